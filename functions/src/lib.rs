@@ -1,31 +1,24 @@
 //! The functions of Octane Access: one handler per file, one [`registry`] of them, and one [`router`] over that.
 
-mod accounts;
-mod app;
-mod args;
-mod billing;
-mod buddies;
-mod call;
-mod error;
-mod favorites;
-mod groups;
-mod holdings;
+// Each of these uses only those below it.
 pub mod hosts;
-mod http;
-mod inbox;
-mod jobs;
-pub mod log;
-pub mod openapi;
-mod paging;
-pub mod registry;
-mod retry;
-mod rides;
-mod sessions;
-pub mod settings;
-pub mod sweeps;
-mod transfers;
-mod views;
 
-pub use app::{App, Clock, system_time};
-pub use error::Error;
-pub use http::router;
+pub mod registry;
+
+mod actions;
+
+mod call;
+
+mod jobs;
+
+mod scenes;
+
+mod app;
+
+// The public paths, which stay as they are wherever the code behind them moves.
+pub use app::error::Error;
+pub use app::{App, Clock, log, system_time};
+pub use hosts::http::router;
+pub use hosts::settings;
+pub use jobs::sweeps;
+pub use registry::openapi;

@@ -11,8 +11,10 @@ use serde::de::IgnoredAny;
 use serde_json::value::RawValue;
 use serde_json::{Value, json};
 
+use crate::app::App;
+use crate::hosts::http::router;
+use crate::jobs::sweeps;
 use crate::registry::Kind;
-use crate::{App, router, sweeps};
 
 /// API Gateway builds an HTTP event's top level, always with `requestContext`, and a caller controls only what is
 /// inside it. So only a holder of `lambda:InvokeFunction` can send `{"sweep": name}`.

@@ -1,11 +1,13 @@
 //! The two ways of running: under AWS Lambda, or as a plain server.
 
+pub(crate) mod http;
 mod lambda;
 mod server;
+pub mod settings;
 
 use std::sync::Arc;
 
-use crate::App;
+use crate::app::App;
 
 pub async fn serve(app: Arc<App>) -> Result<(), lambda_http::Error> {
     if app.on_lambda { lambda::serve(app).await } else { Ok(server::serve(app).await?) }

@@ -8,8 +8,9 @@ use serde_json::json;
 use tokio::net::TcpListener;
 use tokio::signal::unix::{SignalKind, signal};
 
-use crate::log::Severity;
-use crate::{App, router};
+use crate::app::App;
+use crate::app::log::Severity;
+use crate::hosts::http::router;
 
 /// On SIGTERM or SIGINT it stops accepting, and returns once the requests in hand are answered.
 pub async fn serve(app: Arc<App>) -> io::Result<()> {

@@ -7,7 +7,7 @@ use octane_policy::{Asset, Uid};
 use octane_store::{Cursor, Work, keys, queries};
 
 use super::{PAGE, Progress};
-use crate::error::Result;
+use crate::app::error::Result;
 
 pub(super) async fn to_page(
     work: &mut Work,

@@ -5,7 +5,7 @@ use octane_policy::{Asset, GroupId, Time, Uid};
 use octane_store::{Cursor, Document, Query, Work, keys, queries};
 
 use super::{PAGE, Progress};
-use crate::error::Result;
+use crate::app::error::Result;
 
 pub(super) async fn clear(work: &mut Work, asset: &Asset, notice: &Notice) -> Result<Progress> {
     match asset {

@@ -8,8 +8,10 @@ use octane_policy::tasks::Task;
 use octane_store::{Work, keys, queries};
 
 use super::{PAGE, Progress, offers};
-use crate::error::{Error, Result};
-use crate::{App, billing, holdings};
+use crate::app::App;
+use crate::app::error::{Error, Result};
+use crate::scenes::holdings;
+use crate::scenes::subscription;
 
 pub(super) async fn advance(app: &App, work: &mut Work, uid: &Uid) -> Result<Progress> {
     let now = work.now();
@@ -36,7 +38,7 @@ async fn delete_frozen_assets(app: &App, work: &mut Work, uid: &Uid) -> Result {
         if record.state == SubscriptionState::Replaced {
             continue;
         }
-        match billing::refresh(app, work, &record.reference, None).await {
+        match subscription::refresh(app, work, &record.reference, None).await {
             // A store may forget a purchase that nobody paid for, which must not hold the deletion up for ever.
             Err(Error::Lookup(LookupError::Unknown)) if record.test || record.state == SubscriptionState::NeverLive => {
             }

@@ -7,6 +7,7 @@ mod offers;
 mod purge;
 mod push;
 mod riding;
+pub mod sweeps;
 
 use std::time::Duration;
 
@@ -17,9 +18,11 @@ use octane_store::jobs::Job;
 use octane_store::{Cursor, Key, Row, Work, keys};
 use serde_json::json;
 
-use crate::error::{Error, Result};
-use crate::log::Severity;
-use crate::{App, billing, retry};
+use crate::actions::billing;
+use crate::app::App;
+use crate::app::error::{Error, Result};
+use crate::app::log::Severity;
+use crate::app::retry;
 
 /// Rows per step. Each can cost four writes, and this keeps a commit small.
 const PAGE: usize = 100;

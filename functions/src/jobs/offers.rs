@@ -6,8 +6,8 @@ use octane_policy::{OfferId, Uid};
 use octane_store::{Cursor, Work, keys, queries};
 
 use super::{PAGE, Progress};
-use crate::error::Result;
-use crate::transfers::scene;
+use crate::app::error::Result;
+use crate::scenes;
 
 pub(super) async fn settle(work: &mut Work, id: &OfferId) -> Result<Progress> {
     let offer = work.peek(&keys::offer(id)).await?;
@@ -23,11 +23,11 @@ pub(super) async fn review(work: &mut Work, uid: &Uid, cursor: Option<Cursor>) -
 }
 
 pub(super) async fn settle_all(work: &mut Work, offers: Vec<Offer>, deletion: Cause) -> Result {
-    work.load_guarded(offers.iter().flat_map(scene::reads).collect()).await?;
+    work.load_guarded(offers.iter().flat_map(scenes::offer::reads).collect()).await?;
     for offer in offers {
-        if let Some(mut scene) = scene::assemble(work, offer)? {
+        if let Some(mut scene) = scenes::offer::assemble(work, offer)? {
             let effects = scene.settle(deletion);
-            scene::save(work, &scene, effects)?;
+            scenes::offer::save(work, &scene, effects)?;
         }
     }
     Ok(())

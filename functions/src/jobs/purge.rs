@@ -11,9 +11,10 @@ use octane_policy::tasks::Task;
 use octane_store::{Document, Query, Work, keys, queries};
 
 use super::{PAGE, Progress, offers};
+use crate::app::App;
 use crate::app::configured;
-use crate::error::Result;
-use crate::{App, holdings};
+use crate::app::error::Result;
+use crate::scenes::holdings;
 
 pub(super) async fn advance(app: &App, work: &mut Work, uid: &Uid, sign_in_deleted: bool) -> Result<Progress> {
     let now = work.now();

@@ -14,9 +14,9 @@ use octane_store::{Key, Work, keys, queries};
 use serde_json::json;
 
 use super::Progress;
-use crate::App;
+use crate::app::App;
 use crate::app::configured;
-use crate::error::Result;
+use crate::app::error::Result;
 
 /// The most recently registered. Older tokens are nearly always of apps long since reinstalled.
 const MOST_DEVICES: usize = 20;

@@ -6,9 +6,9 @@ use octane_policy::{RideId, Uid};
 use octane_store::{Work, keys, positions, queries};
 
 use super::{PAGE, Progress};
-use crate::App;
+use crate::app::App;
 use crate::app::configured;
-use crate::error::Result;
+use crate::app::error::Result;
 
 pub(super) async fn close_ride(work: &mut Work, id: &RideId) -> Result<Progress> {
     let Some(ride) = work.peek(&keys::ride(id)).await? else { return Ok(Progress::Done) };

@@ -3,7 +3,7 @@ import { test } from 'node:test';
 import { EXAMPLE, read } from './cloud.js';
 
 const namesIn = (text, pattern) => [...new Set([...text.matchAll(pattern)].map((match) => match[1]))];
-const readByTheBinary = namesIn(read('functions/src/settings/build.rs'), /"([A-Z][A-Z0-9_]+)"/g);
+const readByTheBinary = namesIn(read('functions/src/hosts/settings/build.rs'), /"([A-Z][A-Z0-9_]+)"/g);
 const readByTheScript = namesIn(EXAMPLE, /^(?:# )?(\w+)=/gm);
 const documented = namesIn(read('docs/operations.md'), /`([A-Z][A-Z0-9_]+)`/g);
 

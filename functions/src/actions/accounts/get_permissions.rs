@@ -1,0 +1,120 @@
+use std::collections::BTreeMap;
+
+use octane_policy::accounts::Gate;
+use octane_policy::permissions::{ACCOUNT_ACTIONS, AccountFacts, Action, AssetFacts, GROUP_ACTIONS, RIDE_ACTIONS};
+use octane_policy::{Asset, Decision, GroupId, Reason, Refusal, RideId};
+use octane_store::{Path, keys};
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use crate::app::error::Result;
+use crate::call::args;
+use crate::call::{Call, Callable};
+use crate::registry::callables;
+use crate::scenes;
+
+/// What the caller may do with their account, a ride or a group, so that an app repeats no rule. Each answer
+/// assumes sound arguments; `rsvp` is for `yes`, beside `rsvp-maybe` and `rsvp-no`.
+#[derive(Deserialize, JsonSchema)]
+#[serde(rename_all = "camelCase", deny_unknown_fields)]
+pub struct GetPermissions {
+    ride_id: Option<RideId>,
+    group_id: Option<GroupId>,
+}
+
+#[derive(Serialize, JsonSchema)]
+#[serde(rename_all = "camelCase")]
+pub struct Permissions {
+    actions: BTreeMap<&'static str, Permission>,
+}
+
+#[derive(Serialize, JsonSchema)]
+#[serde(rename_all = "camelCase")]
+struct Permission {
+    allowed: bool,
+    reason: Option<Reason>,
+    upsell: bool,
+}
+
+impl Callable for GetPermissions {
+    const NAME: &str = "get-permissions";
+    const GATE: Gate = Gate::AnyStatus;
+    const REMEMBERED: bool = false;
+    type Output = Permissions;
+
+    fn reads(&self, call: &Call) -> Vec<Path> {
+        match (&self.ride_id, &self.group_id) {
+            (Some(id), _) => scenes::ride::reads(id, call.uid),
+            (None, Some(id)) => scenes::group::reads(id, call.uid),
+            (None, None) => vec![keys::search_log(call.uid).path],
+        }
+    }
+
+    async fn run(self, call: &mut Call<'_>) -> Result<Permissions> {
+        let active = Gate::Active.admit(call.account.as_ref(), call.operator);
+        // A caller who is not active learns nothing of an asset, not even whether it exists.
+        let decisions = match (args::asset(&self.ride_id, &self.group_id)?, active) {
+            (None, _) => for_account(call)?,
+            (Some(Asset::Ride(_)), Err(refusal)) => refuse_all(RIDE_ACTIONS, &refusal),
+            (Some(Asset::Group(_)), Err(refusal)) => refuse_all(GROUP_ACTIONS, &refusal),
+            (Some(Asset::Ride(id)), Ok(())) => {
+                let scene = scenes::ride::open(call, &id).await?;
+                let offer = scenes::offer::find(&mut call.work, scene.ride.offer_id.as_ref()).await?;
+                decide_all(RIDE_ACTIONS, &AssetFacts { scene, offer })
+            }
+            (Some(Asset::Group(id)), Ok(())) => for_group(call, &id).await?,
+        };
+        Ok(Permissions { actions: decisions.into_iter().map(|(name, decision)| (name, decision.into())).collect() })
+    }
+}
+
+type Decisions = Vec<(&'static str, Decision)>;
+
+fn decide_all<Facts>(actions: &[Action<Facts>], facts: &Facts) -> Decisions {
+    actions.iter().map(|(name, check)| (*name, check(facts))).collect()
+}
+
+fn refuse_all<Facts>(actions: &[Action<Facts>], refusal: &Refusal) -> Decisions {
+    actions.iter().map(|(name, _)| (*name, Err(refusal.clone()))).collect()
+}
+
+fn has<Facts>(actions: &[Action<Facts>], name: &str) -> bool {
+    actions.iter().any(|(action, _)| *action == name)
+}
+
+async fn for_group(call: &mut Call<'_>, id: &GroupId) -> Result<Decisions> {
+    let scene = match scenes::group::assemble(&call.work, call.caller()?, id, None)? {
+        Ok(scene) => scene,
+        // Someone who asked to join a private group can take that back, and do nothing else there.
+        Err(hidden) => {
+            let cancel = scenes::group::open_to_cancel_request(call, id).await?.may_cancel_request();
+            let others =
+                refuse_all(GROUP_ACTIONS, &hidden).into_iter().filter(|(name, _)| *name != "cancel-join-request");
+            return Ok(others.chain([("cancel-join-request", cancel)]).collect());
+        }
+    };
+    let offer = scenes::offer::find(&mut call.work, scene.book.offer_id.as_ref()).await?;
+    Ok(decide_all(GROUP_ACTIONS, &AssetFacts { scene, offer }))
+}
+
+/// Every function that can be called without an asset: its own gate first, then its check if it has one.
+fn for_account(call: &Call) -> Result<Decisions> {
+    let searches = call.work.loaded(&keys::search_log(call.uid))?.unwrap_or_default();
+    let facts = AccountFacts { account: call.caller()?, searches, now: call.now() };
+    let gates = callables().map(|(name, spec)| (name, spec.gate)).chain([("become-admin", Gate::Active)]);
+    let applies = |name| has(ACCOUNT_ACTIONS, name) || !(has(RIDE_ACTIONS, name) || has(GROUP_ACTIONS, name));
+    let decide = |name, gate: Gate| {
+        gate.admit(Some(&facts.account), call.operator)?;
+        ACCOUNT_ACTIONS.iter().find(|(action, _)| *action == name).map_or(Ok(()), |(_, check)| check(&facts))
+    };
+    Ok(gates.filter(|(name, _)| applies(name)).map(|(name, gate)| (name, decide(name, gate))).collect())
+}
+
+impl From<Decision> for Permission {
+    fn from(decision: Decision) -> Self {
+        match decision {
+            Ok(()) => Self { allowed: true, reason: None, upsell: false },
+            Err(refusal) => Self { allowed: false, reason: Some(refusal.reason), upsell: refusal.upsell },
+        }
+    }
+}

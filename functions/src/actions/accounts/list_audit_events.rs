@@ -1,0 +1,43 @@
+use octane_policy::accounts::Gate;
+use octane_policy::audit::AuditEntry;
+use octane_policy::{Time, Uid};
+use octane_store::queries;
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use crate::app::error::Result;
+use crate::call::paging::{Page, PageSize, PageToken, Paging};
+use crate::call::{Call, Callable};
+
+/// What changed a user's access, when and why, newest first. Needs the custom claim `operator: true`.
+#[derive(Deserialize, JsonSchema)]
+#[serde(rename_all = "camelCase", deny_unknown_fields)]
+pub struct ListAuditEvents {
+    uid: Uid,
+    page_size: Option<PageSize>,
+    page_token: Option<PageToken>,
+}
+
+#[derive(Serialize, JsonSchema)]
+#[serde(rename_all = "camelCase")]
+pub struct AuditEvent {
+    at: Time,
+    #[serde(flatten)]
+    entry: AuditEntry,
+}
+
+impl Callable for ListAuditEvents {
+    const NAME: &str = "list-audit-events";
+    const GATE: Gate = Gate::Operator;
+    const REMEMBERED: bool = false;
+    type Output = Page<AuditEvent>;
+
+    async fn run(self, call: &mut Call<'_>) -> Result<Self::Output> {
+        let paging = Paging::new(self.page_size, self.page_token);
+        paging
+            .rows(&mut call.work, queries::audit_trail(&self.uid), |event| {
+                Some(AuditEvent { at: event.at, entry: event.entry })
+            })
+            .await
+    }
+}

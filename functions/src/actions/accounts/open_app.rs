@@ -1,0 +1,44 @@
+use octane_policy::Time;
+use octane_policy::accounts::Gate;
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use crate::actions::views::AccountResult;
+use crate::actions::views::AccountView;
+use crate::app::error::Result;
+use crate::call::{Call, Callable};
+use crate::registry::Need;
+
+/// Call at each launch. Gives the account and, once per subscription period, the 30-day expiry notice.
+#[derive(Deserialize, JsonSchema)]
+#[serde(rename_all = "camelCase", deny_unknown_fields)]
+pub struct OpenApp {}
+
+#[derive(Serialize, JsonSchema)]
+#[serde(rename_all = "camelCase")]
+pub struct Opened {
+    account: AccountView,
+    expiry_notice: Option<ExpiryNotice>,
+}
+
+#[derive(Serialize, JsonSchema)]
+#[serde(rename_all = "camelCase")]
+struct ExpiryNotice {
+    expires_at: Time,
+}
+
+impl Callable for OpenApp {
+    const NAME: &str = "open-app";
+    const GATE: Gate = Gate::AnyStatus;
+    const NEEDS: &[Need] = &[Need::Ledger];
+    type Output = Opened;
+
+    async fn run(self, call: &mut Call<'_>) -> Result<Opened> {
+        let mut account = call.caller()?;
+        // A sign-in provider linked since the last launch must carry the quota and any ban too.
+        call.work.apply(account.link_identities(&call.ledger_keys()?))?;
+        let expiry_notice = account.take_expiry_notice(call.now()).map(|expires_at| ExpiryNotice { expires_at });
+        call.work.save(&account)?;
+        Ok(Opened { account: AccountResult::of(&mut call.work, account).await?.account, expiry_notice })
+    }
+}

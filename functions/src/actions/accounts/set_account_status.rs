@@ -1,0 +1,52 @@
+use octane_policy::accounts::{Ban, Gate};
+use octane_policy::{Reason, Uid};
+use octane_store::{Path, keys};
+use schemars::JsonSchema;
+use serde::Deserialize;
+
+use crate::actions::views::Empty;
+use crate::app::error::Result;
+use crate::call::args::{Description, Word};
+use crate::call::{Call, Callable};
+
+/// Bans a user or lifts their ban. Needs the custom claim `operator: true`. A ban ends the user's running segment
+/// and cancels offers to and from them.
+#[derive(Deserialize, JsonSchema)]
+#[serde(rename_all = "camelCase", deny_unknown_fields)]
+pub struct SetAccountStatus {
+    uid: Uid,
+    status: Word<OperatorStatus>,
+    /// Kept in the audit trail, and never shown to the user.
+    note: Option<Description>,
+}
+
+#[derive(Deserialize, JsonSchema)]
+#[serde(rename_all = "snake_case")]
+enum OperatorStatus {
+    Active,
+    Banned,
+    BannedFinal,
+}
+
+impl Callable for SetAccountStatus {
+    const NAME: &str = "set-account-status";
+    const GATE: Gate = Gate::Operator;
+    type Output = Empty;
+
+    fn reads(&self, _: &Call) -> Vec<Path> {
+        vec![keys::account(&self.uid).path]
+    }
+
+    async fn run(self, call: &mut Call<'_>) -> Result<Empty> {
+        let account = call.work.get(&keys::account(&self.uid)).await?;
+        let mut account = account.ok_or_else(|| Reason::NotFound.because("There is no such account."))?;
+        let ban = match self.status.0 {
+            OperatorStatus::Active => None,
+            OperatorStatus::Banned => Some(Ban::Banned),
+            OperatorStatus::BannedFinal => Some(Ban::BannedFinal),
+        };
+        call.work.apply(account.set_ban(ban, call.uid, self.note.map(|note| note.0), call.now()))?;
+        call.work.save(&account)?;
+        Ok(Empty {})
+    }
+}

@@ -1,0 +1,65 @@
+use octane_billing::{LookupError, google, revenuecat};
+use octane_policy::accounts::Gate;
+use octane_policy::billing::{Reference, StoreName};
+use octane_policy::{Decision, Refusal};
+use octane_store::keys;
+use schemars::JsonSchema;
+use serde::Deserialize;
+
+use crate::actions::views::AccountResult;
+use crate::app::error::{Error, Result};
+use crate::call::args::{Text, Word};
+use crate::call::{Call, Callable};
+use crate::registry::Need;
+use crate::scenes::subscription::refresh;
+
+/// Call after a purchase or a restore. It asks the store and applies the answer, without waiting for a webhook.
+#[derive(Deserialize, JsonSchema)]
+#[serde(rename_all = "camelCase", deny_unknown_fields)]
+pub struct RegisterPurchase {
+    store: Word<StoreName>,
+    /// Apple's signed transaction, or Play's purchase token. RevenueCat needs none.
+    token: Option<Text<1, 32_768>>,
+}
+
+impl Callable for RegisterPurchase {
+    const NAME: &str = "register-purchase";
+    const GATE: Gate = Gate::AnyStatus;
+    const NEEDS: &[Need] = &[Need::Stores];
+    type Output = AccountResult;
+
+    async fn run(self, call: &mut Call<'_>) -> Result<AccountResult> {
+        let caller = call.caller()?;
+        if let Some(reference) = self.reference(call)? {
+            match refresh(call.app, &mut call.work, &reference, Some(&caller)).await {
+                Err(Error::Lookup(LookupError::Unknown)) => {
+                    return Err(Refusal::invalid("token", "is not a purchase that the store knows").into());
+                }
+                outcome => outcome?,
+            }
+        }
+        let account = call.work.loaded(&keys::account(call.uid))?.unwrap_or(caller);
+        AccountResult::of(&mut call.work, account).await
+    }
+}
+
+impl RegisterPurchase {
+    /// `None` for a genuine purchase that is not a subscription.
+    fn reference(&self, call: &Call) -> Decision<Option<Reference>> {
+        let stores = &call.app.stores;
+        let off = || Refusal::invalid("store", "is not switched on here");
+        let token = || self.token.as_deref().ok_or_else(|| Refusal::invalid("token", "is required for this store"));
+        match self.store.0 {
+            StoreName::Apple => {
+                let read = stores.apple.as_ref().ok_or_else(off)?.read_transaction(token()?);
+                read.map_err(|rejection| Refusal::invalid("token", &rejection.to_string()))
+            }
+            StoreName::Google => {
+                stores.google.as_ref().ok_or_else(off).and_then(|_| token()).map(google::reference).map(Some)
+            }
+            StoreName::RevenueCat => {
+                stores.revenuecat.as_ref().map(|_| Some(revenuecat::reference(call.uid))).ok_or_else(off)
+            }
+        }
+    }
+}

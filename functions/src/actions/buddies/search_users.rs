@@ -1,0 +1,44 @@
+use octane_policy::{Account, Refusal};
+use octane_store::{Path, keys, queries, text};
+use schemars::JsonSchema;
+use serde::Deserialize;
+
+use crate::actions::views::Person;
+use crate::app::error::Result;
+use crate::call::args::Name;
+use crate::call::paging::{Page, PageSize, PageToken, Paging};
+use crate::call::{Call, Callable};
+
+/// Other active users whose name starts with `query`, ignoring case and accents. 100 calls an hour.
+#[derive(Deserialize, JsonSchema)]
+#[serde(rename_all = "camelCase", deny_unknown_fields)]
+pub struct SearchUsers {
+    query: Name,
+    page_size: Option<PageSize>,
+    page_token: Option<PageToken>,
+}
+
+impl Callable for SearchUsers {
+    const NAME: &str = "search-users";
+    const REMEMBERED: bool = false;
+    type Output = Page<Person>;
+
+    fn reads(&self, call: &Call) -> Vec<Path> {
+        vec![keys::search_log(call.uid).path]
+    }
+
+    async fn run(self, call: &mut Call<'_>) -> Result<Self::Output> {
+        // A query of accents alone would list everyone.
+        if text::fold(&self.query).is_empty() {
+            return Err(Refusal::invalid("query", "must hold more than accents").into());
+        }
+        let (key, uid) = (keys::search_log(call.uid), call.uid);
+        let mut log = call.work.get(&key).await?.unwrap_or_default();
+        log.record(call.now())?;
+        call.work.put(&key, &log)?;
+        let show = |person: Account| (person.uid != *uid).then(|| Person::of(&person));
+        Paging::new(self.page_size, self.page_token)
+            .rows(&mut call.work, queries::accounts_by_name(&self.query), show)
+            .await
+    }
+}

@@ -1,0 +1,47 @@
+use octane_policy::groups::{GroupDraft, GroupSettings, GroupType, InviteCode};
+use octane_policy::{Effects, GroupId};
+use octane_store::random;
+use schemars::JsonSchema;
+use serde::Deserialize;
+
+use super::SettingsInput;
+use crate::actions::views::GroupResult;
+use crate::app::error::Result;
+use crate::call::args::{Description, Name, Object, PlaceInput, Word};
+use crate::call::{Call, Callable};
+use crate::scenes;
+
+/// Creates a group owned by the caller. Subscribers only; others get an upsell. One user can own 10.
+#[derive(Deserialize, JsonSchema)]
+#[serde(rename_all = "camelCase", deny_unknown_fields)]
+pub struct CreateGroup {
+    name: Name,
+    #[serde(rename = "type")]
+    kind: Word<GroupType>,
+    base_location: Object<PlaceInput>,
+    description: Option<Description>,
+    settings: Option<Object<SettingsInput>>,
+}
+
+impl Callable for CreateGroup {
+    const NAME: &str = "create-group";
+    type Output = GroupResult;
+
+    async fn run(self, call: &mut Call<'_>) -> Result<GroupResult> {
+        let settings = self.settings.map(|Object(given)| GroupSettings {
+            require_approval: given.require_approval.unwrap_or_default(),
+            members_can_create_rides: given.members_can_create_rides.unwrap_or_default(),
+        });
+        let draft = GroupDraft {
+            name: self.name.0,
+            description: self.description.unwrap_or_default().0,
+            kind: self.kind.0,
+            base_location: self.base_location.into(),
+            settings: settings.unwrap_or_default(),
+        };
+        let (id, code) = (GroupId::new(random::entropy()), InviteCode::new(random::entropy()));
+        let scene = call.caller()?.create_group(draft, id, code, call.now())?;
+        scenes::group::save(&mut call.work, &scene, Effects::none())?;
+        Ok(GroupResult { group: scene.into() })
+    }
+}

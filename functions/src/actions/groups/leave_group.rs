@@ -1,0 +1,34 @@
+use octane_policy::GroupId;
+use octane_store::Path;
+use schemars::JsonSchema;
+use serde::Deserialize;
+
+use crate::actions::views::Empty;
+use crate::app::error::Result;
+use crate::call::{Call, Callable};
+use crate::scenes;
+
+/// For any member but the owner. It cancels their RSVPs on the group's rides that they neither own nor have started.
+#[derive(Deserialize, JsonSchema)]
+#[serde(rename_all = "camelCase", deny_unknown_fields)]
+pub struct LeaveGroup {
+    group_id: GroupId,
+}
+
+impl Callable for LeaveGroup {
+    const NAME: &str = "leave-group";
+    type Output = Empty;
+
+    fn reads(&self, call: &Call) -> Vec<Path> {
+        scenes::group::reads(&self.group_id, call.uid)
+    }
+
+    async fn run(self, call: &mut Call<'_>) -> Result<Empty> {
+        let mut scene = scenes::group::open(call, &self.group_id, None).await?;
+        let mut seats = scenes::group::seats(&mut call.work, &scene.book, call.uid).await?;
+        let effects = scene.leave(&mut seats)?;
+        scenes::group::save(&mut call.work, &scene, effects)?;
+        scenes::group::save_seats(&mut call.work, &seats)?;
+        Ok(Empty {})
+    }
+}

@@ -1,0 +1,31 @@
+use octane_policy::groups::Membership;
+use octane_store::{Work, queries};
+use schemars::JsonSchema;
+use serde::Deserialize;
+
+use crate::actions::views::GroupView;
+use crate::app::error::Result;
+use crate::call::paging::{Page, PageSize, PageToken, Paging};
+use crate::call::{Call, Callable};
+use crate::scenes;
+
+/// The groups of which the caller is a member. Frozen ones are marked and kept, so that they can be left.
+#[derive(Deserialize, JsonSchema)]
+#[serde(rename_all = "camelCase", deny_unknown_fields)]
+pub struct ListGroups {
+    page_size: Option<PageSize>,
+    page_token: Option<PageToken>,
+}
+
+impl Callable for ListGroups {
+    const NAME: &str = "list-groups";
+    const REMEMBERED: bool = false;
+    type Output = Page<GroupView>;
+
+    async fn run(self, call: &mut Call<'_>) -> Result<Self::Output> {
+        let (paging, caller) = (Paging::new(self.page_size, self.page_token), call.caller()?);
+        let reads = |membership: &Membership| scenes::group::reads(&membership.group_id, &caller.uid);
+        let show = |work: &Work, membership: Membership| scenes::group::view(work, &caller, &membership.group_id);
+        paging.joined(&mut call.work, queries::groups_joined(&caller.uid), reads, show).await
+    }
+}

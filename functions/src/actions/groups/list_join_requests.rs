@@ -1,0 +1,40 @@
+use octane_policy::GroupId;
+use octane_policy::groups::{Membership, Standing};
+use octane_store::{Path, Work, keys, queries};
+use schemars::JsonSchema;
+use serde::Deserialize;
+
+use crate::actions::views::{Person, listed};
+use crate::app::error::Result;
+use crate::call::paging::{Page, PageSize, PageToken, Paging};
+use crate::call::{Call, Callable};
+use crate::scenes;
+
+/// For the owner and admins, while subscribed.
+#[derive(Deserialize, JsonSchema)]
+#[serde(rename_all = "camelCase", deny_unknown_fields)]
+pub struct ListJoinRequests {
+    group_id: GroupId,
+    page_size: Option<PageSize>,
+    page_token: Option<PageToken>,
+}
+
+impl Callable for ListJoinRequests {
+    const NAME: &str = "list-join-requests";
+    const REMEMBERED: bool = false;
+    type Output = Page<Person>;
+
+    fn reads(&self, call: &Call) -> Vec<Path> {
+        scenes::group::reads(&self.group_id, call.uid)
+    }
+
+    async fn run(self, call: &mut Call<'_>) -> Result<Self::Output> {
+        scenes::group::open(call, &self.group_id, None).await?.may_administer()?;
+        let show = |work: &Work, request: Membership| Ok(listed(work, &request.uid)?.as_ref().map(Person::of));
+        let (paging, query) = (
+            Paging::new(self.page_size, self.page_token),
+            queries::members_standing(&self.group_id, Standing::Requested),
+        );
+        paging.joined(&mut call.work, query, |request| vec![keys::account(&request.uid).path], show).await
+    }
+}

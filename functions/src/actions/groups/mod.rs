@@ -1,0 +1,30 @@
+//! Groups and their members.
+
+pub mod cancel_join_request;
+pub mod create_group;
+pub mod decide_join_request;
+pub mod delete_group;
+pub mod discover_groups;
+pub mod get_group;
+pub mod join_group;
+pub mod leave_group;
+pub mod list_groups;
+pub mod list_join_requests;
+pub mod list_members;
+mod nearby;
+pub mod regenerate_invite_code;
+pub mod remove_member;
+pub mod set_group_admin;
+pub mod update_group;
+
+use schemars::JsonSchema;
+use serde::Deserialize;
+
+#[derive(Deserialize, JsonSchema)]
+#[serde(rename_all = "camelCase", deny_unknown_fields)]
+struct SettingsInput {
+    /// Holds for invite codes too. Off by default.
+    require_approval: Option<bool>,
+    /// Off by default, which leaves it to the owner and admins.
+    members_can_create_rides: Option<bool>,
+}

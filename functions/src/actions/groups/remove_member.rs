@@ -1,0 +1,39 @@
+use octane_policy::{GroupId, Uid};
+use octane_store::Path;
+use schemars::JsonSchema;
+use serde::Deserialize;
+
+use crate::actions::views::Empty;
+use crate::app::error::Result;
+use crate::call::{Call, Callable};
+use crate::scenes;
+
+/// The owner can remove anyone, and an admin plain members. It works like leaving, but also ends the person's
+/// segment on a group ride that they do not own, and they need approval to come back.
+#[derive(Deserialize, JsonSchema)]
+#[serde(rename_all = "camelCase", deny_unknown_fields)]
+pub struct RemoveMember {
+    group_id: GroupId,
+    uid: Uid,
+}
+
+impl Callable for RemoveMember {
+    const NAME: &str = "remove-member";
+    type Output = Empty;
+
+    fn reads(&self, call: &Call) -> Vec<Path> {
+        scenes::group::reads_with(&self.group_id, call.uid, &self.uid)
+    }
+
+    async fn run(self, call: &mut Call<'_>) -> Result<Empty> {
+        let mut scene = scenes::group::open(call, &self.group_id, None).await?;
+        let (mut person, mut membership) = scenes::group::member(&mut call.work, &self.group_id, &self.uid).await?;
+        let mut seats = scenes::group::seats(&mut call.work, &scene.book, &self.uid).await?;
+        let effects = scene.remove_member(person.as_mut().map(|person| (person, &mut membership)), &mut seats)?;
+        scenes::group::save(&mut call.work, &scene, effects)?;
+        scenes::group::save_seats(&mut call.work, &seats)?;
+        call.work.save(&membership)?;
+        person.iter().try_for_each(|person| call.work.save(person))?;
+        Ok(Empty {})
+    }
+}

@@ -1,0 +1,48 @@
+use octane_policy::groups::{GroupChanges, GroupType};
+use octane_policy::{Effects, GroupId};
+use octane_store::Path;
+use schemars::JsonSchema;
+use serde::Deserialize;
+
+use super::SettingsInput;
+use crate::actions::views::GroupResult;
+use crate::app::error::Result;
+use crate::call::args::{Description, Name, Object, PlaceInput, Word};
+use crate::call::{Call, Callable};
+use crate::scenes;
+
+/// For the owner and admins, while subscribed. A field or setting that is left out stays as it is.
+#[derive(Deserialize, JsonSchema)]
+#[serde(rename_all = "camelCase", deny_unknown_fields)]
+pub struct UpdateGroup {
+    group_id: GroupId,
+    name: Option<Name>,
+    #[serde(rename = "type")]
+    kind: Option<Word<GroupType>>,
+    base_location: Option<Object<PlaceInput>>,
+    description: Option<Description>,
+    settings: Option<Object<SettingsInput>>,
+}
+
+impl Callable for UpdateGroup {
+    const NAME: &str = "update-group";
+    type Output = GroupResult;
+
+    fn reads(&self, call: &Call) -> Vec<Path> {
+        scenes::group::reads(&self.group_id, call.uid)
+    }
+
+    async fn run(self, call: &mut Call<'_>) -> Result<GroupResult> {
+        let mut scene = scenes::group::open(call, &self.group_id, None).await?;
+        scene.update(GroupChanges {
+            name: self.name.map(|name| name.0),
+            description: self.description.map(|description| description.0),
+            kind: self.kind.map(|kind| kind.0),
+            base_location: self.base_location.map(Into::into),
+            require_approval: self.settings.as_ref().and_then(|settings| settings.0.require_approval),
+            members_can_create_rides: self.settings.and_then(|settings| settings.0.members_can_create_rides),
+        })?;
+        scenes::group::save(&mut call.work, &scene, Effects::none())?;
+        Ok(GroupResult { group: scene.into() })
+    }
+}

@@ -1,0 +1,35 @@
+use octane_policy::Refusal;
+use octane_policy::ids::NoticeId;
+use octane_store::keys;
+use schemars::JsonSchema;
+use serde::Deserialize;
+
+use crate::actions::views::Empty;
+use crate::app::error::Result;
+use crate::call::{Call, Callable};
+
+const MOST_IDS: usize = 200;
+
+/// Marks up to 200 of the caller's notices as read. An id that names none of theirs is passed over.
+#[derive(Deserialize, JsonSchema)]
+#[serde(rename_all = "camelCase", deny_unknown_fields)]
+pub struct MarkNotificationsRead {
+    #[schemars(length(max = MOST_IDS))]
+    ids: Vec<NoticeId>,
+}
+
+impl Callable for MarkNotificationsRead {
+    const NAME: &str = "mark-notifications-read";
+    type Output = Empty;
+
+    async fn run(self, call: &mut Call<'_>) -> Result<Empty> {
+        if self.ids.len() > MOST_IDS {
+            return Err(Refusal::invalid("ids", "can hold at most 200 ids").into());
+        }
+        for mut notice in call.work.peek_all(self.ids.iter().map(|id| keys::notice(call.uid, id)).collect()).await? {
+            notice.read = true;
+            call.work.put(&keys::notice(call.uid, &notice.id), &notice)?;
+        }
+        Ok(Empty {})
+    }
+}

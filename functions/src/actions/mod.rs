@@ -1,0 +1,12 @@
+//! One handler per file, by area.
+
+pub mod accounts;
+pub mod billing;
+pub mod buddies;
+pub mod favorites;
+pub mod groups;
+pub mod inbox;
+pub mod rides;
+pub mod sessions;
+pub mod transfers;
+pub mod views;

@@ -1,0 +1,32 @@
+use octane_policy::RideId;
+use octane_store::Path;
+use schemars::JsonSchema;
+use serde::Deserialize;
+
+use crate::actions::views::RideResult;
+use crate::app::error::Result;
+use crate::call::{Call, Callable};
+use crate::scenes;
+
+/// A standalone ride exists for anyone who has its id, and a group's ride for its members and its owner.
+#[derive(Deserialize, JsonSchema)]
+#[serde(rename_all = "camelCase", deny_unknown_fields)]
+pub struct GetRide {
+    ride_id: RideId,
+}
+
+impl Callable for GetRide {
+    const NAME: &str = "get-ride";
+    const REMEMBERED: bool = false;
+    type Output = RideResult;
+
+    fn reads(&self, call: &Call) -> Vec<Path> {
+        scenes::ride::reads(&self.ride_id, call.uid)
+    }
+
+    async fn run(self, call: &mut Call<'_>) -> Result<RideResult> {
+        let scene = scenes::ride::open(call, &self.ride_id).await?;
+        scene.may_read()?;
+        Ok(RideResult { ride: scene.into() })
+    }
+}

@@ -1,0 +1,55 @@
+use octane_policy::RideId;
+use octane_policy::rides::{RideRole, Rsvp, Seat};
+use octane_store::{Path, Work, keys, queries};
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use crate::actions::views::{Person, listed};
+use crate::app::error::Result;
+use crate::call::paging::{Page, PageSize, PageToken, Paging};
+use crate::call::{Call, Callable};
+use crate::scenes;
+
+/// The riders who said `yes` or `maybe`, in the order in which they joined.
+#[derive(Deserialize, JsonSchema)]
+#[serde(rename_all = "camelCase", deny_unknown_fields)]
+pub struct ListParticipants {
+    ride_id: RideId,
+    page_size: Option<PageSize>,
+    page_token: Option<PageToken>,
+}
+
+#[derive(Serialize, JsonSchema)]
+#[serde(rename_all = "camelCase")]
+pub struct Participant {
+    #[serde(flatten)]
+    person: Person,
+    rsvp: Option<Rsvp>,
+    role: RideRole,
+}
+
+impl Callable for ListParticipants {
+    const NAME: &str = "list-participants";
+    const REMEMBERED: bool = false;
+    type Output = Page<Participant>;
+
+    fn reads(&self, call: &Call) -> Vec<Path> {
+        scenes::ride::reads(&self.ride_id, call.uid)
+    }
+
+    async fn run(self, call: &mut Call<'_>) -> Result<Self::Output> {
+        let scene = scenes::ride::open(call, &self.ride_id).await?;
+        scene.may_read()?;
+        let show = |work: &Work, seat: Seat| {
+            Ok(listed(work, &seat.uid)?.map(|rider| Participant {
+                person: Person::of(&rider),
+                rsvp: seat.rsvp,
+                role: scene.ride.role_of(&rider, &seat, scene.now),
+            }))
+        };
+        let paging = Paging::new(self.page_size, self.page_token);
+        paging
+            .joined(&mut call.work, queries::riders(&self.ride_id), |seat| vec![keys::account(&seat.uid).path], show)
+            .await
+    }
+}

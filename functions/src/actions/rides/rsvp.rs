@@ -1,0 +1,35 @@
+use octane_policy::RideId;
+use octane_policy::rides::Rsvp;
+use octane_store::Path;
+use schemars::JsonSchema;
+use serde::Deserialize;
+
+use crate::actions::views::RideResult;
+use crate::app::error::Result;
+use crate::call::args::Word;
+use crate::call::{Call, Callable};
+use crate::scenes;
+
+/// Answers `yes`, `maybe` or `no`. It never costs a slot, and is locked to `yes` once the caller has started.
+#[derive(Deserialize, JsonSchema)]
+#[serde(rename_all = "camelCase", deny_unknown_fields)]
+pub struct AnswerRsvp {
+    ride_id: RideId,
+    status: Word<Rsvp>,
+}
+
+impl Callable for AnswerRsvp {
+    const NAME: &str = "rsvp";
+    type Output = RideResult;
+
+    fn reads(&self, call: &Call) -> Vec<Path> {
+        scenes::ride::reads(&self.ride_id, call.uid)
+    }
+
+    async fn run(self, call: &mut Call<'_>) -> Result<RideResult> {
+        let mut scene = scenes::ride::open(call, &self.ride_id).await?;
+        let effects = scene.rsvp(self.status.0)?;
+        scenes::ride::save(&mut call.work, &scene, effects)?;
+        Ok(RideResult { ride: scene.into() })
+    }
+}

@@ -1,0 +1,59 @@
+use octane_policy::limits::MOST_RIDERS;
+use octane_policy::rides::{Ride, RideChanges};
+use octane_policy::{RideId, Time};
+use octane_store::{Path, Work, keys};
+use schemars::JsonSchema;
+use serde::Deserialize;
+
+use crate::actions::views::RideResult;
+use crate::app::error::Result;
+use crate::call::args::{Count, Description, Name};
+use crate::call::{Call, Callable};
+use crate::scenes;
+
+/// For the owner and admins. A started ride keeps its start time and can only end later.
+#[derive(Deserialize, JsonSchema)]
+#[serde(rename_all = "camelCase", deny_unknown_fields)]
+pub struct UpdateRide {
+    ride_id: RideId,
+    title: Option<Name>,
+    description: Option<Description>,
+    start_at: Option<Time>,
+    end_at: Option<Time>,
+    max_riders: Option<Count<MOST_RIDERS>>,
+}
+
+impl Callable for UpdateRide {
+    const NAME: &str = "update-ride";
+    type Output = RideResult;
+
+    fn reads(&self, call: &Call) -> Vec<Path> {
+        scenes::ride::reads(&self.ride_id, call.uid)
+    }
+
+    async fn run(self, call: &mut Call<'_>) -> Result<RideResult> {
+        let mut scene = scenes::ride::open(call, &self.ride_id).await?;
+        let old_end = scene.ride.end_at;
+        let effects = scene.update(RideChanges {
+            title: self.title.map(|title| title.0),
+            description: self.description.map(|description| description.0),
+            start_at: self.start_at,
+            end_at: self.end_at,
+            max_riders: self.max_riders.map(|most| most.0),
+        })?;
+        scenes::ride::save(&mut call.work, &scene, effects)?;
+        if scene.ride.end_at != old_end {
+            relist(&mut call.work, &scene.ride).await?;
+        }
+        Ok(RideResult { ride: scene.into() })
+    }
+}
+
+/// The caps count rides by the end times in the owner's account and the group's book.
+async fn relist(work: &mut Work, ride: &Ride) -> Result {
+    let mut owner = work.peek_all(ride.owner_uid.iter().map(keys::account).collect()).await?.pop();
+    let mut book = work.peek_all(ride.group_id.iter().map(keys::group_book).collect()).await?.pop();
+    ride.relist(owner.as_mut(), book.as_mut());
+    owner.iter().try_for_each(|owner| work.save(owner))?;
+    Ok(book.iter().try_for_each(|book| work.save(book))?)
+}

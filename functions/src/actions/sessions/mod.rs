@@ -1,0 +1,26 @@
+//! A running segment: positions, the intercom, and stopping.
+
+pub mod join_intercom;
+pub mod stop_ride;
+pub mod sync_session;
+
+use octane_policy::rides::{Ride, Session};
+use octane_policy::{Account, Reason, SessionId};
+use octane_store::{Path, Work, keys};
+
+use crate::app::error::Result;
+
+fn reads(id: &SessionId) -> Vec<Path> {
+    id.ride_hint().iter().map(|ride| keys::ride(ride).path).collect()
+}
+
+/// One of the caller's sessions as it stands, running or ended, with its ride.
+async fn find(work: &mut Work, caller: &Account, id: &SessionId) -> Result<(Session, Ride)> {
+    let missing = || Reason::NotFound.because("You have no such session.");
+    let session = match caller.session.as_ref().filter(|running| running.id == *id) {
+        Some(running) => running.clone(),
+        None => work.peek(&keys::ended_session(&caller.uid, id)).await?.ok_or_else(missing)?.session,
+    };
+    let ride = work.peek(&keys::ride(&session.ride_id)).await?.ok_or_else(missing)?;
+    Ok((session.as_of(&ride, work.now()), ride))
+}

@@ -1,0 +1,39 @@
+use octane_policy::SessionId;
+use octane_policy::rides::EndReason;
+use octane_store::Path;
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use crate::actions::views::SessionView;
+use crate::app::error::Result;
+use crate::call::{Call, Callable};
+
+/// Ends a segment. An ended session's id changes nothing, so it never stops a newer one.
+#[derive(Deserialize, JsonSchema)]
+#[serde(rename_all = "camelCase", deny_unknown_fields)]
+pub struct StopRide {
+    session_id: SessionId,
+}
+
+#[derive(Serialize, JsonSchema)]
+#[serde(rename_all = "camelCase")]
+pub struct Stopped {
+    session: SessionView,
+}
+
+impl Callable for StopRide {
+    const NAME: &str = "stop-ride";
+    type Output = Stopped;
+
+    fn reads(&self, _: &Call) -> Vec<Path> {
+        super::reads(&self.session_id)
+    }
+
+    async fn run(self, call: &mut Call<'_>) -> Result<Stopped> {
+        let mut caller = call.caller()?;
+        let (mut session, _) = super::find(&mut call.work, &caller, &self.session_id).await?;
+        call.work.apply(caller.stop(&mut session, EndReason::Stopped, call.now()))?;
+        call.work.save(&caller)?;
+        Ok(Stopped { session: session.into() })
+    }
+}

@@ -1,0 +1,31 @@
+use octane_policy::OfferId;
+use octane_policy::transfers::OfferScene;
+use octane_store::{Path, keys};
+use schemars::JsonSchema;
+use serde::Deserialize;
+
+use crate::actions::views::OfferResult;
+use crate::app::error::Result;
+use crate::call::{Call, Callable};
+use crate::scenes;
+
+/// Takes over the ride or group, which thaws if it was frozen. A ride's recipient who has lost eligibility gets an
+/// upsell, and has 24 hours from the loss in which to subscribe.
+#[derive(Deserialize, JsonSchema)]
+#[serde(rename_all = "camelCase", deny_unknown_fields)]
+pub struct AcceptTransfer {
+    offer_id: OfferId,
+}
+
+impl Callable for AcceptTransfer {
+    const NAME: &str = "accept-transfer";
+    type Output = OfferResult;
+
+    fn reads(&self, _: &Call) -> Vec<Path> {
+        vec![keys::offer(&self.offer_id).path]
+    }
+
+    async fn run(self, call: &mut Call<'_>) -> Result<OfferResult> {
+        scenes::offer::answer(call, &self.offer_id, OfferScene::accept).await
+    }
+}

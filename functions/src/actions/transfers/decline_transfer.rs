@@ -1,0 +1,32 @@
+use octane_policy::OfferId;
+use octane_store::{Path, keys};
+use schemars::JsonSchema;
+use serde::Deserialize;
+
+use crate::actions::views::OfferResult;
+use crate::app::error::Result;
+use crate::call::{Call, Callable};
+use crate::scenes;
+
+/// For the offer's recipient.
+#[derive(Deserialize, JsonSchema)]
+#[serde(rename_all = "camelCase", deny_unknown_fields)]
+pub struct DeclineTransfer {
+    offer_id: OfferId,
+    /// The recipient skipped the upsell screen, which counts as `cancelled` and not `declined`.
+    dismissed_upsell: Option<bool>,
+}
+
+impl Callable for DeclineTransfer {
+    const NAME: &str = "decline-transfer";
+    type Output = OfferResult;
+
+    fn reads(&self, _: &Call) -> Vec<Path> {
+        vec![keys::offer(&self.offer_id).path]
+    }
+
+    async fn run(self, call: &mut Call<'_>) -> Result<OfferResult> {
+        let dismissed_upsell = self.dismissed_upsell.unwrap_or(false);
+        scenes::offer::answer(call, &self.offer_id, |scene, caller| scene.decline(caller, dismissed_upsell)).await
+    }
+}

@@ -1,0 +1,32 @@
+use octane_policy::transfers::OfferScene;
+use octane_store::{Work, queries};
+use schemars::JsonSchema;
+use serde::Deserialize;
+
+use crate::actions::views::OfferView;
+use crate::app::error::Result;
+use crate::call::paging::{Page, PageSize, PageToken, Paging};
+use crate::call::{Call, Callable};
+use crate::scenes;
+
+/// The open offers to and from the caller, soonest to expire first.
+#[derive(Deserialize, JsonSchema)]
+#[serde(rename_all = "camelCase", deny_unknown_fields)]
+pub struct ListTransfers {
+    page_size: Option<PageSize>,
+    page_token: Option<PageToken>,
+}
+
+impl Callable for ListTransfers {
+    const NAME: &str = "list-transfers";
+    const REMEMBERED: bool = false;
+    type Output = Page<OfferView>;
+
+    async fn run(self, call: &mut Call<'_>) -> Result<Self::Output> {
+        let show = |work: &Work, offer| {
+            Ok(scenes::offer::assemble(work, offer)?.filter(OfferScene::is_open).map(|scene| scene.offer.into()))
+        };
+        let paging = Paging::new(self.page_size, self.page_token);
+        paging.joined(&mut call.work, queries::open_offers_of(call.uid), scenes::offer::reads, show).await
+    }
+}

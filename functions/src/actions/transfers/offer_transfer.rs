@@ -1,0 +1,76 @@
+use octane_policy::notices::Cause;
+use octane_policy::transfers::{Offer, OfferScene};
+use octane_policy::{Asset, GroupId, OfferId, Refusal, RideId, Uid};
+use octane_store::{Path, Work, random};
+use schemars::JsonSchema;
+use serde::Deserialize;
+
+use crate::actions::views::OfferResult;
+use crate::app::error::Result;
+use crate::call::args;
+use crate::call::{Call, Callable};
+use crate::scenes;
+
+/// Offers a ride that has not started to an eligible rider, or a group to one of its admins, for 7 days.
+#[derive(Deserialize, JsonSchema)]
+#[serde(rename_all = "camelCase", deny_unknown_fields)]
+pub struct OfferTransfer {
+    ride_id: Option<RideId>,
+    group_id: Option<GroupId>,
+    to_uid: Uid,
+}
+
+impl Callable for OfferTransfer {
+    const NAME: &str = "offer-transfer";
+    type Output = OfferResult;
+
+    fn reads(&self, call: &Call) -> Vec<Path> {
+        match (&self.ride_id, &self.group_id) {
+            (Some(id), _) => scenes::ride::reads_with(id, call.uid, &self.to_uid),
+            (None, Some(id)) => scenes::group::reads_with(id, call.uid, &self.to_uid),
+            (None, None) => Vec::new(),
+        }
+    }
+
+    async fn run(self, call: &mut Call<'_>) -> Result<OfferResult> {
+        let offer = match args::asset(&self.ride_id, &self.group_id)? {
+            None => return Err(Refusal::invalid("rideId", "or groupId is required").into()),
+            Some(Asset::Ride(id)) => offer_ride(call, &id, &self.to_uid).await?,
+            Some(Asset::Group(id)) => offer_group(call, &id, &self.to_uid).await?,
+        };
+        call.work.save(&offer)?;
+        Ok(OfferResult { offer: offer.into() })
+    }
+}
+
+async fn offer_ride(call: &mut Call<'_>, id: &RideId, to: &Uid) -> Result<Offer> {
+    let mut ride = scenes::ride::open(call, id).await?;
+    let latest = settle_latest(&mut call.work, ride.ride.offer_id.as_ref()).await?;
+    let (person, mut seat) = scenes::ride::rider(&mut call.work, id, to).await?;
+    let rider = person.as_ref().map(|person| (person, &mut seat));
+    let (offer, effects) = ride.offer(latest.as_ref(), rider, OfferId::new(random::entropy()))?;
+    scenes::ride::save(&mut call.work, &ride, effects)?;
+    call.work.save(&seat)?;
+    Ok(offer)
+}
+
+async fn offer_group(call: &mut Call<'_>, id: &GroupId, to: &Uid) -> Result<Offer> {
+    let mut group = scenes::group::open(call, id, None).await?;
+    let latest = settle_latest(&mut call.work, group.book.offer_id.as_ref()).await?;
+    let (person, mut membership) = scenes::group::member(&mut call.work, id, to).await?;
+    let member = person.as_ref().map(|person| (person, &mut membership));
+    let (offer, effects) = group.offer(latest.as_ref(), member, OfferId::new(random::entropy()))?;
+    scenes::group::save(&mut call.work, &group, effects)?;
+    call.work.save(&membership)?;
+    Ok(offer)
+}
+
+/// An offer that has ended unnoticed is closed in the same commit as the one that follows it.
+async fn settle_latest(work: &mut Work, id: Option<&OfferId>) -> Result<Option<OfferScene>> {
+    let mut latest = scenes::offer::find(work, id).await?;
+    if let Some(latest) = &mut latest {
+        let effects = latest.settle(Cause::Activity);
+        scenes::offer::save(work, latest, effects)?;
+    }
+    Ok(latest)
+}

@@ -1,0 +1,65 @@
+//! LiveKit, which carries the intercom. A ride is a room, and a rider's identity in it is their UID.
+
+use jsonwebtoken::{EncodingKey, Header, get_current_timestamp};
+use octane_firebase::http::{Http, Outage};
+use octane_policy::{Account, RideId, Uid};
+use reqwest::Method;
+use serde_json::{Value, json};
+
+use crate::app::error::Result;
+
+const SERVICE: &str = "LiveKit";
+/// A token is needed only to connect. It is short-lived since a self-hosted server cannot revoke one.
+const TOKEN_LIFE_SECONDS: u64 = 120;
+
+pub struct LiveKit {
+    pub http: Http,
+    /// As apps connect to it: `wss://…`.
+    pub url: String,
+    pub api_key: String,
+    pub secret: EncodingKey,
+}
+
+impl LiveKit {
+    pub fn room(ride: &RideId) -> String {
+        format!("ride-{ride}")
+    }
+
+    pub fn join_token(&self, ride: &RideId, rider: &Account) -> Result<String, Outage> {
+        let grant = json!({
+            "room": Self::room(ride),
+            "roomJoin": true,
+            "canSubscribe": true,
+            "canPublish": true,
+            "canPublishSources": ["microphone"],
+            "canPublishData": false,
+        });
+        self.sign(json!({"sub": rider.uid, "name": rider.name, "video": grant}))
+    }
+
+    /// A rider or a room that is gone already counts as removed.
+    pub async fn remove(&self, ride: &RideId, uid: &Uid) -> Result<(), Outage> {
+        let room = Self::room(ride);
+        let token = self.sign(json!({"video": {"room": room, "roomAdmin": true}}))?;
+        let base_url = self.url.strip_prefix("ws").map_or_else(|| self.url.clone(), |rest| format!("http{rest}"));
+        let url = format!("{base_url}/twirp/livekit.RoomService/RemoveParticipant");
+        // Left out, LiveKit Cloud also revokes the next minute's tokens, and a rider who restarts could not rejoin.
+        let body = json!({"room": room, "identity": uid, "revoke_token_ts": get_current_timestamp()});
+        let reply =
+            self.http.send(SERVICE, Method::POST, &url, |request| request.bearer_auth(token).json(&body)).await?;
+        if reply.status.is_success() || reply.error_body()["code"] == "not_found" {
+            Ok(())
+        } else {
+            Err(reply.outage())
+        }
+    }
+
+    fn sign(&self, mut claims: Value) -> Result<String, Outage> {
+        let now = get_current_timestamp();
+        claims["iss"] = json!(self.api_key);
+        claims["nbf"] = json!(now);
+        claims["exp"] = json!(now + TOKEN_LIFE_SECONDS);
+        jsonwebtoken::encode(&Header::default(), &claims, &self.secret)
+            .map_err(|_| Outage::new(SERVICE, "secret cannot sign"))
+    }
+}

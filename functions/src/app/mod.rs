@@ -1,0 +1,77 @@
+//! What every handler shares: the database, the outside services and the clock.
+
+mod board_counts;
+pub mod error;
+mod livekit;
+pub mod log;
+pub mod retry;
+
+use std::time::{Duration, SystemTime, UNIX_EPOCH};
+
+use aws_lc_rs::hmac;
+use octane_billing::Stores;
+use octane_firebase::app_check::AppCheck;
+use octane_firebase::fcm::Fcm;
+use octane_firebase::id_token::IdTokens;
+use octane_firebase::identity_toolkit::IdentityToolkit;
+use octane_firebase::oidc::ServiceCaller;
+use octane_firebase::places::Places;
+use octane_policy::Time;
+use octane_store::{Store, Work};
+
+pub use self::board_counts::BoardCounts;
+pub use self::livekit::LiveKit;
+use crate::app::error::{Error, Result};
+use crate::app::log::Log;
+use crate::registry::Function;
+
+/// The policy's time. The sandbox gives one that it can move.
+pub type Clock = Box<dyn Fn() -> Time + Send + Sync>;
+
+pub fn system_time() -> Time {
+    Time::from_millis(SystemTime::now().duration_since(UNIX_EPOCH).map_or(0, |time| time.as_millis() as i64))
+}
+
+/// Built by [`App::new`] from the settings. A service is `None` where no served function needs it.
+pub struct App {
+    pub store: Store,
+    pub log: Log,
+    pub(crate) clock: Clock,
+    pub(crate) served: Vec<&'static Function>,
+    pub(crate) host: String,
+    pub(crate) port: u16,
+    pub(crate) on_lambda: bool,
+    pub(crate) path_prefix: String,
+    pub(crate) id_tokens: IdTokens,
+    pub(crate) app_check: Option<AppCheck>,
+    pub(crate) scheduler: Option<ServiceCaller>,
+    pub(crate) ledger_key: Option<hmac::Key>,
+    pub(crate) livekit: Option<LiveKit>,
+    pub(crate) places: Option<Places>,
+    pub(crate) fcm: Option<Fcm>,
+    pub(crate) identity_toolkit: Option<IdentityToolkit>,
+    pub(crate) stores: Stores,
+    pub(crate) testers: Vec<String>,
+    pub(crate) hold_deletion_during_retry: bool,
+    pub(crate) sweep_budget: Duration,
+    pub(crate) board_counts: BoardCounts,
+}
+
+impl App {
+    pub(crate) fn now(&self) -> Time {
+        (self.clock)()
+    }
+
+    pub(crate) fn work(&self) -> Work {
+        Work::new(&self.store, self.now())
+    }
+
+    /// Whether test purchases count for this user.
+    pub(crate) fn is_tester(&self, uid: &str) -> bool {
+        self.testers.iter().any(|tester| tester == uid)
+    }
+}
+
+pub(crate) fn configured<'a, T>(service: &'a Option<T>, complaint: &'static str) -> Result<&'a T> {
+    service.as_ref().ok_or(Error::Internal(complaint))
+}

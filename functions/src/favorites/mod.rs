@@ -1,6 +1,0 @@
-//! Favorite places.
-
-pub mod add_favorite;
-pub mod check;
-pub mod list_favorites;
-pub mod remove_favorite;

@@ -1,0 +1,19 @@
+//! Sweeps over HTTP, for Cloud Scheduler alone.
+
+use axum::http::HeaderMap;
+use octane_policy::Reason;
+use octane_store::jobs::Sweep;
+use serde_json::json;
+
+use super::bearer;
+use crate::app::App;
+use crate::app::error::Result;
+use crate::jobs::sweeps;
+
+pub async fn answer(app: &App, sweep: Sweep, headers: &HeaderMap) -> Result<String> {
+    let (Some(scheduler), Some(token)) = (&app.scheduler, bearer(headers)) else {
+        return Err(Reason::Unauthenticated.because("Only the scheduler can run a sweep.").into());
+    };
+    scheduler.verify(token).await?;
+    Ok(json!(sweeps::run(app, sweep).await?).to_string())
+}

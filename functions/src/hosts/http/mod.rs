@@ -1,0 +1,158 @@
+//! The one router: finds the function, lets it answer, and logs a line.
+
+mod body;
+mod callable;
+mod cron;
+
+use std::sync::Arc;
+use std::time::Instant;
+
+use axum::Router;
+use axum::body::Body;
+use axum::extract::{Request, State};
+use axum::http::header::{self, HeaderName};
+use axum::http::{HeaderMap, HeaderValue, Method, StatusCode};
+use axum::response::Response;
+use octane_policy::{Reason, Refusal};
+use serde::Serialize;
+use serde_json::json;
+
+use crate::actions::billing::lapse_webhook;
+use crate::app::App;
+use crate::app::error::{Error, Result, status_of};
+use crate::app::log::Severity;
+use crate::registry::{Function, Kind};
+
+pub(crate) use body::read_json;
+
+pub fn router(app: Arc<App>) -> Router {
+    Router::new().fallback(handle).with_state(app)
+}
+
+enum Route<'a> {
+    Health,
+    /// With the store's name, for the webhook.
+    Function(&'static Function, &'a str),
+    Unknown,
+}
+
+#[derive(Serialize)]
+#[serde(rename_all = "camelCase")]
+struct RequestLine {
+    function: &'static str,
+    status: u16,
+    millis: f64,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    reason: Option<Reason>,
+    /// What went wrong on our side.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    error: Option<String>,
+}
+
+async fn handle(State(app): State<Arc<App>>, request: Request) -> Response {
+    let began = Instant::now();
+    let (parts, body) = request.into_parts();
+    let route = find_route(&app, parts.uri.path());
+    let function = match route {
+        Route::Health => "health",
+        Route::Function(function, _) => function.name,
+        Route::Unknown => "unknown",
+    };
+    let mut line = RequestLine { function, status: 0, millis: 0.0, reason: None, error: None };
+    let mut response = if parts.method == Method::OPTIONS {
+        preflight(&parts.headers)
+    } else {
+        match answer(&app, route, &parts.method, &parts.headers, body).await {
+            Ok(json) => json_response(StatusCode::OK, json),
+            Err(error) => {
+                line.error = (!matches!(error, Error::Refused(_))).then(|| error.to_string());
+                let refusal = error.into_refusal();
+                line.reason = Some(refusal.reason);
+                refusal_response(&refusal)
+            }
+        }
+    };
+    // Callers prove themselves with a token and never a cookie, so any origin may call.
+    if let Some(origin) = parts.headers.get(header::ORIGIN) {
+        response.headers_mut().insert(header::ACCESS_CONTROL_ALLOW_ORIGIN, origin.clone());
+        response.headers_mut().insert(header::VARY, HeaderValue::from_static("Origin"));
+    }
+    line.status = response.status().as_u16();
+    line.millis = began.elapsed().as_micros() as f64 / 1_000.0;
+    app.log.write(if line.error.is_some() { Severity::Error } else { Severity::Info }, &line);
+    response
+}
+
+fn find_route<'a>(app: &App, path: &'a str) -> Route<'a> {
+    let path = path.trim_start_matches('/');
+    let path = path.strip_prefix(&app.path_prefix).filter(|rest| rest.starts_with('/')).unwrap_or(path);
+    // A custom domain with a trailing slash makes the SDKs call `//name`.
+    let segments: Vec<_> = path.split('/').filter(|segment| !segment.is_empty()).collect();
+    if segments == ["health"] {
+        return Route::Health;
+    }
+    let found = app.served.iter().find_map(|function| match (&function.kind, segments.as_slice()) {
+        (Kind::Callable(_), [name] | [_, _, name]) | (Kind::Sweep(_), ["cron", name]) if *name == function.name => {
+            Some(Route::Function(function, ""))
+        }
+        (Kind::Webhook, [name, store]) if *name == function.name => Some(Route::Function(function, store)),
+        _ => None,
+    });
+    found.unwrap_or(Route::Unknown)
+}
+
+async fn answer(app: &App, route: Route<'_>, method: &Method, headers: &HeaderMap, body: Body) -> Result<String> {
+    let (function, store) = match route {
+        Route::Health => return Ok(json!({"status": "ok"}).to_string()),
+        Route::Unknown => return Err(Reason::NotFound.because("There is no such function here.").into()),
+        Route::Function(function, store) => (function, store),
+    };
+    if method != Method::POST {
+        return Err(Refusal::invalid("method", "must be POST").into());
+    }
+    match &function.kind {
+        Kind::Callable(spec) => callable::answer(app, function.name, spec, headers, body).await,
+        Kind::Webhook => Box::pin(lapse_webhook::receive(app, store, headers, body)).await.map(|()| "{}".to_owned()),
+        Kind::Sweep(sweep) => Box::pin(cron::answer(app, *sweep, headers)).await,
+    }
+}
+
+pub(crate) fn header_text(headers: &HeaderMap, name: HeaderName) -> Option<&str> {
+    headers.get(name)?.to_str().ok()
+}
+
+pub(crate) fn bearer(headers: &HeaderMap) -> Option<&str> {
+    header_text(headers, header::AUTHORIZATION).and_then(octane_firebase::callable::bearer)
+}
+
+fn preflight(request: &HeaderMap) -> Response {
+    let mut response = Response::new(Body::empty());
+    *response.status_mut() = StatusCode::NO_CONTENT;
+    let headers = response.headers_mut();
+    headers.insert(header::ACCESS_CONTROL_ALLOW_ORIGIN, HeaderValue::from_static("*"));
+    headers.insert(header::ACCESS_CONTROL_ALLOW_METHODS, HeaderValue::from_static("POST"));
+    headers.insert(header::ACCESS_CONTROL_MAX_AGE, HeaderValue::from_static("3600"));
+    if let Some(wanted) = request.get(header::ACCESS_CONTROL_REQUEST_HEADERS) {
+        headers.insert(header::ACCESS_CONTROL_ALLOW_HEADERS, wanted.clone());
+    }
+    response
+}
+
+fn refusal_response(refusal: &Refusal) -> Response {
+    let status = status_of(refusal.reason);
+    let mut details = json!({"reason": refusal.reason, "upsell": refusal.upsell});
+    if let Some(field) = &refusal.field {
+        details["field"] = json!(field);
+    }
+    let body = json!({"error": {"status": status, "message": refusal.message, "details": details}});
+    json_response(status.http(), body.to_string())
+}
+
+fn json_response(status: StatusCode, json: String) -> Response {
+    let mut response = Response::new(Body::from(json));
+    *response.status_mut() = status;
+    let headers = response.headers_mut();
+    headers.insert(header::CONTENT_TYPE, HeaderValue::from_static("application/json; charset=utf-8"));
+    headers.insert(header::CACHE_CONTROL, HeaderValue::from_static("no-store"));
+    response
+}

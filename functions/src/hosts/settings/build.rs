@@ -1,0 +1,273 @@
+//! From settings to a ready [`App`]. Nothing here touches the network.
+
+use std::time::Duration;
+
+use aws_lc_rs::hmac;
+use base64::Engine;
+use base64::engine::general_purpose::STANDARD;
+use jsonwebtoken::{Algorithm, EncodingKey, Header};
+use octane_billing::{Stores, apple, google, revenuecat};
+use octane_firebase::app_check::{self, AppCheck};
+use octane_firebase::credentials::{GoogleApi, GoogleCredentials};
+use octane_firebase::fcm::{self, Fcm};
+use octane_firebase::http::Http;
+use octane_firebase::id_token::{self, IdTokens};
+use octane_firebase::identity_toolkit::{self, IdentityToolkit};
+use octane_firebase::oidc::{self, ServiceCaller};
+use octane_firebase::places::{self, Places};
+use octane_store::Store;
+
+use super::{Problems, Settings, list};
+use crate::app::App;
+use crate::app::Clock;
+use crate::app::log::Log;
+use crate::app::{BoardCounts, LiveKit};
+use crate::registry::{FUNCTIONS, Function, Need};
+
+const SHORTEST_LEDGER_KEY: usize = 32;
+/// Leaves room for the last jobs inside the 60 seconds that Firebase Hosting allows a request.
+const DEFAULT_SWEEP_BUDGET: Duration = Duration::from_secs(40);
+
+impl App {
+    pub fn new(mut settings: Settings, clock: Clock, log: Log) -> Result<Self, Problems> {
+        let served = settings.served_functions();
+        let needs = |need| served.iter().any(|function| function.needs.contains(&need));
+        let [project_id] = settings.together(["GOOGLE_CLOUD_PROJECT"], true).unwrap_or_default();
+        let on_lambda = settings.get("AWS_LAMBDA_RUNTIME_API").is_some();
+        let credentials = settings.credentials(on_lambda);
+        let mut builder = Builder { settings, project_id, credentials, http: Http::default() };
+
+        let app = Self {
+            store: builder.store(),
+            log,
+            clock,
+            host: builder.settings.get("HOST").unwrap_or_else(|| "0.0.0.0".to_owned()),
+            port: builder.settings.parsed("PORT", "a port number").unwrap_or(8080),
+            on_lambda,
+            path_prefix: builder.settings.get("PATH_PREFIX").unwrap_or_default().trim_matches('/').to_owned(),
+            id_tokens: builder.id_tokens(),
+            app_check: builder.app_check(),
+            // On Lambda the scheduler invokes the function directly.
+            scheduler: builder.scheduler(needs(Need::Scheduler) && !on_lambda),
+            ledger_key: builder.ledger_key(needs(Need::Ledger)),
+            livekit: builder.livekit(needs(Need::LiveKit)),
+            places: builder.places(needs(Need::Places)),
+            fcm: builder.fcm(),
+            identity_toolkit: builder.identity_toolkit(),
+            stores: builder.stores(needs(Need::Stores)),
+            testers: list(&builder.settings.get("TEST_PURCHASE_UIDS").unwrap_or_default()),
+            hold_deletion_during_retry: builder.settings.flag("HOLD_DELETION_DURING_BILLING_RETRY"),
+            sweep_budget: builder.sweep_budget(),
+            board_counts: BoardCounts::default(),
+            served,
+        };
+        if builder.settings.problems.is_empty() { Ok(app) } else { Err(Problems(builder.settings.problems)) }
+    }
+}
+
+impl Settings {
+    fn served_functions(&mut self) -> Vec<&'static Function> {
+        let Some(target) = self.get("FUNCTION_TARGET") else { return FUNCTIONS.iter().collect() };
+        let names = list(&target);
+        if names.is_empty() {
+            self.complain("FUNCTION_TARGET", "names no function");
+        }
+        for name in names.iter().filter(|name| !FUNCTIONS.iter().any(|function| function.name == *name)) {
+            self.complain("FUNCTION_TARGET", &format!("names {name}, which is not a function"));
+        }
+        FUNCTIONS.iter().filter(|function| names.iter().any(|name| name == function.name)).collect()
+    }
+
+    /// `None` beside the Firestore emulator unless some are given, so a local run never looks for real ones.
+    fn credentials(&mut self, on_lambda: bool) -> Option<GoogleCredentials> {
+        let (name, found) = if let Some(json) = self.get("GOOGLE_CREDENTIALS_JSON") {
+            ("GOOGLE_CREDENTIALS_JSON", GoogleCredentials::from_json(&json))
+        } else if self.get("FIRESTORE_EMULATOR_HOST").is_some() {
+            return None;
+        } else if let Some(path) = self.get("GOOGLE_APPLICATION_CREDENTIALS") {
+            let json = std::fs::read_to_string(path).map_err(|_| "names a file that cannot be read");
+            ("GOOGLE_APPLICATION_CREDENTIALS", json.and_then(|json| GoogleCredentials::from_json(&json)))
+        } else if on_lambda {
+            ("GOOGLE_CREDENTIALS_JSON", Err("is not set, and Lambda has no Google credentials of its own"))
+        } else if self.get("K_SERVICE").is_some() {
+            ("Google credentials", GoogleCredentials::cloud_run())
+        } else {
+            return Some(GoogleCredentials::discovered());
+        };
+        found.map_err(|problem| self.complain(name, problem)).ok()
+    }
+}
+
+struct Builder {
+    settings: Settings,
+    project_id: String,
+    credentials: Option<GoogleCredentials>,
+    http: Http,
+}
+
+impl Builder {
+    fn store(&mut self) -> Store {
+        let (url, credentials) = match self.settings.get("FIRESTORE_EMULATOR_HOST") {
+            Some(host) => (format!("http://{}", host.trim_start_matches("http://")), None),
+            None => ("https://firestore.googleapis.com".to_owned(), self.credentials.clone()),
+        };
+        Store::new(
+            &self.project_id,
+            &url,
+            credentials.unwrap_or_else(GoogleCredentials::emulator_owner).for_firestore(),
+        )
+    }
+
+    fn id_tokens(&mut self) -> IdTokens {
+        let emulated = self.settings.get("FIREBASE_AUTH_EMULATOR_HOST").is_some();
+        if emulated && !self.project_id.starts_with("demo-") {
+            let problem = "admits unsigned tokens, so it is allowed only when the project id begins with demo-";
+            self.settings.complain("FIREBASE_AUTH_EMULATOR_HOST", problem);
+        }
+        let keys_url =
+            self.settings.url("ID_TOKEN_KEYS_URL").or_else(|| (!emulated).then(|| id_token::KEYS_URL.to_owned()));
+        IdTokens::new(&self.http, &self.project_id, keys_url.as_deref(), emulated)
+    }
+
+    fn app_check(&mut self) -> Option<AppCheck> {
+        let keys_url = self.settings.url_or("APP_CHECK_KEYS_URL", app_check::KEYS_URL);
+        self.settings.flag("ENFORCE_APP_CHECK").then(|| AppCheck::new(&self.http, &keys_url, &self.project_id))
+    }
+
+    fn service_caller(&mut self, email: &str, audience: &str) -> ServiceCaller {
+        ServiceCaller::new(&self.http, &self.settings.url_or("OIDC_KEYS_URL", oidc::KEYS_URL), email, audience)
+    }
+
+    fn scheduler(&mut self, required: bool) -> Option<ServiceCaller> {
+        let [email, audience] =
+            self.settings.together(["SCHEDULER_SERVICE_ACCOUNT", "SCHEDULER_AUDIENCE"], required)?;
+        Some(self.service_caller(&email, &audience))
+    }
+
+    fn sweep_budget(&mut self) -> Duration {
+        let seconds: Option<f64> = self.settings.parsed("SWEEP_BUDGET_SECONDS", "a number of seconds");
+        let Some(seconds) = seconds else { return DEFAULT_SWEEP_BUDGET };
+        Duration::try_from_secs_f64(seconds).ok().filter(|budget| !budget.is_zero()).unwrap_or_else(|| {
+            self.settings.complain("SWEEP_BUDGET_SECONDS", "must be more than 0");
+            DEFAULT_SWEEP_BUDGET
+        })
+    }
+
+    fn ledger_key(&mut self, required: bool) -> Option<hmac::Key> {
+        let [key] = self.settings.together(["LEDGER_KEY"], required)?;
+        if key.len() < SHORTEST_LEDGER_KEY {
+            self.settings.complain("LEDGER_KEY", "must have at least 32 characters");
+        }
+        Some(hmac::Key::new(hmac::HMAC_SHA256, key.as_bytes()))
+    }
+
+    fn livekit(&mut self, required: bool) -> Option<LiveKit> {
+        let [_, api_key, secret] =
+            self.settings.together(["LIVEKIT_URL", "LIVEKIT_API_KEY", "LIVEKIT_API_SECRET"], required)?;
+        let secret = EncodingKey::from_secret(secret.as_bytes());
+        let secret =
+            secret.map_err(|_| self.settings.complain("LIVEKIT_API_SECRET", "is too short to sign with")).ok()?;
+        Some(LiveKit { http: self.http.clone(), url: self.settings.url("LIVEKIT_URL")?, api_key, secret })
+    }
+
+    fn places(&mut self, required: bool) -> Option<Places> {
+        let [api_key] = self.settings.together(["PLACES_API_KEY"], required)?;
+        Some(Places { http: self.http.clone(), base_url: self.settings.url_or("PLACES_URL", places::URL), api_key })
+    }
+
+    /// With no credentials, only a URL that the settings give is ever called.
+    fn google_api(&mut self, url_setting: &str, default_url: &str) -> Option<GoogleApi> {
+        let base_url =
+            self.settings.url(url_setting).or_else(|| self.credentials.is_some().then(|| default_url.to_owned()))?;
+        let credentials = self.credentials.clone().unwrap_or_else(GoogleCredentials::emulator_owner);
+        Some(GoogleApi { http: self.http.clone(), credentials, base_url })
+    }
+
+    fn fcm(&mut self) -> Option<Fcm> {
+        Some(Fcm { api: self.google_api("FCM_URL", fcm::URL)?, project_id: self.project_id.clone() })
+    }
+
+    fn identity_toolkit(&mut self) -> Option<IdentityToolkit> {
+        let api = match self.settings.get("FIREBASE_AUTH_EMULATOR_HOST") {
+            Some(host) => GoogleApi {
+                http: self.http.clone(),
+                credentials: GoogleCredentials::emulator_owner(),
+                base_url: format!("http://{host}/identitytoolkit.googleapis.com"),
+            },
+            None => self.google_api("IDENTITY_TOOLKIT_URL", identity_toolkit::URL)?,
+        };
+        Some(IdentityToolkit { api, project_id: self.project_id.clone() })
+    }
+
+    fn stores(&mut self, required: bool) -> Stores {
+        let earlier_problems = self.settings.problems.len();
+        let stores = Stores { apple: self.apple(), google: self.play(), revenuecat: self.revenuecat() };
+        let none = stores.apple.is_none() && stores.google.is_none() && stores.revenuecat.is_none();
+        if required && none && self.settings.problems.len() == earlier_problems {
+            self.settings
+                .complain("APPLE_BUNDLE_ID, PLAY_PACKAGE_NAME or REVENUECAT_API_KEY", "is not set, so no store is on");
+        }
+        stores
+    }
+
+    fn apple(&mut self) -> Option<apple::AppStore> {
+        let names = [
+            "APPLE_BUNDLE_ID",
+            "APPLE_APP_ID",
+            "APPLE_ISSUER_ID",
+            "APPLE_KEY_ID",
+            "APPLE_PRIVATE_KEY",
+            "APPLE_PRODUCT_IDS",
+        ];
+        let [bundle_id, _, issuer_id, key_id, pem, product_ids] = self.settings.together(names, false)?;
+        let private_key = EncodingKey::from_ec_pem(pem.replace("\\n", "\n").as_bytes()).ok();
+        let private_key =
+            private_key.filter(|key| jsonwebtoken::encode(&Header::new(Algorithm::ES256), &(), key).is_ok());
+        if private_key.is_none() {
+            self.settings.complain("APPLE_PRIVATE_KEY", "must be the text of an In-App Purchase .p8 key");
+        }
+        let other_root = self.settings.get("APPLE_ROOT_CERTIFICATE").and_then(|root| {
+            STANDARD
+                .decode(root)
+                .map_err(|_| self.settings.complain("APPLE_ROOT_CERTIFICATE", "must be DER in base64"))
+                .ok()
+        });
+        Some(apple::AppStore {
+            http: self.http.clone(),
+            production_url: self.settings.url_or("APPLE_URL", apple::PRODUCTION_URL),
+            sandbox_url: self.settings.url_or("APPLE_SANDBOX_URL", apple::SANDBOX_URL),
+            verifier: apple::Verifier {
+                other_root,
+                bundle_id,
+                app_apple_id: self.settings.parsed("APPLE_APP_ID", "a number")?,
+            },
+            issuer_id,
+            key_id,
+            private_key: private_key?,
+            product_ids: list(&product_ids),
+        })
+    }
+
+    fn play(&mut self) -> Option<google::Play> {
+        let names = ["PLAY_PACKAGE_NAME", "PLAY_PRODUCT_IDS", "PLAY_PUSH_SERVICE_ACCOUNT", "PLAY_PUSH_AUDIENCE"];
+        let [package, product_ids, email, audience] = self.settings.together(names, false)?;
+        let Some(api) = self.google_api("PLAY_URL", google::URL) else {
+            self.settings.complain("PLAY_PACKAGE_NAME", "needs Google credentials, or PLAY_URL");
+            return None;
+        };
+        Some(google::Play {
+            api,
+            package,
+            product_ids: list(&product_ids),
+            pusher: self.service_caller(&email, &audience),
+        })
+    }
+
+    fn revenuecat(&mut self) -> Option<revenuecat::RevenueCat> {
+        let names = ["REVENUECAT_API_KEY", "REVENUECAT_WEBHOOK_AUTHORIZATION", "REVENUECAT_PRODUCT_IDS"];
+        let [api_key, webhook_authorization, product_ids] = self.settings.together(names, false)?;
+        let base_url = self.settings.url_or("REVENUECAT_URL", revenuecat::URL);
+        let (http, product_ids) = (self.http.clone(), list(&product_ids));
+        Some(revenuecat::RevenueCat { http, base_url, api_key, webhook_authorization, product_ids })
+    }
+}

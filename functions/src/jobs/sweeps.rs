@@ -1,0 +1,87 @@
+//! The four sweeps. Each works off the due jobs of its own kind; [`Sweep`] says which those are.
+//!
+//! A sweep keeps no state of its own. Jobs hold their place, so a run that is cut short resumes at the next, and
+//! each step commits on condition that its job is unchanged, so two runs at once do no work twice.
+
+use std::time::Instant;
+
+use futures::{StreamExt, stream};
+use octane_policy::Time;
+use octane_store::jobs::Sweep;
+use octane_store::queries;
+use serde::Serialize;
+
+use crate::app::App;
+use crate::app::error::Result;
+use crate::app::log::Severity;
+use crate::jobs::{self, Outcome};
+
+const PAGE: usize = 100;
+const AT_ONCE: usize = 8;
+
+#[derive(Debug, Default, Serialize)]
+#[serde(rename_all = "camelCase")]
+pub struct Report {
+    pub sweep: &'static str,
+    /// Steps committed. A large job takes several.
+    pub done: usize,
+    pub failed: usize,
+    pub out_of_time: bool,
+    /// Jobs left due, counted up to 100, and the due time of the oldest.
+    pub overdue: usize,
+    pub overdue_since: Option<Time>,
+    /// Jobs that are backing off after a failure, counted up to 100, and the error of the one that has failed most.
+    pub failing: usize,
+    pub last_error: Option<String>,
+}
+
+pub async fn run(app: &App, sweep: Sweep) -> Result<Report> {
+    let deadline = Instant::now() + app.sweep_budget;
+    let mut report = Report { sweep: sweep.name(), ..Report::default() };
+    // A step can leave more to do, so passes go on until one gets nothing done.
+    loop {
+        let done_before = report.done;
+        pass(app, sweep, deadline, &mut report).await?;
+        if report.out_of_time || report.done == done_before {
+            break;
+        }
+    }
+    if report.out_of_time || report.failed > 0 {
+        let overdue = app.store.scan(&queries::due_jobs(sweep, app.now()), PAGE).await?;
+        report.overdue = overdue.len();
+        report.overdue_since = overdue.first().map(|row| row.document.due_at);
+    }
+    let failing = app.store.scan(&queries::failing_jobs(sweep), PAGE).await?;
+    report.failing = failing.len();
+    report.last_error = failing.into_iter().next().and_then(|row| row.document.last_error);
+    app.log.write(if report.overdue + report.failing > 0 { Severity::Warning } else { Severity::Info }, &report);
+    Ok(report)
+}
+
+/// One step of each job that is due, oldest first.
+async fn pass(app: &App, sweep: Sweep, deadline: Instant, report: &mut Report) -> Result {
+    let mut query = queries::due_jobs(sweep, app.now());
+    loop {
+        let rows = app.store.scan(&query, PAGE).await?;
+        let resume = rows.get(PAGE - 1).map(|row| row.cursor.clone());
+        let keys: Vec<_> = rows.into_iter().map(|row| row.key.job()).collect();
+        // The first step is always taken, so even the smallest budget makes progress.
+        let untouched = report.done + report.failed == 0;
+        let steps = stream::iter(keys.into_iter().enumerate()).map(|(index, key)| async move {
+            let in_time = Instant::now() < deadline || (untouched && index == 0);
+            if in_time { Some(jobs::step(app, &key).await) } else { None }
+        });
+        for outcome in steps.buffer_unordered(AT_ONCE).collect::<Vec<_>>().await {
+            match outcome {
+                Some(Outcome::Stepped(_)) => report.done += 1,
+                Some(Outcome::Failed) => report.failed += 1,
+                Some(Outcome::NotDue) => {}
+                None => report.out_of_time = true,
+            }
+        }
+        if report.out_of_time || resume.is_none() {
+            return Ok(());
+        }
+        query = query.after(resume);
+    }
+}

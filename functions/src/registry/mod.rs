@@ -1,0 +1,132 @@
+//! Every function. The router, the settings check, the OpenAPI file and the tests' sweeps all read this one list.
+
+pub mod openapi;
+
+use octane_policy::accounts::Gate;
+use octane_store::jobs::Sweep;
+use schemars::{JsonSchema, Schema, SchemaGenerator};
+use serde_json::Value;
+
+use crate::actions::{accounts, billing, buddies, favorites, groups, inbox, rides, sessions, transfers};
+use crate::call::args;
+use crate::call::{Callable, Parsed};
+
+/// A group of settings without which a function cannot work.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Need {
+    Ledger,
+    LiveKit,
+    Places,
+    Stores,
+    Scheduler,
+}
+
+pub struct Function {
+    pub name: &'static str,
+    pub kind: Kind,
+    pub needs: &'static [Need],
+}
+
+pub enum Kind {
+    Callable(CallableSpec),
+    Webhook,
+    Sweep(Sweep),
+}
+
+pub struct CallableSpec {
+    pub gate: Gate,
+    /// Whether a `requestId` makes a repeat give the first result.
+    pub remembered: bool,
+    pub(crate) parse: fn(&Value) -> octane_policy::Decision<Box<dyn Parsed>>,
+    pub(crate) arguments_schema: fn(&mut SchemaGenerator) -> Schema,
+    pub(crate) result_schema: fn(&mut SchemaGenerator) -> Schema,
+}
+
+const fn callable<C: Callable>() -> Function {
+    let spec = CallableSpec {
+        gate: C::GATE,
+        remembered: C::REMEMBERED,
+        parse: |data| Ok(Box::new(args::parse::<C>(data)?)),
+        arguments_schema: C::json_schema,
+        result_schema: C::Output::json_schema,
+    };
+    Function { name: C::NAME, kind: Kind::Callable(spec), needs: C::NEEDS }
+}
+
+const fn sweep(sweep: Sweep, needs: &'static [Need]) -> Function {
+    Function { name: sweep.name(), kind: Kind::Sweep(sweep), needs }
+}
+
+pub static FUNCTIONS: &[Function] = &[
+    callable::<accounts::create_account::CreateAccount>(),
+    callable::<accounts::complete_onboarding::CompleteOnboarding>(),
+    callable::<accounts::get_account::GetAccount>(),
+    callable::<accounts::open_app::OpenApp>(),
+    callable::<accounts::update_profile::UpdateProfile>(),
+    callable::<accounts::request_account_deletion::RequestAccountDeletion>(),
+    callable::<accounts::cancel_account_deletion::CancelAccountDeletion>(),
+    callable::<accounts::get_permissions::GetPermissions>(),
+    callable::<accounts::set_account_status::SetAccountStatus>(),
+    callable::<accounts::list_audit_events::ListAuditEvents>(),
+    callable::<inbox::register_device::RegisterDevice>(),
+    callable::<inbox::unregister_device::UnregisterDevice>(),
+    callable::<inbox::list_notifications::ListNotifications>(),
+    callable::<inbox::mark_notifications_read::MarkNotificationsRead>(),
+    callable::<rides::create_ride::CreateRide>(),
+    callable::<rides::get_ride::GetRide>(),
+    callable::<rides::update_ride::UpdateRide>(),
+    callable::<rides::delete_ride::DeleteRide>(),
+    callable::<rides::list_rides::ListRides>(),
+    callable::<rides::rsvp::AnswerRsvp>(),
+    callable::<rides::list_participants::ListParticipants>(),
+    callable::<rides::set_ride_admin::SetRideAdmin>(),
+    callable::<rides::start_ride::StartRide>(),
+    callable::<sessions::sync_session::SyncSession>(),
+    callable::<sessions::stop_ride::StopRide>(),
+    callable::<sessions::join_intercom::JoinIntercom>(),
+    callable::<transfers::offer_transfer::OfferTransfer>(),
+    callable::<transfers::accept_transfer::AcceptTransfer>(),
+    callable::<transfers::decline_transfer::DeclineTransfer>(),
+    callable::<transfers::cancel_transfer::CancelTransfer>(),
+    callable::<transfers::list_transfers::ListTransfers>(),
+    callable::<groups::create_group::CreateGroup>(),
+    callable::<groups::get_group::GetGroup>(),
+    callable::<groups::update_group::UpdateGroup>(),
+    callable::<groups::delete_group::DeleteGroup>(),
+    callable::<groups::discover_groups::DiscoverGroups>(),
+    callable::<groups::list_groups::ListGroups>(),
+    callable::<groups::join_group::JoinGroup>(),
+    callable::<groups::leave_group::LeaveGroup>(),
+    callable::<groups::cancel_join_request::CancelJoinRequest>(),
+    callable::<groups::list_members::ListMembers>(),
+    callable::<groups::list_join_requests::ListJoinRequests>(),
+    callable::<groups::decide_join_request::DecideJoinRequest>(),
+    callable::<groups::set_group_admin::SetGroupAdmin>(),
+    callable::<groups::remove_member::RemoveMember>(),
+    callable::<groups::regenerate_invite_code::RegenerateInviteCode>(),
+    callable::<buddies::search_users::SearchUsers>(),
+    callable::<buddies::send_buddy_request::SendBuddyRequest>(),
+    callable::<buddies::accept_buddy_request::AcceptBuddyRequest>(),
+    callable::<buddies::decline_buddy_request::DeclineBuddyRequest>(),
+    callable::<buddies::cancel_buddy_request::CancelBuddyRequest>(),
+    callable::<buddies::remove_buddy::RemoveBuddy>(),
+    callable::<buddies::list_buddies::ListBuddies>(),
+    callable::<buddies::list_buddy_requests::ListBuddyRequests>(),
+    callable::<favorites::add_favorite::AddFavorite>(),
+    callable::<favorites::remove_favorite::RemoveFavorite>(),
+    callable::<favorites::list_favorites::ListFavorites>(),
+    callable::<billing::register_purchase::RegisterPurchase>(),
+    Function { name: "lapse-webhook", kind: Kind::Webhook, needs: &[Need::Stores] },
+    sweep(Sweep::Expiry, &[Need::Scheduler, Need::Stores]),
+    sweep(Sweep::Freeze, &[Need::Scheduler, Need::Stores]),
+    sweep(Sweep::Deletion, &[Need::Scheduler]),
+    sweep(Sweep::Delivery, &[Need::Scheduler, Need::Stores, Need::LiveKit]),
+];
+
+/// The callables, by name.
+pub fn callables() -> impl Iterator<Item = (&'static str, &'static CallableSpec)> {
+    FUNCTIONS.iter().filter_map(|function| match &function.kind {
+        Kind::Callable(spec) => Some((function.name, spec)),
+        Kind::Webhook | Kind::Sweep(_) => None,
+    })
+}

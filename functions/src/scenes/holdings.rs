@@ -1,0 +1,67 @@
+//! Loading and saving all that one user owns.
+
+use octane_policy::billing::Holdings;
+use octane_policy::groups::GroupBook;
+use octane_policy::{Account, Effects, GroupId, OfferId, RideId, Uid};
+use octane_store::{Work, keys};
+
+use crate::app::error::Result;
+
+/// The assets need no guards of their own: whatever changes who owns them also writes the account.
+pub async fn load(work: &mut Work, account: Account) -> Result<Holdings> {
+    let rides: Vec<_> = account.rides.ids().map(keys::ride).collect();
+    let groups: Vec<_> = account.groups.iter().map(keys::group).collect();
+    work.load(rides.iter().map(|key| key.path.clone()).chain(groups.iter().map(|key| key.path.clone())).collect())
+        .await?;
+    Ok(Holdings { account, rides: work.peek_all(rides).await?, groups: work.peek_all(groups).await? })
+}
+
+pub fn save(work: &mut Work, holdings: &Holdings) -> Result {
+    work.save(&holdings.account)?;
+    holdings.rides.iter().try_for_each(|ride| work.save(ride))?;
+    Ok(holdings.groups.iter().try_for_each(|group| work.save(group))?)
+}
+
+/// Runs a transition that may delete assets, and removes the documents of those that it drops. Gives their offers.
+pub async fn discard(
+    work: &mut Work,
+    account: Account,
+    transition: impl FnOnce(&mut Holdings, &mut [GroupBook]) -> Effects,
+) -> Result<Vec<OfferId>> {
+    let before = load(work, account).await?;
+    let mut group_ids: Vec<_> = before.rides.iter().filter_map(|ride| ride.group_id.as_ref()).collect();
+    group_ids.extend(&before.account.groups);
+    group_ids.sort();
+    group_ids.dedup();
+    let mut books = work.peek_all(group_ids.into_iter().map(keys::group_book).collect()).await?;
+
+    let mut after = before.clone();
+    let effects = transition(&mut after, &mut books);
+    work.apply(effects)?;
+    save(work, &after)?;
+    books.iter().try_for_each(|book| work.save(book))?;
+    let mut offers = Vec::new();
+    let owner = &before.account.uid;
+    for ride in before.rides.iter().filter(|ride| !after.rides.iter().any(|kept| kept.id == ride.id)) {
+        delete_ride(work, &ride.id, owner);
+        offers.extend(ride.offer_id.clone());
+    }
+    for group in before.groups.iter().filter(|group| !after.groups.iter().any(|kept| kept.id == group.id)) {
+        delete_group(work, &group.id, owner);
+        offers.extend(books.iter().find(|book| book.group_id == group.id).and_then(|book| book.offer_id.clone()));
+    }
+    Ok(offers)
+}
+
+/// The other seats go with the job that the deletion queues.
+pub fn delete_ride(work: &mut Work, id: &RideId, owner: &Uid) {
+    work.delete(&keys::ride(id));
+    work.delete(&keys::seat(id, owner));
+}
+
+/// The other memberships go with the job that the deletion queues.
+pub fn delete_group(work: &mut Work, id: &GroupId, owner: &Uid) {
+    work.delete(&keys::group(id));
+    work.delete(&keys::group_book(id));
+    work.delete(&keys::membership(id, owner));
+}

@@ -1,0 +1,8 @@
+//! Loading and saving what the policy decides on, for actions and jobs alike.
+
+pub mod favorites;
+pub mod group;
+pub mod holdings;
+pub mod offer;
+pub mod ride;
+pub mod subscription;

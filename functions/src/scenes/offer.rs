@@ -1,0 +1,90 @@
+//! Loading and saving an [`OfferScene`].
+
+use octane_policy::transfers::{GroupSubject, Offer, OfferScene, RideSubject, Subject};
+use octane_policy::{Asset, Decision, Effects, OfferId, Uid};
+use octane_store::{Path, Work, keys};
+
+use crate::actions::views::OfferResult;
+use crate::app::error::Result;
+use crate::call::Call;
+use crate::scenes;
+
+pub fn reads(offer: &Offer) -> Vec<Path> {
+    let (from, to) = (&offer.from_uid, &offer.to_uid);
+    let mut paths = match &offer.label.asset {
+        Asset::Ride(id) => scenes::ride::reads_with(id, from, to),
+        Asset::Group(id) => scenes::group::reads_with(id, from, to),
+    };
+    paths.extend([keys::offer(&offer.id).path, keys::account(from).path]);
+    paths
+}
+
+/// The offer with all that it depends on, guarded.
+pub async fn find(work: &mut Work, id: Option<&OfferId>) -> Result<Option<OfferScene>> {
+    let Some(id) = id else { return Ok(None) };
+    let Some(offer) = work.get(&keys::offer(id)).await? else { return Ok(None) };
+    work.load_guarded(reads(&offer)).await?;
+    assemble(work, offer)
+}
+
+/// From loaded documents. `None` once a party has been purged.
+pub fn assemble(work: &Work, offer: Offer) -> Result<Option<OfferScene>> {
+    let (from, to) = (&offer.from_uid, &offer.to_uid);
+    let Some((sender, recipient)) = work.loaded(&keys::account(from))?.zip(work.loaded(&keys::account(to))?) else {
+        return Ok(None);
+    };
+    let subject = match &offer.label.asset {
+        Asset::Ride(id) => match work.loaded(&keys::ride(id))? {
+            None => Subject::Deleted,
+            Some(ride) => Subject::Ride(Box::new(RideSubject {
+                ride,
+                sender: scenes::ride::seat(work, id, from)?,
+                recipient: scenes::ride::seat(work, id, to)?,
+                sender_circle: scenes::ride::circle(work, id, from)?,
+            })),
+        },
+        Asset::Group(id) => match scenes::group::group_and_book(work, id)? {
+            None => Subject::Deleted,
+            Some((group, book)) => Subject::Group(Box::new(GroupSubject {
+                group,
+                book,
+                sender: scenes::group::membership(work, id, from)?,
+                recipient: scenes::group::membership(work, id, to)?,
+            })),
+        },
+    };
+    Ok(Some(OfferScene { offer, sender, recipient, subject, now: work.now() }))
+}
+
+pub fn save(work: &mut Work, scene: &OfferScene, effects: Effects) -> Result {
+    work.save(&scene.offer)?;
+    work.save(&scene.sender)?;
+    work.save(&scene.recipient)?;
+    match &scene.subject {
+        Subject::Deleted => {}
+        Subject::Ride(subject) => {
+            work.save(&subject.ride)?;
+            work.save(&subject.sender)?;
+            work.save(&subject.recipient)?;
+        }
+        Subject::Group(subject) => {
+            work.save(&subject.group)?;
+            work.save(&subject.book)?;
+            work.save(&subject.sender)?;
+            work.save(&subject.recipient)?;
+        }
+    }
+    Ok(work.apply(effects)?)
+}
+
+/// Runs one party's answer to an offer.
+pub async fn answer(
+    call: &mut Call<'_>,
+    id: &OfferId,
+    transition: impl FnOnce(&mut OfferScene, &Uid) -> Decision<Effects>,
+) -> Result<OfferResult> {
+    let mut scene = find(&mut call.work, Some(id)).await?.ok_or_else(Offer::missing)?;
+    let effects = transition(&mut scene, call.uid)?;
+    save(&mut call.work, &scene, effects)?;
+    Ok(OfferResult { offer: scene.offer.into() })
+}
