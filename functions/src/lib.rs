@@ -1,6 +1,6 @@
 //! The functions of Octane Access: one handler per file, one [`registry`] of them, and one [`router`] over that.
 
-// Each of these uses only those below it.
+// Each of these uses only those below it, which `tests/rust/layers.rs` checks.
 pub mod hosts;
 
 pub mod registry;

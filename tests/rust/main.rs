@@ -5,6 +5,7 @@
 mod apple_vectors;
 mod geo;
 mod indexes;
+mod layers;
 mod openapi;
 mod registry;
 mod store_answers;

@@ -2,7 +2,6 @@
 
 mod board_counts;
 pub mod error;
-mod livekit;
 pub mod log;
 pub mod retry;
 
@@ -16,14 +15,14 @@ use octane_firebase::id_token::IdTokens;
 use octane_firebase::identity_toolkit::IdentityToolkit;
 use octane_firebase::oidc::ServiceCaller;
 use octane_firebase::places::Places;
+use octane_livekit::LiveKit;
 use octane_policy::Time;
+use octane_policy::accounts::Gate;
 use octane_store::{Store, Work};
 
 pub use self::board_counts::BoardCounts;
-pub use self::livekit::LiveKit;
 use crate::app::error::{Error, Result};
 use crate::app::log::Log;
-use crate::registry::Function;
 
 /// The policy's time. The sandbox gives one that it can move.
 pub type Clock = Box<dyn Fn() -> Time + Send + Sync>;
@@ -37,7 +36,10 @@ pub struct App {
     pub store: Store,
     pub log: Log,
     pub(crate) clock: Clock,
-    pub(crate) served: Vec<&'static Function>,
+    /// The names of the functions that this instance answers.
+    pub(crate) served: Vec<&'static str>,
+    /// Every callable with its gate, served here or not, for `get-permissions`.
+    pub(crate) gates: Vec<(&'static str, Gate)>,
     pub(crate) host: String,
     pub(crate) port: u16,
     pub(crate) on_lambda: bool,

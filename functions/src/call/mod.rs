@@ -1,14 +1,17 @@
 //! What every callable shares: the status gate, `requestId`, retries, the commit and the jobs that follow it.
 
 pub mod args;
+pub mod function;
 pub mod paging;
 
 use aws_lc_rs::hmac;
 use futures::future::BoxFuture;
 use octane_policy::accounts::Gate;
+use octane_policy::groups::GroupScene;
 use octane_policy::ids::LedgerKey;
+use octane_policy::rides::RideScene;
 use octane_policy::time::Span;
-use octane_policy::{Account, Reason, Refusal, Time, Uid};
+use octane_policy::{Account, GroupId, Reason, Refusal, RideId, Time, Uid};
 use octane_store::documents::Receipt;
 use octane_store::{Key, Path, Work, keys, random};
 use schemars::JsonSchema;
@@ -16,13 +19,15 @@ use serde::Serialize;
 use serde::de::DeserializeOwned;
 use serde_json::Value;
 
+use self::function::CallableSpec;
+pub use self::function::Need;
 use crate::app::App;
 use crate::app::configured;
 use crate::app::error::{Error, Result};
 use crate::app::retry;
 use crate::call::args::Text;
 use crate::jobs;
-use crate::registry::{CallableSpec, Need};
+use crate::scenes;
 
 const RECEIPT_LIFE: Span = Span::hours(24);
 pub type RequestId = Text<1, 128>;
@@ -89,6 +94,16 @@ impl Call<'_> {
     /// The caller's account, which the gate has found unless the function admits callers who have none.
     pub fn caller(&self) -> Result<Account> {
         Ok(self.account.clone().ok_or_else(|| Reason::NoAccount.because("You have no account yet."))?)
+    }
+
+    pub async fn open_ride(&mut self, id: &RideId) -> Result<RideScene> {
+        let caller = self.caller()?;
+        scenes::ride::open(&mut self.work, caller, id).await
+    }
+
+    pub async fn open_group(&mut self, id: &GroupId, invite_code: Option<&str>) -> Result<GroupScene> {
+        let caller = self.caller()?;
+        scenes::group::open(&mut self.work, caller, id, invite_code).await
     }
 
     /// The ledger's keys for the caller's UID and for each identity in their token.

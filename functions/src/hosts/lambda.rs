@@ -6,6 +6,7 @@ use std::sync::Arc;
 use axum::Router;
 use axum::body::{Body, to_bytes};
 use lambda_http::{Error, LambdaEvent, Service, lambda_runtime, service_fn};
+use octane_store::jobs::Sweep;
 use serde::Deserialize;
 use serde::de::IgnoredAny;
 use serde_json::value::RawValue;
@@ -14,7 +15,6 @@ use serde_json::{Value, json};
 use crate::app::App;
 use crate::hosts::http::router;
 use crate::jobs::sweeps;
-use crate::registry::Kind;
 
 /// API Gateway builds an HTTP event's top level, always with `requestContext`, and a caller controls only what is
 /// inside it. So only a holder of `lambda:InvokeFunction` can send `{"sweep": name}`.
@@ -51,8 +51,6 @@ async fn answer_http(mut router: Router, event: &str) -> Result<Value, Error> {
 }
 
 async fn run_sweep(app: &App, name: &str) -> Result<Value, Error> {
-    match app.served.iter().find(|function| function.name == name).map(|function| &function.kind) {
-        Some(Kind::Sweep(sweep)) => Ok(json!(sweeps::run(app, *sweep).await?)),
-        _ => Err("this function does not serve that sweep".into()),
-    }
+    let sweep = Sweep::ALL.into_iter().find(|sweep| sweep.name() == name && app.served.contains(&name));
+    Ok(json!(sweeps::run(app, sweep.ok_or("this function does not serve that sweep")?).await?))
 }

@@ -2,6 +2,7 @@
 
 mod announce;
 mod assets;
+mod billing;
 mod lapse;
 mod offers;
 mod purge;
@@ -18,7 +19,6 @@ use octane_store::jobs::Job;
 use octane_store::{Cursor, Key, Row, Work, keys};
 use serde_json::json;
 
-use crate::actions::billing;
 use crate::app::App;
 use crate::app::error::{Error, Result};
 use crate::app::log::Severity;

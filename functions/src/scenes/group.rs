@@ -1,14 +1,11 @@
 //! Loading and saving a caller's [`GroupScene`].
 
-use octane_policy::groups::GroupBook;
-use octane_policy::groups::{Group, GroupScene, Membership};
+use octane_policy::groups::{Group, GroupBook, GroupScene, Membership};
 use octane_policy::rides::{Ride, Seat};
 use octane_policy::{Account, Decision, Effects, GroupId, Uid};
 use octane_store::{Path, Work, keys};
 
-use crate::actions::views::GroupView;
 use crate::app::error::Result;
-use crate::call::Call;
 
 /// All that a scene needs besides the caller's account.
 pub fn reads(id: &GroupId, uid: &Uid) -> Vec<Path> {
@@ -20,26 +17,21 @@ pub fn reads_with(id: &GroupId, uid: &Uid, other: &Uid) -> Vec<Path> {
     [reads(id, uid), vec![keys::account(other).path, keys::membership(id, other).path]].concat()
 }
 
-pub async fn open(call: &mut Call<'_>, id: &GroupId, invite_code: Option<&str>) -> Result<GroupScene> {
-    call.work.load_guarded(reads(id, call.uid)).await?;
-    Ok(assemble(&call.work, call.caller()?, id, invite_code)??)
+pub async fn open(work: &mut Work, caller: Account, id: &GroupId, invite_code: Option<&str>) -> Result<GroupScene> {
+    work.load_guarded(reads(id, &caller.uid)).await?;
+    Ok(assemble(work, caller, id, invite_code)??)
 }
 
-pub async fn open_to_cancel_request(call: &mut Call<'_>, id: &GroupId) -> Result<GroupScene> {
-    call.work.load_guarded(reads(id, call.uid)).await?;
-    let (group, membership) = (group_and_book(&call.work, id)?, call.work.loaded(&keys::membership(id, call.uid))?);
-    Ok(GroupScene::open_to_cancel_request(call.caller()?, group, membership, call.now())?)
+pub async fn open_to_cancel_request(work: &mut Work, caller: Account, id: &GroupId) -> Result<GroupScene> {
+    work.load_guarded(reads(id, &caller.uid)).await?;
+    let (group, membership) = (group_and_book(work, id)?, work.loaded(&keys::membership(id, &caller.uid))?);
+    Ok(GroupScene::open_to_cancel_request(caller, group, membership, work.now())?)
 }
 
 /// From loaded documents. The inner refusal means that the caller may not see the group.
 pub fn assemble(work: &Work, caller: Account, id: &GroupId, invite_code: Option<&str>) -> Result<Decision<GroupScene>> {
     let membership = work.loaded(&keys::membership(id, &caller.uid))?;
     Ok(GroupScene::open(caller, group_and_book(work, id)?, membership, invite_code, work.now()))
-}
-
-/// A loaded group as a list shows it, unless the caller may not see it.
-pub fn view(work: &Work, caller: &Account, id: &GroupId) -> Result<Option<GroupView>> {
-    Ok(assemble(work, caller.clone(), id, None)?.ok().map(GroupView::from))
 }
 
 pub fn group_and_book(work: &Work, id: &GroupId) -> Result<Option<(Group, GroupBook)>> {

@@ -1,12 +1,10 @@
 //! Loading and saving an [`OfferScene`].
 
 use octane_policy::transfers::{GroupSubject, Offer, OfferScene, RideSubject, Subject};
-use octane_policy::{Asset, Decision, Effects, OfferId, Uid};
+use octane_policy::{Asset, Effects, OfferId};
 use octane_store::{Path, Work, keys};
 
-use crate::actions::views::OfferResult;
 use crate::app::error::Result;
-use crate::call::Call;
 use crate::scenes;
 
 pub fn reads(offer: &Offer) -> Vec<Path> {
@@ -75,16 +73,4 @@ pub fn save(work: &mut Work, scene: &OfferScene, effects: Effects) -> Result {
         }
     }
     Ok(work.apply(effects)?)
-}
-
-/// Runs one party's answer to an offer.
-pub async fn answer(
-    call: &mut Call<'_>,
-    id: &OfferId,
-    transition: impl FnOnce(&mut OfferScene, &Uid) -> Decision<Effects>,
-) -> Result<OfferResult> {
-    let mut scene = find(&mut call.work, Some(id)).await?.ok_or_else(Offer::missing)?;
-    let effects = transition(&mut scene, call.uid)?;
-    save(&mut call.work, &scene, effects)?;
-    Ok(OfferResult { offer: scene.offer.into() })
 }

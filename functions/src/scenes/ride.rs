@@ -5,7 +5,6 @@ use octane_policy::{Account, Decision, Effects, RideId, Uid};
 use octane_store::{Path, Work, keys};
 
 use crate::app::error::Result;
-use crate::call::Call;
 
 /// All that a scene needs besides the caller's account.
 pub fn reads(id: &RideId, uid: &Uid) -> Vec<Path> {
@@ -19,13 +18,13 @@ pub fn reads_with(id: &RideId, uid: &Uid, other: &Uid) -> Vec<Path> {
     [reads(id, uid), vec![keys::account(other).path, keys::seat(id, other).path]].concat()
 }
 
-pub async fn open(call: &mut Call<'_>, id: &RideId) -> Result<RideScene> {
-    call.work.load_guarded(reads(id, call.uid)).await?;
+pub async fn open(work: &mut Work, caller: Account, id: &RideId) -> Result<RideScene> {
+    work.load_guarded(reads(id, &caller.uid)).await?;
     // Only the group's existence matters, and a guard would make every join conflict with every RSVP.
     if let Some(group) = id.home_group() {
-        call.work.release(&keys::group(&group));
+        work.release(&keys::group(&group));
     }
-    Ok(assemble(&call.work, call.caller()?, id)??)
+    Ok(assemble(work, caller, id)??)
 }
 
 /// From loaded documents. The inner refusal means that the caller may not see the ride.

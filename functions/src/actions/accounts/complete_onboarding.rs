@@ -2,7 +2,7 @@ use octane_policy::accounts::Gate;
 use schemars::JsonSchema;
 use serde::Deserialize;
 
-use crate::actions::views::AccountResult;
+use super::view::AccountResult;
 use crate::app::error::Result;
 use crate::call::args::Name;
 use crate::call::{Call, Callable};

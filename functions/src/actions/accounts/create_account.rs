@@ -4,10 +4,9 @@ use octane_store::{Path, keys};
 use schemars::JsonSchema;
 use serde::Deserialize;
 
-use crate::actions::views::AccountResult;
+use super::view::AccountResult;
 use crate::app::error::Result;
-use crate::call::{Call, Callable};
-use crate::registry::Need;
+use crate::call::{Call, Callable, Need};
 
 /// Creates the caller's account, or gives the one that they have. Used quota and bans carry over from any earlier
 /// account with the same UID or sign-in identity.

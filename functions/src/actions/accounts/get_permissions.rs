@@ -10,7 +10,6 @@ use serde::{Deserialize, Serialize};
 use crate::app::error::Result;
 use crate::call::args;
 use crate::call::{Call, Callable};
-use crate::registry::callables;
 use crate::scenes;
 
 /// What the caller may do with their account, a ride or a group, so that an app repeats no rule. Each answer
@@ -58,7 +57,7 @@ impl Callable for GetPermissions {
             (Some(Asset::Ride(_)), Err(refusal)) => refuse_all(RIDE_ACTIONS, &refusal),
             (Some(Asset::Group(_)), Err(refusal)) => refuse_all(GROUP_ACTIONS, &refusal),
             (Some(Asset::Ride(id)), Ok(())) => {
-                let scene = scenes::ride::open(call, &id).await?;
+                let scene = call.open_ride(&id).await?;
                 let offer = scenes::offer::find(&mut call.work, scene.ride.offer_id.as_ref()).await?;
                 decide_all(RIDE_ACTIONS, &AssetFacts { scene, offer })
             }
@@ -83,11 +82,12 @@ fn has<Facts>(actions: &[Action<Facts>], name: &str) -> bool {
 }
 
 async fn for_group(call: &mut Call<'_>, id: &GroupId) -> Result<Decisions> {
-    let scene = match scenes::group::assemble(&call.work, call.caller()?, id, None)? {
+    let caller = call.caller()?;
+    let scene = match scenes::group::assemble(&call.work, caller.clone(), id, None)? {
         Ok(scene) => scene,
         // Someone who asked to join a private group can take that back, and do nothing else there.
         Err(hidden) => {
-            let cancel = scenes::group::open_to_cancel_request(call, id).await?.may_cancel_request();
+            let cancel = scenes::group::open_to_cancel_request(&mut call.work, caller, id).await?.may_cancel_request();
             let others =
                 refuse_all(GROUP_ACTIONS, &hidden).into_iter().filter(|(name, _)| *name != "cancel-join-request");
             return Ok(others.chain([("cancel-join-request", cancel)]).collect());
@@ -101,7 +101,7 @@ async fn for_group(call: &mut Call<'_>, id: &GroupId) -> Result<Decisions> {
 fn for_account(call: &Call) -> Result<Decisions> {
     let searches = call.work.loaded(&keys::search_log(call.uid))?.unwrap_or_default();
     let facts = AccountFacts { account: call.caller()?, searches, now: call.now() };
-    let gates = callables().map(|(name, spec)| (name, spec.gate)).chain([("become-admin", Gate::Active)]);
+    let gates = call.app.gates.iter().copied().chain([("become-admin", Gate::Active)]);
     let applies = |name| has(ACCOUNT_ACTIONS, name) || !(has(RIDE_ACTIONS, name) || has(GROUP_ACTIONS, name));
     let decide = |name, gate: Gate| {
         gate.admit(Some(&facts.account), call.operator)?;

@@ -10,3 +10,4 @@ pub mod open_app;
 pub mod request_account_deletion;
 pub mod set_account_status;
 pub mod update_profile;
+pub mod view;

@@ -3,11 +3,9 @@ use octane_policy::accounts::Gate;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use crate::actions::views::AccountResult;
-use crate::actions::views::AccountView;
+use super::view::{AccountResult, AccountView};
 use crate::app::error::Result;
-use crate::call::{Call, Callable};
-use crate::registry::Need;
+use crate::call::{Call, Callable, Need};
 
 /// Call at each launch. Gives the account and, once per subscription period, the 30-day expiry notice.
 #[derive(Deserialize, JsonSchema)]

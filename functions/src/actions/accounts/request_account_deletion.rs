@@ -2,10 +2,9 @@ use octane_policy::accounts::Gate;
 use schemars::JsonSchema;
 use serde::Deserialize;
 
-use crate::actions::views::AccountResult;
+use super::view::AccountResult;
 use crate::app::error::Result;
-use crate::call::{Call, Callable};
-use crate::registry::Need;
+use crate::call::{Call, Callable, Need};
 
 /// Hides the account at once, and has it purged after 7 days. Refused while the caller owns a group or a pending
 /// ride, unless they are banned.

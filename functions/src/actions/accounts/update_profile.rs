@@ -1,7 +1,7 @@
 use schemars::JsonSchema;
 use serde::Deserialize;
 
-use crate::actions::views::AccountResult;
+use super::view::AccountResult;
 use crate::app::error::Result;
 use crate::call::args::Name;
 use crate::call::{Call, Callable};

@@ -1,44 +1,18 @@
-//! `POST /lapse-webhook/{store}`. An event is only a prompt to ask the store. The answer and its follow-up jobs are
-//! committed before the 200, and any failure is a 503, so that the store sends the event again.
+//! An authentic event is only a prompt to ask the store. The answer and its follow-up jobs are committed before the
+//! 200, and any failure is a 503, so that the store sends the event again.
 
-use axum::body::Body;
-use axum::http::{HeaderMap, header};
-use octane_billing::revenuecat::{self, Concerned, RevenueCat};
-use octane_firebase::callable::parse_json;
-use octane_policy::Reason;
+use octane_billing::revenuecat::{self, Concerned};
 use octane_policy::billing::Reference;
 use octane_store::keys;
 
-use crate::app::App;
 use crate::app::error::Result;
-use crate::app::retry;
-use crate::hosts::http::{bearer, header_text, read_json};
+use crate::app::{App, retry};
 use crate::jobs;
 use crate::scenes::subscription::refresh;
 
-const BODY_LIMIT: usize = 256 * 1024;
-
-pub async fn receive(app: &App, store: &str, headers: &HeaderMap, body: Body) -> Result {
-    let off = || Reason::NotFound.because("That store is not switched on here.");
-    let body = read_json(body, BODY_LIMIT, parse_json);
-    let references = match store {
-        "apple" => app.stores.apple.as_ref().ok_or_else(off)?.read_notification(&body.await?)?.into_iter().collect(),
-        "google" => {
-            let play = app.stores.google.as_ref().ok_or_else(off)?;
-            let body = body.await?;
-            play.authenticate(bearer(headers)).await?;
-            play.read_push(&body)?.into_iter().collect()
-        }
-        "revenuecat" => {
-            let revenuecat = app.stores.revenuecat.as_ref().ok_or_else(off)?;
-            let body = body.await?;
-            revenuecat.authenticate(header_text(headers, header::AUTHORIZATION))?;
-            customers(app, RevenueCat::read_event(&body)?).await?
-        }
-        _ => return Err(off().into()),
-    };
-    for reference in &references {
-        let due = retry::on_conflict(|| commit_refresh(app, reference)).await?;
+pub async fn follow(app: &App, references: impl IntoIterator<Item = Reference>) -> Result {
+    for reference in references {
+        let due = retry::on_conflict(|| commit_refresh(app, &reference)).await?;
         jobs::work_off(app, due).await;
     }
     Ok(())
@@ -52,7 +26,7 @@ async fn commit_refresh(app: &App, reference: &Reference) -> Result<jobs::DueJob
 
 /// RevenueCat gives the same answer under each of a customer's names, so only one of them may hold the subscription:
 /// the one that already does, or else the first that has an account.
-async fn customers(app: &App, concerned: Concerned) -> Result<Vec<Reference>> {
+pub async fn customers(app: &App, concerned: Concerned) -> Result<Vec<Reference>> {
     let aliases = match concerned {
         Concerned::Transfer(sides) => return Ok(sides.iter().map(revenuecat::reference).collect()),
         Concerned::Aliases(aliases) => aliases,

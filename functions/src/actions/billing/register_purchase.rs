@@ -6,11 +6,10 @@ use octane_store::keys;
 use schemars::JsonSchema;
 use serde::Deserialize;
 
-use crate::actions::views::AccountResult;
+use crate::actions::accounts::view::AccountResult;
 use crate::app::error::{Error, Result};
 use crate::call::args::{Text, Word};
-use crate::call::{Call, Callable};
-use crate::registry::Need;
+use crate::call::{Call, Callable, Need};
 use crate::scenes::subscription::refresh;
 
 /// Call after a purchase or a restore. It asks the store and applies the answer, without waiting for a webhook.

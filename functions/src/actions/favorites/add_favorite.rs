@@ -8,8 +8,7 @@ use serde::Deserialize;
 use crate::actions::views::Empty;
 use crate::app::error::Result;
 use crate::call::args::{Object, PlaceInput};
-use crate::call::{Call, Callable};
-use crate::registry::Need;
+use crate::call::{Call, Callable, Need};
 use crate::scenes::favorites;
 
 /// Saves a place, which must have a `placeId`. Adding it again replaces it.

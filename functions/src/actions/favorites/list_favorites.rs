@@ -6,8 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::app::error::Result;
 use crate::call::paging::{Page, PageSize, PageToken, Paging};
-use crate::call::{Call, Callable};
-use crate::registry::Need;
+use crate::call::{Call, Callable, Need};
 use crate::scenes::favorites;
 
 /// The caller's favorites.

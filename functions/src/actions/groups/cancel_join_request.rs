@@ -24,7 +24,8 @@ impl Callable for CancelJoinRequest {
     }
 
     async fn run(self, call: &mut Call<'_>) -> Result<Empty> {
-        let mut scene = scenes::group::open_to_cancel_request(call, &self.group_id).await?;
+        let caller = call.caller()?;
+        let mut scene = scenes::group::open_to_cancel_request(&mut call.work, caller, &self.group_id).await?;
         scene.cancel_request()?;
         scenes::group::save(&mut call.work, &scene, Effects::none())?;
         Ok(Empty {})

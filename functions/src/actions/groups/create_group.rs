@@ -5,7 +5,7 @@ use schemars::JsonSchema;
 use serde::Deserialize;
 
 use super::SettingsInput;
-use crate::actions::views::GroupResult;
+use super::view::GroupResult;
 use crate::app::error::Result;
 use crate::call::args::{Description, Name, Object, PlaceInput, Word};
 use crate::call::{Call, Callable};

@@ -26,7 +26,7 @@ impl Callable for DecideJoinRequest {
     }
 
     async fn run(self, call: &mut Call<'_>) -> Result<Empty> {
-        let mut scene = scenes::group::open(call, &self.group_id, None).await?;
+        let mut scene = call.open_group(&self.group_id, None).await?;
         let (person, mut request) = scenes::group::member(&mut call.work, &self.group_id, &self.uid).await?;
         let effects = scene.decide_request(person.as_ref().map(|person| (person, &mut request)), self.approve)?;
         scenes::group::save(&mut call.work, &scene, effects)?;

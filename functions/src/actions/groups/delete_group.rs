@@ -25,7 +25,7 @@ impl Callable for DeleteGroup {
     }
 
     async fn run(self, call: &mut Call<'_>) -> Result<Empty> {
-        let mut scene = scenes::group::open(call, &self.group_id, None).await?;
+        let mut scene = call.open_group(&self.group_id, None).await?;
         call.work.apply(scene.delete()?)?;
         call.work.save(&scene.caller)?;
         holdings::delete_group(&mut call.work, &self.group_id, call.uid);

@@ -6,7 +6,7 @@ use schemars::JsonSchema;
 use serde::Deserialize;
 
 use super::nearby::{Rank, Search};
-use crate::actions::views::GroupView;
+use super::view::{self, GroupView};
 use crate::app::error::Result;
 use crate::call::args::{Object, PointInput, Text, Within};
 use crate::call::paging::{Page, PageSize, PageToken, Paging};
@@ -42,7 +42,7 @@ impl Callable for DiscoverGroups {
                 return Err(Refusal::invalid("near", "is required with radiusKm").into());
             }
             let show = |work: &Work, group| {
-                if wanted(&group) { scenes::group::view(work, &caller, &group.id) } else { Ok(None) }
+                if wanted(&group) { view::listed(work, &caller, &group.id) } else { Ok(None) }
             };
             let reads = |group: &Group| scenes::group::reads(&group.id, &caller.uid);
             return paging.joined(&mut call.work, queries::groups_by_name(&prefix), reads, show).await;
@@ -58,7 +58,7 @@ impl Callable for DiscoverGroups {
         call.work.load(ranks.iter().flat_map(|(_, id)| scenes::group::reads(id, &caller.uid)).collect()).await?;
         let items = ranks
             .iter()
-            .filter_map(|(_, id)| scenes::group::view(&call.work, &caller, id).transpose())
+            .filter_map(|(_, id)| view::listed(&call.work, &caller, id).transpose())
             .collect::<Result<_>>()?;
         Ok(Page { items, next_page_token: ranks.last().filter(|_| more).map(|last| Cursor::seal(&scope, last)) })
     }

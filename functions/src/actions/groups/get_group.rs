@@ -3,7 +3,7 @@ use octane_store::Path;
 use schemars::JsonSchema;
 use serde::Deserialize;
 
-use crate::actions::views::GroupResult;
+use super::view::GroupResult;
 use crate::app::error::Result;
 use crate::call::args::TypedInviteCode;
 use crate::call::{Call, Callable};
@@ -27,7 +27,7 @@ impl Callable for GetGroup {
     }
 
     async fn run(self, call: &mut Call<'_>) -> Result<GroupResult> {
-        let scene = scenes::group::open(call, &self.group_id, self.invite_code.as_deref()).await?;
+        let scene = call.open_group(&self.group_id, self.invite_code.as_deref()).await?;
         scene.may_read()?;
         Ok(GroupResult { group: scene.into() })
     }

@@ -32,7 +32,7 @@ impl Callable for JoinGroup {
     }
 
     async fn run(self, call: &mut Call<'_>) -> Result<JoinResult> {
-        let mut scene = scenes::group::open(call, &self.group_id, self.invite_code.as_deref()).await?;
+        let mut scene = call.open_group(&self.group_id, self.invite_code.as_deref()).await?;
         let (membership, effects) = scene.join()?;
         scenes::group::save(&mut call.work, &scene, effects)?;
         Ok(JoinResult { membership })

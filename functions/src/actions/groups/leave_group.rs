@@ -24,7 +24,7 @@ impl Callable for LeaveGroup {
     }
 
     async fn run(self, call: &mut Call<'_>) -> Result<Empty> {
-        let mut scene = scenes::group::open(call, &self.group_id, None).await?;
+        let mut scene = call.open_group(&self.group_id, None).await?;
         let mut seats = scenes::group::seats(&mut call.work, &scene.book, call.uid).await?;
         let effects = scene.leave(&mut seats)?;
         scenes::group::save(&mut call.work, &scene, effects)?;

@@ -3,7 +3,7 @@ use octane_store::{Work, queries};
 use schemars::JsonSchema;
 use serde::Deserialize;
 
-use crate::actions::views::GroupView;
+use super::view::{self, GroupView};
 use crate::app::error::Result;
 use crate::call::paging::{Page, PageSize, PageToken, Paging};
 use crate::call::{Call, Callable};
@@ -25,7 +25,7 @@ impl Callable for ListGroups {
     async fn run(self, call: &mut Call<'_>) -> Result<Self::Output> {
         let (paging, caller) = (Paging::new(self.page_size, self.page_token), call.caller()?);
         let reads = |membership: &Membership| scenes::group::reads(&membership.group_id, &caller.uid);
-        let show = |work: &Work, membership: Membership| scenes::group::view(work, &caller, &membership.group_id);
+        let show = |work: &Work, membership: Membership| view::listed(work, &caller, &membership.group_id);
         paging.joined(&mut call.work, queries::groups_joined(&caller.uid), reads, show).await
     }
 }

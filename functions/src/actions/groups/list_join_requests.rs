@@ -29,7 +29,7 @@ impl Callable for ListJoinRequests {
     }
 
     async fn run(self, call: &mut Call<'_>) -> Result<Self::Output> {
-        scenes::group::open(call, &self.group_id, None).await?.may_administer()?;
+        call.open_group(&self.group_id, None).await?.may_administer()?;
         let show = |work: &Work, request: Membership| Ok(listed(work, &request.uid)?.as_ref().map(Person::of));
         let (paging, query) = (
             Paging::new(self.page_size, self.page_token),

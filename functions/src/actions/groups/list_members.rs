@@ -37,7 +37,7 @@ impl Callable for ListMembers {
     }
 
     async fn run(self, call: &mut Call<'_>) -> Result<Self::Output> {
-        let scene = scenes::group::open(call, &self.group_id, None).await?;
+        let scene = call.open_group(&self.group_id, None).await?;
         scene.may_list_members()?;
         let show = |work: &Work, membership: Membership| {
             Ok(listed(work, &membership.uid)?.and_then(|member| {

@@ -16,6 +16,7 @@ pub mod regenerate_invite_code;
 pub mod remove_member;
 pub mod set_group_admin;
 pub mod update_group;
+pub mod view;
 
 use schemars::JsonSchema;
 use serde::Deserialize;

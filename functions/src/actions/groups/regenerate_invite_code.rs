@@ -30,7 +30,7 @@ impl Callable for RegenerateInviteCode {
     }
 
     async fn run(self, call: &mut Call<'_>) -> Result<NewInviteCode> {
-        let mut scene = scenes::group::open(call, &self.group_id, None).await?;
+        let mut scene = call.open_group(&self.group_id, None).await?;
         scene.regenerate_invite_code(random::entropy())?;
         call.work.save(&scene.book)?;
         Ok(NewInviteCode { invite_code: scene.book.invite_code })

@@ -26,7 +26,7 @@ impl Callable for RemoveMember {
     }
 
     async fn run(self, call: &mut Call<'_>) -> Result<Empty> {
-        let mut scene = scenes::group::open(call, &self.group_id, None).await?;
+        let mut scene = call.open_group(&self.group_id, None).await?;
         let (mut person, mut membership) = scenes::group::member(&mut call.work, &self.group_id, &self.uid).await?;
         let mut seats = scenes::group::seats(&mut call.work, &scene.book, &self.uid).await?;
         let effects = scene.remove_member(person.as_mut().map(|person| (person, &mut membership)), &mut seats)?;

@@ -5,7 +5,7 @@ use schemars::JsonSchema;
 use serde::Deserialize;
 
 use super::SettingsInput;
-use crate::actions::views::GroupResult;
+use super::view::GroupResult;
 use crate::app::error::Result;
 use crate::call::args::{Description, Name, Object, PlaceInput, Word};
 use crate::call::{Call, Callable};
@@ -33,7 +33,7 @@ impl Callable for UpdateGroup {
     }
 
     async fn run(self, call: &mut Call<'_>) -> Result<GroupResult> {
-        let mut scene = scenes::group::open(call, &self.group_id, None).await?;
+        let mut scene = call.open_group(&self.group_id, None).await?;
         scene.update(GroupChanges {
             name: self.name.map(|name| name.0),
             description: self.description.map(|description| description.0),

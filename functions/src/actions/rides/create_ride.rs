@@ -7,11 +7,10 @@ use octane_store::{Path, random};
 use schemars::JsonSchema;
 use serde::Deserialize;
 
-use crate::actions::views::RideResult;
+use super::view::RideResult;
 use crate::app::error::Result;
 use crate::call::args::{Count, Description, Latitude, Longitude, Name, Object, PlaceId, PlaceInput};
-use crate::call::{Call, Callable};
-use crate::registry::Need;
+use crate::call::{Call, Callable, Need};
 use crate::scenes;
 
 /// Creates a ride, with the caller as its owner and a `yes` rider. Subscribers only; others get an upsell. An owner
@@ -77,7 +76,7 @@ impl Callable for CreateRide {
                 caller.create_ride(with_places(call, draft).await?, random::entropy(), call.now())?
             }
             Some(id) => {
-                let mut group = scenes::group::open(call, id, None).await?;
+                let mut group = call.open_group(id, None).await?;
                 group.may_create_ride()?;
                 let scene = group.create_ride(with_places(call, draft).await?, random::entropy())?;
                 call.work.save(&group.book)?;

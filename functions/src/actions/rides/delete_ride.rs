@@ -26,7 +26,7 @@ impl Callable for DeleteRide {
     }
 
     async fn run(self, call: &mut Call<'_>) -> Result<Empty> {
-        let mut scene = scenes::ride::open(call, &self.ride_id).await?;
+        let mut scene = call.open_ride(&self.ride_id).await?;
         let mut book = call.work.peek_all(scene.ride.group_id.iter().map(keys::group_book).collect()).await?.pop();
         call.work.apply(scene.delete(book.as_mut())?)?;
         call.work.save(&scene.caller)?;

@@ -3,7 +3,7 @@ use octane_store::Path;
 use schemars::JsonSchema;
 use serde::Deserialize;
 
-use crate::actions::views::RideResult;
+use super::view::RideResult;
 use crate::app::error::Result;
 use crate::call::{Call, Callable};
 use crate::scenes;
@@ -25,7 +25,7 @@ impl Callable for GetRide {
     }
 
     async fn run(self, call: &mut Call<'_>) -> Result<RideResult> {
-        let scene = scenes::ride::open(call, &self.ride_id).await?;
+        let scene = call.open_ride(&self.ride_id).await?;
         scene.may_read()?;
         Ok(RideResult { ride: scene.into() })
     }

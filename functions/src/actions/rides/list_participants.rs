@@ -38,7 +38,7 @@ impl Callable for ListParticipants {
     }
 
     async fn run(self, call: &mut Call<'_>) -> Result<Self::Output> {
-        let scene = scenes::ride::open(call, &self.ride_id).await?;
+        let scene = call.open_ride(&self.ride_id).await?;
         scene.may_read()?;
         let show = |work: &Work, seat: Seat| {
             Ok(listed(work, &seat.uid)?.map(|rider| Participant {

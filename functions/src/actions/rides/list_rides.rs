@@ -4,7 +4,7 @@ use octane_store::{Path, Work, queries};
 use schemars::JsonSchema;
 use serde::Deserialize;
 
-use crate::actions::views::RideView;
+use super::view::RideView;
 use crate::app::error::Result;
 use crate::call::paging::{Page, PageSize, PageToken, Paging};
 use crate::call::{Call, Callable};
@@ -38,7 +38,7 @@ impl Callable for ListRides {
                 .joined(&mut call.work, queries::seats_going(uid), reads, |work, seat| show(work, &seat.ride_id))
                 .await;
         };
-        scenes::group::open(call, group_id, None).await?.may_list_rides()?;
+        call.open_group(group_id, None).await?.may_list_rides()?;
         let reads = |ride: &Ride| scenes::ride::reads(&ride.id, uid);
         paging.joined(&mut call.work, queries::rides_in_group(group_id), reads, |work, ride| show(work, &ride.id)).await
     }

@@ -9,3 +9,4 @@ pub mod rsvp;
 pub mod set_ride_admin;
 pub mod start_ride;
 pub mod update_ride;
+pub mod view;

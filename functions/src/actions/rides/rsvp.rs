@@ -4,7 +4,7 @@ use octane_store::Path;
 use schemars::JsonSchema;
 use serde::Deserialize;
 
-use crate::actions::views::RideResult;
+use super::view::RideResult;
 use crate::app::error::Result;
 use crate::call::args::Word;
 use crate::call::{Call, Callable};
@@ -27,7 +27,7 @@ impl Callable for AnswerRsvp {
     }
 
     async fn run(self, call: &mut Call<'_>) -> Result<RideResult> {
-        let mut scene = scenes::ride::open(call, &self.ride_id).await?;
+        let mut scene = call.open_ride(&self.ride_id).await?;
         let effects = scene.rsvp(self.status.0)?;
         scenes::ride::save(&mut call.work, &scene, effects)?;
         Ok(RideResult { ride: scene.into() })

@@ -26,7 +26,7 @@ impl Callable for SetRideAdmin {
     }
 
     async fn run(self, call: &mut Call<'_>) -> Result<Empty> {
-        let scene = scenes::ride::open(call, &self.ride_id).await?;
+        let scene = call.open_ride(&self.ride_id).await?;
         let (person, mut seat) = scenes::ride::rider(&mut call.work, &self.ride_id, &self.uid).await?;
         call.work.apply(scene.set_admin(person.as_ref().map(|person| (person, &mut seat)), self.admin)?)?;
         call.work.save(&seat)?;

@@ -4,11 +4,11 @@ use octane_store::{Path, keys, random};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use crate::actions::views::{Quota, SessionView};
+use crate::actions::accounts::view::Quota;
+use crate::actions::sessions::view::SessionView;
 use crate::app::error::Result;
 use crate::call::args::Text;
-use crate::call::{Call, Callable};
-use crate::registry::Need;
+use crate::call::{Call, Callable, Need};
 use crate::scenes;
 use crate::scenes::holdings;
 
@@ -43,7 +43,7 @@ impl Callable for StartRide {
     }
 
     async fn run(self, call: &mut Call<'_>) -> Result<Started> {
-        let mut scene = scenes::ride::open(call, &self.ride_id).await?;
+        let mut scene = call.open_ride(&self.ride_id).await?;
         // A started ride cannot be deleted, frozen or cut short, so later riders need not guard it.
         if scene.ride.started {
             call.work.release(&keys::ride(&self.ride_id));

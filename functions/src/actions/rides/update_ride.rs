@@ -5,7 +5,7 @@ use octane_store::{Path, Work, keys};
 use schemars::JsonSchema;
 use serde::Deserialize;
 
-use crate::actions::views::RideResult;
+use super::view::RideResult;
 use crate::app::error::Result;
 use crate::call::args::{Count, Description, Name};
 use crate::call::{Call, Callable};
@@ -32,7 +32,7 @@ impl Callable for UpdateRide {
     }
 
     async fn run(self, call: &mut Call<'_>) -> Result<RideResult> {
-        let mut scene = scenes::ride::open(call, &self.ride_id).await?;
+        let mut scene = call.open_ride(&self.ride_id).await?;
         let old_end = scene.ride.end_at;
         let effects = scene.update(RideChanges {
             title: self.title.map(|title| title.0),

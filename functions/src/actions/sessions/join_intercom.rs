@@ -1,13 +1,12 @@
+use octane_livekit::LiveKit;
 use octane_policy::SessionId;
 use octane_store::Path;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use crate::app::LiveKit;
 use crate::app::configured;
 use crate::app::error::Result;
-use crate::call::{Call, Callable};
-use crate::registry::Need;
+use crate::call::{Call, Callable, Need};
 
 /// A LiveKit token for the ride's room, good for 2 minutes, for a running Premium segment. Each call gives a new one.
 #[derive(Deserialize, JsonSchema)]

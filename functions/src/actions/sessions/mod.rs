@@ -3,6 +3,7 @@
 pub mod join_intercom;
 pub mod stop_ride;
 pub mod sync_session;
+pub mod view;
 
 use octane_policy::rides::{Ride, Session};
 use octane_policy::{Account, Reason, SessionId};

@@ -4,7 +4,7 @@ use octane_store::Path;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use crate::actions::views::SessionView;
+use super::view::SessionView;
 use crate::app::error::Result;
 use crate::call::{Call, Callable};
 

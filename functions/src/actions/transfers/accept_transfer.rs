@@ -4,10 +4,9 @@ use octane_store::{Path, keys};
 use schemars::JsonSchema;
 use serde::Deserialize;
 
-use crate::actions::views::OfferResult;
+use super::view::OfferResult;
 use crate::app::error::Result;
 use crate::call::{Call, Callable};
-use crate::scenes;
 
 /// Takes over the ride or group, which thaws if it was frozen. A ride's recipient who has lost eligibility gets an
 /// upsell, and has 24 hours from the loss in which to subscribe.
@@ -26,6 +25,6 @@ impl Callable for AcceptTransfer {
     }
 
     async fn run(self, call: &mut Call<'_>) -> Result<OfferResult> {
-        scenes::offer::answer(call, &self.offer_id, OfferScene::accept).await
+        super::answer(call, &self.offer_id, OfferScene::accept).await
     }
 }

@@ -4,10 +4,9 @@ use octane_store::{Path, keys};
 use schemars::JsonSchema;
 use serde::Deserialize;
 
-use crate::actions::views::OfferResult;
+use super::view::OfferResult;
 use crate::app::error::Result;
 use crate::call::{Call, Callable};
-use crate::scenes;
 
 /// For the offer's sender.
 #[derive(Deserialize, JsonSchema)]
@@ -25,6 +24,6 @@ impl Callable for CancelTransfer {
     }
 
     async fn run(self, call: &mut Call<'_>) -> Result<OfferResult> {
-        scenes::offer::answer(call, &self.offer_id, OfferScene::cancel).await
+        super::answer(call, &self.offer_id, OfferScene::cancel).await
     }
 }

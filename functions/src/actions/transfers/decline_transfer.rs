@@ -3,10 +3,9 @@ use octane_store::{Path, keys};
 use schemars::JsonSchema;
 use serde::Deserialize;
 
-use crate::actions::views::OfferResult;
+use super::view::OfferResult;
 use crate::app::error::Result;
 use crate::call::{Call, Callable};
-use crate::scenes;
 
 /// For the offer's recipient.
 #[derive(Deserialize, JsonSchema)]
@@ -27,6 +26,6 @@ impl Callable for DeclineTransfer {
 
     async fn run(self, call: &mut Call<'_>) -> Result<OfferResult> {
         let dismissed_upsell = self.dismissed_upsell.unwrap_or(false);
-        scenes::offer::answer(call, &self.offer_id, |scene, caller| scene.decline(caller, dismissed_upsell)).await
+        super::answer(call, &self.offer_id, |scene, caller| scene.decline(caller, dismissed_upsell)).await
     }
 }

@@ -3,7 +3,7 @@ use octane_store::{Work, queries};
 use schemars::JsonSchema;
 use serde::Deserialize;
 
-use crate::actions::views::OfferView;
+use super::view::OfferView;
 use crate::app::error::Result;
 use crate::call::paging::{Page, PageSize, PageToken, Paging};
 use crate::call::{Call, Callable};

@@ -5,3 +5,24 @@ pub mod cancel_transfer;
 pub mod decline_transfer;
 pub mod list_transfers;
 pub mod offer_transfer;
+mod view;
+
+use octane_policy::transfers::{Offer, OfferScene};
+use octane_policy::{Decision, Effects, OfferId, Uid};
+
+use self::view::OfferResult;
+use crate::app::error::Result;
+use crate::call::Call;
+use crate::scenes;
+
+/// Runs one party's answer to an offer.
+async fn answer(
+    call: &mut Call<'_>,
+    id: &OfferId,
+    transition: impl FnOnce(&mut OfferScene, &Uid) -> Decision<Effects>,
+) -> Result<OfferResult> {
+    let mut scene = scenes::offer::find(&mut call.work, Some(id)).await?.ok_or_else(Offer::missing)?;
+    let effects = transition(&mut scene, call.uid)?;
+    scenes::offer::save(&mut call.work, &scene, effects)?;
+    Ok(OfferResult { offer: scene.offer.into() })
+}

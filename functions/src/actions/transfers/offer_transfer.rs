@@ -5,7 +5,7 @@ use octane_store::{Path, Work, random};
 use schemars::JsonSchema;
 use serde::Deserialize;
 
-use crate::actions::views::OfferResult;
+use super::view::OfferResult;
 use crate::app::error::Result;
 use crate::call::args;
 use crate::call::{Call, Callable};
@@ -44,7 +44,7 @@ impl Callable for OfferTransfer {
 }
 
 async fn offer_ride(call: &mut Call<'_>, id: &RideId, to: &Uid) -> Result<Offer> {
-    let mut ride = scenes::ride::open(call, id).await?;
+    let mut ride = call.open_ride(id).await?;
     let latest = settle_latest(&mut call.work, ride.ride.offer_id.as_ref()).await?;
     let (person, mut seat) = scenes::ride::rider(&mut call.work, id, to).await?;
     let rider = person.as_ref().map(|person| (person, &mut seat));
@@ -55,7 +55,7 @@ async fn offer_ride(call: &mut Call<'_>, id: &RideId, to: &Uid) -> Result<Offer>
 }
 
 async fn offer_group(call: &mut Call<'_>, id: &GroupId, to: &Uid) -> Result<Offer> {
-    let mut group = scenes::group::open(call, id, None).await?;
+    let mut group = call.open_group(id, None).await?;
     let latest = settle_latest(&mut call.work, group.book.offer_id.as_ref()).await?;
     let (person, mut membership) = scenes::group::member(&mut call.work, id, to).await?;
     let member = person.as_ref().map(|person| (person, &mut membership));

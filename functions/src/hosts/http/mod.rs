@@ -3,6 +3,7 @@
 mod body;
 mod callable;
 mod cron;
+mod webhook;
 
 use std::sync::Arc;
 use std::time::Instant;
@@ -17,13 +18,12 @@ use octane_policy::{Reason, Refusal};
 use serde::Serialize;
 use serde_json::json;
 
-use crate::actions::billing::lapse_webhook;
 use crate::app::App;
 use crate::app::error::{Error, Result, status_of};
 use crate::app::log::Severity;
-use crate::registry::{Function, Kind};
+use crate::registry::{FUNCTIONS, Function, Kind};
 
-pub(crate) use body::read_json;
+use body::read_json;
 
 pub fn router(app: Arc<App>) -> Router {
     Router::new().fallback(handle).with_state(app)
@@ -91,14 +91,15 @@ fn find_route<'a>(app: &App, path: &'a str) -> Route<'a> {
     if segments == ["health"] {
         return Route::Health;
     }
-    let found = app.served.iter().find_map(|function| match (&function.kind, segments.as_slice()) {
+    let found = FUNCTIONS.iter().find_map(|function| match (&function.kind, segments.as_slice()) {
         (Kind::Callable(_), [name] | [_, _, name]) | (Kind::Sweep(_), ["cron", name]) if *name == function.name => {
-            Some(Route::Function(function, ""))
+            Some((function, ""))
         }
-        (Kind::Webhook, [name, store]) if *name == function.name => Some(Route::Function(function, store)),
+        (Kind::Webhook, [name, store]) if *name == function.name => Some((function, *store)),
         _ => None,
     });
-    found.unwrap_or(Route::Unknown)
+    let served = found.filter(|(function, _)| app.served.contains(&function.name));
+    served.map_or(Route::Unknown, |(function, store)| Route::Function(function, store))
 }
 
 async fn answer(app: &App, route: Route<'_>, method: &Method, headers: &HeaderMap, body: Body) -> Result<String> {
@@ -112,16 +113,16 @@ async fn answer(app: &App, route: Route<'_>, method: &Method, headers: &HeaderMa
     }
     match &function.kind {
         Kind::Callable(spec) => callable::answer(app, function.name, spec, headers, body).await,
-        Kind::Webhook => Box::pin(lapse_webhook::receive(app, store, headers, body)).await.map(|()| "{}".to_owned()),
+        Kind::Webhook => Box::pin(webhook::answer(app, store, headers, body)).await.map(|()| "{}".to_owned()),
         Kind::Sweep(sweep) => Box::pin(cron::answer(app, *sweep, headers)).await,
     }
 }
 
-pub(crate) fn header_text(headers: &HeaderMap, name: HeaderName) -> Option<&str> {
+fn header_text(headers: &HeaderMap, name: HeaderName) -> Option<&str> {
     headers.get(name)?.to_str().ok()
 }
 
-pub(crate) fn bearer(headers: &HeaderMap) -> Option<&str> {
+fn bearer(headers: &HeaderMap) -> Option<&str> {
     header_text(headers, header::AUTHORIZATION).and_then(octane_firebase::callable::bearer)
 }
 

@@ -15,14 +15,15 @@ use octane_firebase::id_token::{self, IdTokens};
 use octane_firebase::identity_toolkit::{self, IdentityToolkit};
 use octane_firebase::oidc::{self, ServiceCaller};
 use octane_firebase::places::{self, Places};
+use octane_livekit::LiveKit;
 use octane_store::Store;
 
 use super::{Problems, Settings, list};
 use crate::app::App;
+use crate::app::BoardCounts;
 use crate::app::Clock;
 use crate::app::log::Log;
-use crate::app::{BoardCounts, LiveKit};
-use crate::registry::{FUNCTIONS, Function, Need};
+use crate::registry::{FUNCTIONS, Function, Need, callables};
 
 const SHORTEST_LEDGER_KEY: usize = 32;
 /// Leaves room for the last jobs inside the 60 seconds that Firebase Hosting allows a request.
@@ -59,7 +60,8 @@ impl App {
             hold_deletion_during_retry: builder.settings.flag("HOLD_DELETION_DURING_BILLING_RETRY"),
             sweep_budget: builder.sweep_budget(),
             board_counts: BoardCounts::default(),
-            served,
+            served: served.iter().map(|function| function.name).collect(),
+            gates: callables().map(|(name, spec)| (name, spec.gate)).collect(),
         };
         if builder.settings.problems.is_empty() { Ok(app) } else { Err(Problems(builder.settings.problems)) }
     }

@@ -6,8 +6,6 @@ use octane_policy::{Account, RideId, Uid};
 use reqwest::Method;
 use serde_json::{Value, json};
 
-use crate::app::error::Result;
-
 const SERVICE: &str = "LiveKit";
 /// A token is needed only to connect. It is short-lived since a self-hosted server cannot revoke one.
 const TOKEN_LIFE_SECONDS: u64 = 120;

@@ -1,0 +1,98 @@
+//! An account as its user sees it.
+
+use octane_policy::accounts::{Role, Status};
+use octane_policy::billing::StoreName;
+use octane_policy::rides::Session;
+use octane_policy::{Account, Time, Uid};
+use octane_store::{Work, keys};
+use schemars::JsonSchema;
+use serde::Serialize;
+
+use crate::actions::sessions::view::SessionView;
+use crate::app::error::Result;
+
+#[derive(Serialize, JsonSchema)]
+#[serde(rename_all = "camelCase")]
+#[schemars(rename = "Account")]
+pub struct AccountView {
+    uid: Uid,
+    status: Status,
+    name: Option<String>,
+    role: Role,
+    quota: Quota,
+    share_location: bool,
+    subscription: Option<Subscription>,
+    lapse: Option<Lapse>,
+    /// Attach it to a purchase: Apple's `appAccountToken`, or Play's `obfuscatedAccountId`.
+    purchase_account_token: String,
+    /// The running segment.
+    session: Option<SessionView>,
+    /// When a requested deletion becomes final.
+    purge_at: Option<Time>,
+}
+
+#[derive(Serialize, JsonSchema)]
+pub struct Quota {
+    used: u8,
+    remaining: u8,
+}
+
+#[derive(Serialize, JsonSchema)]
+#[serde(rename_all = "camelCase")]
+struct Subscription {
+    store: StoreName,
+    expires_at: Time,
+    auto_renew: bool,
+}
+
+#[derive(Serialize, JsonSchema)]
+#[serde(rename_all = "camelCase")]
+struct Lapse {
+    lapsed_at: Time,
+    freeze_at: Time,
+    delete_at: Time,
+}
+
+impl Quota {
+    pub fn of(account: &Account) -> Self {
+        Self { used: account.slots_used, remaining: account.slots_left() }
+    }
+}
+
+#[derive(Serialize, JsonSchema)]
+pub struct AccountResult {
+    pub account: AccountView,
+}
+
+impl AccountResult {
+    pub async fn of(work: &mut Work, mut account: Account) -> Result<Self> {
+        let now = work.now();
+        // Only a session that may have outlived its ride costs a read.
+        if let Some(session) = account.session.take_if(|session| now >= session.runs_until_at_least) {
+            let ride = work.peek(&keys::ride(&session.ride_id)).await?;
+            account.session = ride.map(|ride| session.as_of(&ride, now)).filter(Session::is_active);
+        }
+        let account = AccountView {
+            status: account.status(),
+            role: account.role(now),
+            quota: Quota::of(&account),
+            subscription: account.subscription(now).map(|held| Subscription {
+                store: held.store,
+                expires_at: held.term.expires_at,
+                auto_renew: held.term.auto_renew,
+            }),
+            lapse: account.lapse.map(|lapse| Lapse {
+                lapsed_at: lapse.lapsed_at,
+                freeze_at: lapse.deadlines.freeze_at,
+                delete_at: lapse.deadlines.delete_at,
+            }),
+            session: account.session.map(SessionView::from),
+            uid: account.uid,
+            name: account.name,
+            share_location: account.share_location,
+            purchase_account_token: account.purchase_account_token,
+            purge_at: account.purge_at,
+        };
+        Ok(Self { account })
+    }
+}

@@ -1,0 +1,58 @@
+//! A ride as one caller sees it.
+
+use octane_policy::place::Place;
+use octane_policy::rides::{RideScene, RideStatus, Rsvp};
+use octane_policy::{GroupId, RideId, Time, Uid};
+use schemars::JsonSchema;
+use serde::Serialize;
+
+#[derive(Serialize, JsonSchema)]
+#[serde(rename_all = "camelCase")]
+#[schemars(rename = "Ride")]
+pub struct RideView {
+    id: RideId,
+    owner_uid: Option<Uid>,
+    group_id: Option<GroupId>,
+    title: String,
+    description: String,
+    start_at: Time,
+    end_at: Time,
+    origin: Place,
+    destination: Place,
+    stops: Vec<Place>,
+    max_riders: u32,
+    /// Riders who said `yes` or `maybe`, the owner not counted.
+    rider_count: u32,
+    status: RideStatus,
+    started: bool,
+    frozen: bool,
+    my_rsvp: Option<Rsvp>,
+}
+
+impl From<RideScene> for RideView {
+    fn from(RideScene { ride, seat, now, .. }: RideScene) -> Self {
+        Self {
+            status: ride.status(now),
+            frozen: ride.is_frozen(now),
+            my_rsvp: seat.rsvp,
+            id: ride.id,
+            owner_uid: ride.owner_uid,
+            group_id: ride.group_id,
+            title: ride.title,
+            description: ride.description,
+            start_at: ride.start_at,
+            end_at: ride.end_at,
+            origin: ride.origin,
+            destination: ride.destination,
+            stops: ride.stops,
+            max_riders: ride.max_riders,
+            rider_count: ride.rider_count,
+            started: ride.started,
+        }
+    }
+}
+
+#[derive(Serialize, JsonSchema)]
+pub struct RideResult {
+    pub ride: RideView,
+}

@@ -1,0 +1,54 @@
+//! What the framework knows of a function.
+
+use octane_policy::accounts::Gate;
+use octane_store::jobs::Sweep;
+use schemars::{JsonSchema, Schema, SchemaGenerator};
+use serde_json::Value;
+
+use super::{Callable, Parsed, args};
+
+/// A group of settings without which a function cannot work.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Need {
+    Ledger,
+    LiveKit,
+    Places,
+    Stores,
+    Scheduler,
+}
+
+pub struct Function {
+    pub name: &'static str,
+    pub kind: Kind,
+    pub needs: &'static [Need],
+}
+
+pub enum Kind {
+    Callable(CallableSpec),
+    Webhook,
+    Sweep(Sweep),
+}
+
+pub struct CallableSpec {
+    pub gate: Gate,
+    /// Whether a `requestId` makes a repeat give the first result.
+    pub remembered: bool,
+    pub(crate) parse: fn(&Value) -> octane_policy::Decision<Box<dyn Parsed>>,
+    pub(crate) arguments_schema: fn(&mut SchemaGenerator) -> Schema,
+    pub(crate) result_schema: fn(&mut SchemaGenerator) -> Schema,
+}
+
+pub const fn callable<C: Callable>() -> Function {
+    let spec = CallableSpec {
+        gate: C::GATE,
+        remembered: C::REMEMBERED,
+        parse: |data| Ok(Box::new(args::parse::<C>(data)?)),
+        arguments_schema: C::json_schema,
+        result_schema: C::Output::json_schema,
+    };
+    Function { name: C::NAME, kind: Kind::Callable(spec), needs: C::NEEDS }
+}
+
+pub const fn sweep(sweep: Sweep, needs: &'static [Need]) -> Function {
+    Function { name: sweep.name(), kind: Kind::Sweep(sweep), needs }
+}
