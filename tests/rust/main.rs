@@ -6,6 +6,7 @@ mod apple_vectors;
 mod geo;
 mod indexes;
 mod layers;
+mod messages;
 mod openapi;
 mod registry;
 mod store_answers;

@@ -9,8 +9,8 @@ use futures::future::BoxFuture;
 use octane_policy::accounts::Gate;
 use octane_policy::groups::GroupScene;
 use octane_policy::ids::LedgerKey;
+use octane_policy::limits::RECEIPT_LIFE;
 use octane_policy::rides::RideScene;
-use octane_policy::time::Span;
 use octane_policy::{Account, GroupId, Reason, Refusal, RideId, Time, Uid};
 use octane_store::documents::Receipt;
 use octane_store::{Key, Path, Work, keys, random};
@@ -29,7 +29,6 @@ use crate::call::args::Text;
 use crate::jobs;
 use crate::scenes;
 
-const RECEIPT_LIFE: Span = Span::hours(24);
 pub type RequestId = Text<1, 128>;
 
 /// A callable's arguments and its handler. The type's doc comment is its description in the OpenAPI file.

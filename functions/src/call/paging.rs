@@ -1,17 +1,17 @@
 //! Pages that stay whole when some rows are hidden from the caller.
 
 use octane_policy::Refusal;
-use octane_store::{Document, Path, Query, Work};
+use octane_policy::limits::{DEFAULT_PAGE_SIZE, LARGEST_PAGE};
+use octane_store::{Document, Path, Query, Row, Work};
 use schemars::JsonSchema;
 use serde::Serialize;
 
 use crate::app::error::Result;
 use crate::call::args::{Count, Text};
 
-const DEFAULT_PAGE_SIZE: usize = 50;
 const LARGEST_BATCH: usize = 400;
 
-pub type PageSize = Count<200>;
+pub type PageSize = Count<LARGEST_PAGE>;
 pub type PageToken = Text<0, 4_096>;
 
 #[derive(Serialize, JsonSchema)]
@@ -68,7 +68,7 @@ impl Paging {
         loop {
             let rows = work.query(&query, batch).await?;
             work.load(rows.iter().flat_map(|row| reads(&row.document)).collect()).await?;
-            let resume = rows.get(batch - 1).map(|row| row.cursor.clone());
+            let resume = Row::resume(&rows, batch);
             for row in rows {
                 let Some(item) = show(work, row.document)? else { continue };
                 if items.len() == self.size {

@@ -55,9 +55,8 @@ pub(super) async fn withdraw_from_past_rides(
     let mut rows = work.query(&queries::seats_in_group(uid, group_id).after(cursor), PAGE).await?;
     work.load(rows.iter().map(|row| keys::ride(&row.document.ride_id).path).collect()).await?;
     for seat in rows.iter_mut().map(|row| &mut row.document) {
-        // A later ride's seat was either cancelled on leaving, or taken since rejoining.
-        if let Some(mut ride) = work.loaded(&keys::ride(&seat.ride_id))?.filter(|ride| ride.is_completed(left_at)) {
-            work.apply(ride.withdraw_former_member(&rider, seat))?;
+        if let Some(mut ride) = work.loaded(&keys::ride(&seat.ride_id))? {
+            work.apply(ride.withdraw_if_completed_by(left_at, &rider, seat))?;
             work.save(&ride)?;
             work.save(seat)?;
         }

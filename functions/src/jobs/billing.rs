@@ -30,5 +30,5 @@ pub(super) async fn acknowledge(app: &App, work: &mut Work, key: &SubscriptionKe
 
 async fn held_and_live(work: &mut Work, key: &SubscriptionKey) -> Result<Option<Subscription>> {
     let record = work.peek(&keys::subscription(key)).await?;
-    Ok(record.filter(|record| record.holder.is_some() && record.term().is_some()))
+    Ok(record.filter(Subscription::is_held_and_live))
 }

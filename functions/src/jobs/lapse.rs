@@ -2,7 +2,7 @@
 
 use octane_billing::LookupError;
 use octane_policy::Uid;
-use octane_policy::billing::{LapseStep, SubscriptionState};
+use octane_policy::billing::LapseStep;
 use octane_policy::notices::Cause;
 use octane_policy::tasks::Task;
 use octane_store::{Work, keys, queries};
@@ -35,13 +35,11 @@ async fn delete_frozen_assets(app: &App, work: &mut Work, uid: &Uid) -> Result {
     let mut records = Vec::new();
     for row in work.query(&queries::subscriptions_held(uid), usize::MAX).await? {
         let record = row.document;
-        if record.state == SubscriptionState::Replaced {
+        if !record.may_revive() {
             continue;
         }
         match subscription::refresh(app, work, &record.reference, None).await {
-            // A store may forget a purchase that nobody paid for, which must not hold the deletion up for ever.
-            Err(Error::Lookup(LookupError::Unknown)) if record.test || record.state == SubscriptionState::NeverLive => {
-            }
+            Err(Error::Lookup(LookupError::Unknown)) if record.may_be_forgotten() => {}
             outcome => outcome?,
         }
         records.extend(work.loaded(&row.key)?);

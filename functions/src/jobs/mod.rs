@@ -52,7 +52,7 @@ enum Progress {
 
 impl Progress {
     fn after<T>(rows: &[Row<T>]) -> Self {
-        rows.get(PAGE - 1).map_or(Self::Done, |last| Self::More(Some(last.cursor.clone())))
+        Row::resume(rows, PAGE).map_or(Self::Done, |last| Self::More(Some(last)))
     }
 
     fn again_if(more: bool) -> Self {

@@ -4,7 +4,6 @@
 //! only in a step that finds nothing else, so anything written while the purge was under way is caught too.
 
 use octane_policy::Uid;
-use octane_policy::billing::StoreName;
 use octane_policy::groups::Standing;
 use octane_policy::notices::Cause;
 use octane_policy::tasks::Task;
@@ -114,12 +113,10 @@ async fn remove_records(work: &mut Work, uid: &Uid) -> Result<bool> {
         work.put(&row.key, &row.document)?;
         found = true;
     }
-    for mut row in work.query(&queries::subscriptions_held(uid), PAGE).await? {
-        // A store's purchase stays, to be claimed by the next account. RevenueCat's id is the UID itself.
-        row.document.holder = None;
-        match row.document.reference.store {
-            StoreName::RevenueCat => work.delete(&row.key),
-            StoreName::Apple | StoreName::Google => work.save(&row.document)?,
+    for row in work.query(&queries::subscriptions_held(uid), PAGE).await? {
+        match row.document.without_holder() {
+            Some(record) => work.save(&record)?,
+            None => work.delete(&row.key),
         }
         found = true;
     }

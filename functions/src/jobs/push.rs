@@ -6,6 +6,7 @@ use futures::future::join_all;
 use octane_firebase::fcm::{Delivery, Message};
 use octane_policy::Uid;
 use octane_policy::ids::NoticeId;
+use octane_policy::limits::{DEVICES_PUSHED, PUSH_LIFE};
 use octane_policy::tasks::Task;
 use octane_policy::time::Span;
 use octane_store::documents::InboxNotice;
@@ -18,12 +19,8 @@ use crate::app::App;
 use crate::app::configured;
 use crate::app::error::Result;
 
-/// The most recently registered. Older tokens are nearly always of apps long since reinstalled.
-const MOST_DEVICES: usize = 20;
 /// A send cannot be rolled back, so the job is claimed first. If its runner dies it comes due again after this.
 const LEASE: Span = Span::seconds(30);
-/// An older notice waits in the inbox without a push.
-const STALE_AFTER: Span = Span::days(7);
 
 pub(super) async fn deliver(
     app: &App,
@@ -34,13 +31,13 @@ pub(super) async fn deliver(
     notice_id: &NoticeId,
     reached: &[String],
 ) -> Result<Progress> {
-    let mut devices = app.store.scan(&queries::devices(uid), MOST_DEVICES).await?;
+    let mut devices = app.store.scan(&queries::devices(uid), DEVICES_PUSHED).await?;
     devices.retain(|device| !reached.iter().any(|id| id == device.key.path.id()));
     if devices.is_empty() {
         return Ok(Progress::Done);
     }
     let notice = work.peek(&keys::notice(uid, notice_id)).await?;
-    let Some(notice) = notice.filter(|notice| work.now() < notice.created_at + STALE_AFTER) else {
+    let Some(notice) = notice.filter(|notice| work.now() < notice.created_at + PUSH_LIFE) else {
         return Ok(Progress::Done);
     };
     let fcm = configured(&app.fcm, "FCM is not configured")?;

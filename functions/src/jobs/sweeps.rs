@@ -8,7 +8,7 @@ use std::time::Instant;
 use futures::{StreamExt, stream};
 use octane_policy::Time;
 use octane_store::jobs::Sweep;
-use octane_store::queries;
+use octane_store::{Row, queries};
 use serde::Serialize;
 
 use crate::app::App;
@@ -63,7 +63,7 @@ async fn pass(app: &App, sweep: Sweep, deadline: Instant, report: &mut Report) -
     let mut query = queries::due_jobs(sweep, app.now());
     loop {
         let rows = app.store.scan(&query, PAGE).await?;
-        let resume = rows.get(PAGE - 1).map(|row| row.cursor.clone());
+        let resume = Row::resume(&rows, PAGE);
         let keys: Vec<_> = rows.into_iter().map(|row| row.key.job()).collect();
         // The first step is always taken, so even the smallest budget makes progress.
         let untouched = report.done + report.failed == 0;

@@ -87,7 +87,7 @@ async fn lineage(app: &App, work: &mut Work, lookup: &Lookup) -> Result<Lineage>
     let mut link = lookup.predecessor.clone();
     while let Some(Predecessor { reference, replaced }) = link.take().filter(|_| lineage.earlier.len() < MOST_LINKS) {
         let record = load_record(work, &reference).await?;
-        if record.holder.is_none() || record.first_live_at.is_none() {
+        if !record.names_its_buyer() {
             match app.stores.look_up(&reference, false, work.now()).await {
                 Ok(answer) => {
                     lineage.account_token = lineage.account_token.or(answer.account_token);

@@ -2,9 +2,10 @@
 
 use crate::audit::AuditKind;
 use crate::ids::Label;
+use crate::limits::HANDOFF;
 use crate::notices::{Cause, NoticeKind};
 use crate::tasks::{Audience, Task};
-use crate::{Account, Effects, Time, Uid};
+use crate::{Account, Effects, Time, Uid, words};
 
 pub(crate) fn frozen(label: &Label, owner: &Uid, lapsed_at: Time, delete_at: Time) -> Effects {
     let notice = |message: String| {
@@ -15,8 +16,9 @@ pub(crate) fn frozen(label: &Label, owner: &Uid, lapsed_at: Time, delete_at: Tim
     effects.notify(owner, notice(advice));
     let news = format!("The {label} is frozen, because its owner's subscription ended.");
     effects.announce(label, Audience::Everyone, Some(owner), notice(news));
+    let handoff = words::span(HANDOFF);
     let why =
-        format!("The {label} froze: the subscription lapsed at {lapsed_at} and it was not transferred in 7 days.");
+        format!("The {label} froze: the subscription lapsed at {lapsed_at} and it was not transferred in {handoff}.");
     effects.audit(owner, AuditKind::AssetFrozen.because(why).about(&label.asset));
     effects
 }

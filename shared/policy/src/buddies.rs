@@ -6,7 +6,7 @@ use crate::limits::{BUDDY_REQUEST_LIFE, BUDDY_REQUESTS_PER_PERSON, SEARCH_WINDOW
 use crate::notices::NoticeKind;
 use crate::refusal::valid;
 use crate::tasks::Task;
-use crate::{Account, Decision, Effects, Reason, Time, Uid};
+use crate::{Account, Decision, Effects, Reason, Time, Uid, words};
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(tag = "kind", rename_all = "camelCase", rename_all_fields = "camelCase")]
@@ -57,8 +57,8 @@ impl Pair {
             return Ok(effects);
         }
         let sent = &mut self.requests_sent[usize::from(self.people[1] == *caller)];
-        Reason::RateLimited
-            .unless(*sent < BUDDY_REQUESTS_PER_PERSON, "You have already sent this person 3 requests.")?;
+        let message = || format!("You have already sent this person {BUDDY_REQUESTS_PER_PERSON} requests.");
+        Reason::RateLimited.unless_with(*sent < BUDDY_REQUESTS_PER_PERSON, message)?;
         *sent += 1;
         let expires_at = now + BUDDY_REQUEST_LIFE;
         self.bond = Bond::Requested { from: caller.clone(), expires_at };
@@ -119,7 +119,9 @@ pub struct SearchLog {
 impl SearchLog {
     pub fn may_search(&self, now: Time) -> Decision {
         let recent = self.times.iter().filter(|time| is_recent(**time, now)).count();
-        Reason::RateLimited.unless(recent < SEARCHES_PER_WINDOW, "You can search 100 times an hour. Try again later.")
+        Reason::RateLimited.unless_with(recent < SEARCHES_PER_WINDOW, || {
+            format!("You can search {SEARCHES_PER_WINDOW} times {}. Try again later.", words::span(SEARCH_WINDOW))
+        })
     }
 
     pub fn record(&mut self, now: Time) -> Decision {

@@ -6,7 +6,7 @@ use crate::ids::{Label, LedgerKey};
 use crate::notices::Notice;
 use crate::rides::Session;
 use crate::tasks::{Audience, Task};
-use crate::{Time, Uid};
+use crate::{OfferId, Time, Uid};
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Effect {
@@ -37,6 +37,11 @@ pub struct Effects(pub Vec<Effect>);
 impl Effects {
     pub fn none() -> Self {
         Self(Vec::new())
+    }
+
+    /// Has an offer, if there is one, looked at again, since something on which it depends has changed.
+    pub(crate) fn settle_offer(offer_id: Option<OfferId>) -> Self {
+        Self(offer_id.map(|offer_id| Effect::Run(Task::SettleOffer { offer_id })).into_iter().collect())
     }
 
     pub fn merge(&mut self, more: Effects) {

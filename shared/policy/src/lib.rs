@@ -22,6 +22,7 @@ pub mod rides;
 pub mod tasks;
 pub mod time;
 pub mod transfers;
+mod words;
 
 pub use accounts::Account;
 pub use effects::{Effect, Effects};

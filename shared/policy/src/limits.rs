@@ -1,4 +1,4 @@
-//! Every number in the policy.
+//! Every number in the policy. A message that quotes one takes it from here.
 
 use crate::time::Span;
 
@@ -41,3 +41,17 @@ pub const SEARCH_WINDOW: Span = Span::hours(1);
 
 pub const NAME_CHARACTERS: usize = 100;
 pub const DESCRIPTION_CHARACTERS: usize = 500;
+
+pub const DEFAULT_PAGE_SIZE: usize = 50;
+pub const LARGEST_PAGE: u32 = 200;
+pub const NOTICES_MARKED_AT_ONCE: usize = 200;
+pub const DEFAULT_RADIUS_KM: f64 = 50.0;
+
+/// How long a `requestId` is remembered.
+pub const RECEIPT_LIFE: Span = Span::hours(24);
+/// How long a device that was offline can still learn why its segment ended.
+pub const ENDED_SESSION_LIFE: Span = Span::days(30);
+/// An older notice waits in the inbox without a push.
+pub const PUSH_LIFE: Span = Span::days(7);
+/// The most recently registered. Older tokens are nearly always of apps long since reinstalled.
+pub const DEVICES_PUSHED: usize = 20;

@@ -68,6 +68,11 @@ impl Reason {
     pub fn unless(self, allowed: bool, message: &'static str) -> Decision {
         if allowed { Ok(()) } else { Err(self.because(message)) }
     }
+
+    /// As [`Reason::unless`], for a message that costs something to put together.
+    pub(crate) fn unless_with(self, allowed: bool, message: impl FnOnce() -> String) -> Decision {
+        if allowed { Ok(()) } else { Err(self.because(message())) }
+    }
 }
 
 impl Refusal {
@@ -79,6 +84,10 @@ impl Refusal {
 
 pub(crate) fn valid(allowed: bool, field: &str, problem: &str) -> Decision {
     if allowed { Ok(()) } else { Err(Refusal::invalid(field, problem)) }
+}
+
+pub(crate) fn valid_with(allowed: bool, field: &str, problem: impl FnOnce() -> String) -> Decision {
+    if allowed { Ok(()) } else { Err(Refusal::invalid(field, &problem())) }
 }
 
 pub(crate) fn upsell_unless(allowed: bool, message: &'static str) -> Decision {

@@ -1,9 +1,9 @@
 //! Turns a transition's effects into writes in the same commit.
 
 use octane_policy::ids::NoticeId;
+use octane_policy::limits::ENDED_SESSION_LIFE;
 use octane_policy::notices::Notice;
 use octane_policy::tasks::Task;
-use octane_policy::time::Span;
 use octane_policy::{Effect, Effects, Time, Uid};
 
 use crate::codec::value;
@@ -11,8 +11,6 @@ use crate::documents::{AuditEvent, EndedSession, InboxNotice};
 use crate::jobs::Job;
 use crate::patch::Patch;
 use crate::{Key, StoreResult, Work, keys, random};
-
-const ENDED_SESSION_LIFE: Span = Span::days(30);
 
 impl Work {
     pub fn apply(&mut self, effects: Effects) -> StoreResult<()> {

@@ -55,6 +55,13 @@ pub struct Row<T> {
     pub cursor: Cursor,
 }
 
+impl<T> Row<T> {
+    /// Where to go on from, if the rows filled their `limit` and so there may be more.
+    pub fn resume(rows: &[Self], limit: usize) -> Option<Cursor> {
+        rows.last().filter(|_| rows.len() >= limit).map(|last| last.cursor.clone())
+    }
+}
+
 impl<T: Document> Query<T> {
     pub(crate) fn new(shape: &'static Shape, values: Vec<Value>) -> Self {
         Self { shape, parent: Path(String::new()), values, range: Vec::new(), after: None, document: PhantomData }

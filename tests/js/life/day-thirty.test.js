@@ -11,6 +11,7 @@ import {
   club,
   duringOutage,
   lapse,
+  groupOwner,
   send,
   sight,
   timeline,
@@ -23,8 +24,7 @@ const holding = await useSandbox({ settings: { HOLD_DELETION_DURING_BILLING_RETR
 
 /** The owner of one group, whose subscription has just ended by `event`. */
 async function lapsedOwner(store, event = 'expire', where = sandbox) {
-  const owner = await where.subscriber({ store });
-  const groupId = (await owner.createGroup()).id;
+  const { owner, groupId } = await groupOwner(where, { store });
   await send(owner, event, { store });
   return { owner, groupId, group: () => sight(owner, { groupId }), time: await timeline(where) };
 }

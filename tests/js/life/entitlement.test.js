@@ -12,6 +12,7 @@ import {
   club,
   duringOutage,
   groupRole,
+  newSubscriber,
   send,
   timeline,
   useSandbox,
@@ -23,10 +24,8 @@ const expiryNotice = async (rider) => (await rider.call('open-app')).expiryNotic
 
 for (const store of STORES) {
   describe(store, () => {
-    const subscriber = async (days) => [await sandbox.subscriber({ store, days }), await timeline(sandbox)];
-
     test('a purchase makes a subscriber at once', async () => {
-      const [rider, time] = await subscriber(365);
+      const { rider, time } = await newSubscriber(sandbox, { store, days: 365 });
       const { subscription } = await rider.account();
       assert.deepEqual(
         [subscription.store, Date.parse(subscription.expiresAt), subscription.autoRenew],
@@ -36,7 +35,7 @@ for (const store of STORES) {
     });
 
     test('with auto-renew off, access stops at the expiry and the sweep begins the lapse', async () => {
-      const [rider, time] = await subscriber(10);
+      const { rider, time } = await newSubscriber(sandbox, { store, days: 10 });
       await send(rider, 'cancel', { store });
       await time.sweepAt(10 * DAY - 1);
       await assertUnbroken(rider);
@@ -49,7 +48,7 @@ for (const store of STORES) {
     });
 
     test('with auto-renew on, access lasts 24 hours more and no lapse begins while the store is silent', async () => {
-      const [rider, time] = await subscriber(10);
+      const { rider, time } = await newSubscriber(sandbox, { store, days: 10 });
       await duringOutage(sandbox, { service: store }, async () => {
         await time.sweepAt(11 * DAY - 1);
         await assertUnbroken(rider);
@@ -76,7 +75,7 @@ for (const store of STORES) {
     });
 
     test('a grace period keeps the subscription live until it ends', async () => {
-      const [rider, time] = await subscriber();
+      const { rider, time } = await newSubscriber(sandbox, { store });
       await send(rider, 'grace', { store });
       await time.sweepAt(16 * DAY - 1);
       await assertUnbroken(rider);
@@ -85,7 +84,7 @@ for (const store of STORES) {
     });
 
     test('the sweep finds a grace period whose webhook was lost', async () => {
-      const [rider, time] = await subscriber(10);
+      const { rider, time } = await newSubscriber(sandbox, { store, days: 10 });
       await time.at(10 * DAY);
       await withhold(rider, 'grace', { store });
       await time.sweepAt(12 * DAY);
@@ -94,7 +93,7 @@ for (const store of STORES) {
 
     for (const event of ['expire', 'refund', 'hold']) {
       test(`${event} begins the lapse at once, and a repeat does not move day 0`, async () => {
-        const [rider, time] = await subscriber();
+        const { rider, time } = await newSubscriber(sandbox, { store });
         await send(rider, event, { store });
         await time.at(DAY);
         await send(rider, 'redeliver', { store });
@@ -103,7 +102,7 @@ for (const store of STORES) {
     }
 
     test('the expiry notice is shown once in each period, which a grace period only prolongs', async () => {
-      const [rider, time] = await subscriber(100);
+      const { rider, time } = await newSubscriber(sandbox, { store, days: 100 });
       await time.at(70 * DAY - 1);
       assert.equal(await expiryNotice(rider), null);
       await time.at(70 * DAY + 1);
@@ -146,8 +145,7 @@ test('a user with two subscriptions lapses only when both have ended', async () 
 });
 
 test('a refund of the longer subscription leaves the shorter one', async () => {
-  const rider = await sandbox.subscriber({ store: 'apple', days: 10 });
-  const time = await timeline(sandbox);
+  const { rider, time } = await newSubscriber(sandbox, { store: 'apple', days: 10 });
   await send(rider, 'cancel', { store: 'apple' });
   await send(rider, 'purchase', { store: 'google' });
   await send(rider, 'refund', { store: 'google' });

@@ -10,6 +10,7 @@ import {
   assertUnbroken,
   duringOutage,
   lapse,
+  groupOwner,
   send,
   sight,
   timeline,
@@ -164,8 +165,7 @@ describe('Play tokens', () => {
   }
 
   test('subscribing again in the Play Store on day 20 is bound to the user and saves the group', async () => {
-    const owner = await sandbox.subscriber();
-    const groupId = (await owner.createGroup()).id;
+    const { owner, groupId } = await groupOwner(sandbox);
     const time = await lapse(owner);
     await time.sweepAt(20 * DAY);
     await send(owner, 'resubscribe');

@@ -36,6 +36,17 @@ export function withhold(rider, event, options) {
   return rider.subscription(event, { ...options, deliver: false });
 }
 
+/** A rider who has just subscribed, and a timeline from then. */
+export async function newSubscriber(sandbox, options) {
+  return { rider: await sandbox.subscriber(options), time: await timeline(sandbox) };
+}
+
+/** A subscriber who owns one group. */
+export async function groupOwner(sandbox, options) {
+  const owner = await sandbox.subscriber(options);
+  return { owner, groupId: (await owner.createGroup()).id };
+}
+
 /** Ends a subscription, and gives a timeline from day 0. */
 export async function lapse(rider, store) {
   await send(rider, 'expire', { store });

@@ -2,7 +2,7 @@
 //! 200, and any failure is a 503, so that the store sends the event again.
 
 use octane_billing::revenuecat::{self, Concerned};
-use octane_policy::billing::Reference;
+use octane_policy::billing::{Reference, aliases_to_refresh};
 use octane_store::keys;
 
 use crate::app::error::Result;
@@ -24,21 +24,18 @@ async fn commit_refresh(app: &App, reference: &Reference) -> Result<jobs::DueJob
     Ok(work.commit().await?)
 }
 
-/// RevenueCat gives the same answer under each of a customer's names, so only one of them may hold the subscription:
-/// the one that already does, or else the first that has an account.
+/// The subscriptions that a RevenueCat event is about.
 pub async fn customers(app: &App, concerned: Concerned) -> Result<Vec<Reference>> {
-    let aliases = match concerned {
-        Concerned::Transfer(sides) => return Ok(sides.iter().map(revenuecat::reference).collect()),
-        Concerned::Aliases(aliases) => aliases,
+    let uids = match concerned {
+        Concerned::Transfer(sides) => sides,
+        Concerned::Aliases(aliases) => {
+            let mut work = app.work();
+            let record = |uid| keys::subscription(&keys::subscription_key(&revenuecat::reference(uid)));
+            work.load(aliases.iter().flat_map(|uid| [record(uid).path, keys::account(uid).path]).collect()).await?;
+            let records = work.peek_all(aliases.iter().map(record).collect()).await?;
+            let accounts = work.peek_all(aliases.iter().map(keys::account).collect()).await?;
+            aliases_to_refresh(&records, &accounts, work.now())
+        }
     };
-    let mut work = app.work();
-    let records = aliases.iter().map(|uid| keys::subscription(&keys::subscription_key(&revenuecat::reference(uid))));
-    let live = work.peek_all(records.collect()).await?.into_iter().filter(|record| record.term().is_some());
-    let mut references: Vec<_> = live.map(|record| record.reference).collect();
-    if references.is_empty() {
-        let accounts = work.peek_all(aliases.iter().map(keys::account).collect()).await?;
-        let first = accounts.iter().find(|account| !account.is_being_purged(work.now()));
-        references.extend(first.map(|account| revenuecat::reference(&account.uid)));
-    }
-    Ok(references)
+    Ok(uids.iter().map(revenuecat::reference).collect())
 }

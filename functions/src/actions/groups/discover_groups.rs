@@ -1,5 +1,6 @@
 use octane_policy::Refusal;
 use octane_policy::groups::Group;
+use octane_policy::limits::DEFAULT_RADIUS_KM;
 use octane_policy::place::Point;
 use octane_store::{Cursor, Work, queries, random, text};
 use schemars::JsonSchema;
@@ -12,8 +13,6 @@ use crate::call::args::{Object, PointInput, Text, Within};
 use crate::call::paging::{Page, PageSize, PageToken, Paging};
 use crate::call::{Call, Callable};
 use crate::scenes;
-
-const DEFAULT_RADIUS_KM: f64 = 50.0;
 
 /// Public groups that are not frozen: nearest first if `near` is given, else by name.
 #[derive(Deserialize, JsonSchema)]

@@ -82,7 +82,7 @@ impl Search<'_> {
         let limit = sample.unwrap_or(CELL_PAGE);
         loop {
             let rows = self.store.scan(&query, limit).await?;
-            let resume = rows.get(limit - 1).map(|row| row.cursor.clone());
+            let resume = Row::resume(&rows, limit);
             ranks.extend(self.ranked(rows));
             if sample.is_some() || resume.is_none() {
                 return Ok((ranks, resume.is_none()));

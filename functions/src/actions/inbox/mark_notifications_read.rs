@@ -1,5 +1,6 @@
 use octane_policy::Refusal;
 use octane_policy::ids::NoticeId;
+use octane_policy::limits::NOTICES_MARKED_AT_ONCE;
 use octane_store::keys;
 use schemars::JsonSchema;
 use serde::Deserialize;
@@ -8,13 +9,11 @@ use crate::actions::views::Empty;
 use crate::app::error::Result;
 use crate::call::{Call, Callable};
 
-const MOST_IDS: usize = 200;
-
 /// Marks up to 200 of the caller's notices as read. An id that names none of theirs is passed over.
 #[derive(Deserialize, JsonSchema)]
 #[serde(rename_all = "camelCase", deny_unknown_fields)]
 pub struct MarkNotificationsRead {
-    #[schemars(length(max = MOST_IDS))]
+    #[schemars(length(max = NOTICES_MARKED_AT_ONCE))]
     ids: Vec<NoticeId>,
 }
 
@@ -23,8 +22,8 @@ impl Callable for MarkNotificationsRead {
     type Output = Empty;
 
     async fn run(self, call: &mut Call<'_>) -> Result<Empty> {
-        if self.ids.len() > MOST_IDS {
-            return Err(Refusal::invalid("ids", "can hold at most 200 ids").into());
+        if self.ids.len() > NOTICES_MARKED_AT_ONCE {
+            return Err(Refusal::invalid("ids", &format!("can hold at most {NOTICES_MARKED_AT_ONCE} ids")).into());
         }
         for mut notice in call.work.peek_all(self.ids.iter().map(|id| keys::notice(call.uid, id)).collect()).await? {
             notice.read = true;

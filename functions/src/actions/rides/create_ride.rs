@@ -1,5 +1,5 @@
 use octane_policy::favorites::Favorite;
-use octane_policy::limits::MOST_RIDERS;
+use octane_policy::limits::{MOST_RIDERS, STOPS};
 use octane_policy::place::Place;
 use octane_policy::rides::RideDraft;
 use octane_policy::{Decision, Effects, GroupId, Refusal, Time};
@@ -24,7 +24,7 @@ pub struct CreateRide {
     end_at: Time,
     origin: Object<PlaceOrFavorite>,
     destination: Object<PlaceOrFavorite>,
-    #[schemars(length(max = 6))]
+    #[schemars(length(max = STOPS))]
     stops: Option<Vec<Object<PlaceOrFavorite>>>,
     max_riders: Option<Count<MOST_RIDERS>>,
     group_id: Option<GroupId>,

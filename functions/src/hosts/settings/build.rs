@@ -158,7 +158,7 @@ impl Builder {
     fn ledger_key(&mut self, required: bool) -> Option<hmac::Key> {
         let [key] = self.settings.together(["LEDGER_KEY"], required)?;
         if key.len() < SHORTEST_LEDGER_KEY {
-            self.settings.complain("LEDGER_KEY", "must have at least 32 characters");
+            self.settings.complain("LEDGER_KEY", &format!("must have at least {SHORTEST_LEDGER_KEY} characters"));
         }
         Some(hmac::Key::new(hmac::HMAC_SHA256, key.as_bytes()))
     }

@@ -8,7 +8,7 @@ use crate::ids::LedgerKey;
 use crate::limits::{ACCOUNT_DELETION_GRACE, FREE_SLOTS};
 use crate::rides::{EndReason, RideList};
 use crate::tasks::Task;
-use crate::{Decision, Effect, Effects, Reason, Time, Uid};
+use crate::{Decision, Effect, Effects, Reason, Time, Uid, words};
 
 /// What is remembered of a UID or a sign-in identity, whatever becomes of its account.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -115,7 +115,8 @@ impl Account {
     }
 
     pub fn may_cancel_deletion(&self, now: Time) -> Decision {
-        Reason::GracePeriodOver.unless(!self.is_being_purged(now), "The 7 days in which to cancel are over.")
+        let message = || format!("The {} in which to cancel are over.", words::span(ACCOUNT_DELETION_GRACE));
+        Reason::GracePeriodOver.unless_with(!self.is_being_purged(now), message)
     }
 
     pub fn cancel_deletion(&mut self, now: Time) -> Decision<Effects> {

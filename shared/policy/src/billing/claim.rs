@@ -55,6 +55,23 @@ impl Claimants<'_> {
     }
 }
 
+/// RevenueCat gives the same answer under each of a customer's names, so an event is for those that hold a live
+/// subscription already, or else for the first that has an account. `records` and `accounts` are those of the
+/// customer's names, the likeliest first.
+pub fn aliases_to_refresh(records: &[Subscription], accounts: &[Account], now: Time) -> Vec<Uid> {
+    let live = records.iter().filter(|record| record.term().is_some());
+    let holders: Vec<_> = live.filter_map(|record| record.reference.id.clone().try_into().ok()).collect();
+    if !holders.is_empty() {
+        return holders;
+    }
+    accounts
+        .iter()
+        .find(|account| !account.is_being_purged(now))
+        .map(|account| account.uid.clone())
+        .into_iter()
+        .collect()
+}
+
 fn share_identity(one: &Account, other: &Account) -> bool {
     one.ledger_keys.iter().any(|key| other.ledger_keys.contains(key))
 }

@@ -11,7 +11,7 @@ use crate::limits::{HANDOFF, LAPSE_DELETION, RECHECK_INTERVAL};
 use crate::notices::{Cause, NoticeKind};
 use crate::rides::Ride;
 use crate::tasks::{Audience, Task};
-use crate::{Account, Effects, Time};
+use crate::{Account, Effects, Time, words};
 
 /// Stored on each threatened asset and compared at each request, so no sweep is needed to freeze it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -98,8 +98,11 @@ impl Holdings {
         let uid = account.uid.clone();
 
         let mut effects = Effects::none();
-        let message = "Your subscription has ended. Transfer your groups and rides within 7 days, or subscribe \
-                       again, to keep them from freezing.";
+        let message = format!(
+            "Your subscription has ended. Transfer your groups and rides within {}, or subscribe again, to keep them \
+             from freezing.",
+            words::span(HANDOFF)
+        );
         let notice = NoticeKind::SubscriptionLapsed.saying(message).due(deadlines.freeze_at);
         effects.notify(&uid, notice.caused_by(Cause::Subscription));
         let Deadlines { freeze_at, delete_at } = deadlines;
@@ -170,8 +173,8 @@ impl Holdings {
             return effects;
         }
         self.account.lapse = Some(Lapse { stage: LapseStage::Closed, ..lapse });
-        let why = "it was still frozen 30 days after its owner's subscription ended";
-        self.discard(|ride| ride.is_frozen(now), books, Cause::Subscription, why)
+        let why = format!("it was still frozen {} after its owner's subscription ended", words::span(LAPSE_DELETION));
+        self.discard(|ride| ride.is_frozen(now), books, Cause::Subscription, &why)
     }
 
     /// The account is being purged: its groups and waiting rides go, and its other rides lose their owner.

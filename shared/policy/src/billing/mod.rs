@@ -5,7 +5,7 @@ mod entitlement;
 mod lapse;
 mod record;
 
-pub use claim::Claimants;
+pub use claim::{Claimants, aliases_to_refresh};
 pub use entitlement::Entitlement;
 pub use lapse::{Deadlines, Holdings, Lapse, LapseStage, LapseStep};
 pub use record::{Inconclusive, Subscription, SubscriptionState};

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{Lookup, Reference, Term, Verdict};
+use super::{Lookup, Reference, StoreName, Term, Verdict};
 use crate::ids::SubscriptionKey;
 use crate::limits::{RECHECK_INTERVAL, RENEWAL_ALLOWANCE};
 use crate::tasks::Task;
@@ -54,6 +54,32 @@ impl Subscription {
 
     pub fn is_being_retried(&self) -> bool {
         self.state == SubscriptionState::Ended { retrying: true }
+    }
+
+    /// Whether someone holds it and the store last called it live, so that its expiry and acknowledgement matter.
+    pub fn is_held_and_live(&self) -> bool {
+        self.holder.is_some() && self.term().is_some()
+    }
+
+    /// Whether we know whose it was. If not, a later purchase must follow the store's links back past it.
+    pub fn names_its_buyer(&self) -> bool {
+        self.holder.is_some() && self.first_live_at.is_some()
+    }
+
+    /// Whether its store is asked before its holder's frozen assets are deleted.
+    pub fn may_revive(&self) -> bool {
+        self.state != SubscriptionState::Replaced
+    }
+
+    /// A store may forget a purchase that nobody paid for, which must not hold a deletion up for ever.
+    pub fn may_be_forgotten(&self) -> bool {
+        self.test || self.state == SubscriptionState::NeverLive
+    }
+
+    /// What its holder's purge leaves. A store's purchase stays, to be claimed by the next account. RevenueCat's id
+    /// is the UID itself.
+    pub fn without_holder(self) -> Option<Self> {
+        (self.reference.store != StoreName::RevenueCat).then_some(Self { holder: None, ..self })
     }
 
     pub(super) fn is_running(&self, now: Time) -> bool {

@@ -64,8 +64,8 @@ impl Account {
     }
 
     pub(crate) fn has_room_for_group(&self) -> Decision {
-        let message = "You already own 10 groups. Transfer or delete one first.";
-        Reason::GroupLimit.unless(self.groups.len() < GROUPS_PER_OWNER, message)
+        let message = || format!("You already own {GROUPS_PER_OWNER} groups. Transfer or delete one first.");
+        Reason::GroupLimit.unless_with(self.groups.len() < GROUPS_PER_OWNER, message)
     }
 
     /// Whether the caller's user type lets them be an admin of anything.
@@ -123,10 +123,7 @@ impl GroupScene {
 impl Group {
     pub(crate) fn discard(&self, book: &GroupBook, owner: &mut Account, cause: Cause, why: &str) -> Effects {
         owner.groups.retain(|id| *id != self.id);
-        let mut effects = Effects::none();
-        if let Some(offer_id) = book.offer_id.clone() {
-            effects.run(Task::SettleOffer { offer_id });
-        }
+        let mut effects = Effects::settle_offer(book.offer_id.clone());
         effects.run(Task::DetachRides { group_id: self.id.clone() });
         effects.merge(deleted(self.label(), owner, cause, why));
         effects

@@ -26,7 +26,8 @@ impl GroupScene {
             return Ok(Joined::Member);
         }
         let has_room = self.membership.standing == Standing::Requested || self.book.open_requests < OPEN_JOIN_REQUESTS;
-        Reason::RateLimited.unless(has_room, "This group has 100 join requests waiting. Try again later.")?;
+        let message = || format!("This group has {OPEN_JOIN_REQUESTS} join requests waiting. Try again later.");
+        Reason::RateLimited.unless_with(has_room, message)?;
         Ok(Joined::Requested)
     }
 
@@ -141,11 +142,7 @@ impl Membership {
     }
 
     pub(super) fn lose_offer(&mut self) -> Effects {
-        let mut effects = Effects::none();
-        if let Some(offer_id) = self.offer_id.take() {
-            effects.run(Task::SettleOffer { offer_id });
-        }
-        effects
+        Effects::settle_offer(self.offer_id.take())
     }
 
     fn depart(

@@ -8,8 +8,8 @@ use crate::limits::{
     RIDE_START_PAST, STOPS,
 };
 use crate::place::Place;
-use crate::refusal::{upsell_unless, valid};
-use crate::{Account, Decision, GroupId, Reason, RideId, Time};
+use crate::refusal::{upsell_unless, valid, valid_with};
+use crate::{Account, Decision, GroupId, Reason, RideId, Time, words};
 
 /// A ride to be. `P` is a [`Place`] once any favorites among the places have been looked up.
 #[derive(Clone, Debug)]
@@ -28,7 +28,7 @@ impl<P> RideDraft<P> {
     pub fn validate(&self, now: Time) -> Decision {
         valid_start(self.start_at, now)?;
         valid_end(self.start_at, self.end_at, now)?;
-        valid(self.stops.len() <= STOPS, "stops", "can hold at most 6 places")?;
+        valid_with(self.stops.len() <= STOPS, "stops", || format!("can hold at most {STOPS} places"))?;
         valid_max_riders(self.max_riders)
     }
 
@@ -48,16 +48,21 @@ impl<P> RideDraft<P> {
 
 pub(super) fn valid_start(start_at: Time, now: Time) -> Decision {
     let allowed = now - RIDE_START_PAST..=now + RIDE_START_AHEAD;
-    valid(allowed.contains(&start_at), "startAt", "must lie between 5 minutes ago and 31 days ahead")
+    valid_with(allowed.contains(&start_at), "startAt", || {
+        format!("must lie between {} ago and {} ahead", words::span(RIDE_START_PAST), words::span(RIDE_START_AHEAD))
+    })
 }
 
 pub(super) fn valid_end(start_at: Time, end_at: Time, now: Time) -> Decision {
     valid(end_at > start_at.max(now), "endAt", "must be in the future and after startAt")?;
-    valid(end_at <= start_at + RIDE_LENGTH, "endAt", "must be at most 24 hours after startAt")
+    valid_with(end_at <= start_at + RIDE_LENGTH, "endAt", || {
+        format!("must be at most {} after startAt", words::span(RIDE_LENGTH))
+    })
 }
 
 pub(super) fn valid_max_riders(max_riders: Option<u32>) -> Decision {
-    valid(max_riders.is_none_or(|most| (1..=MOST_RIDERS).contains(&most)), "maxRiders", "must be from 1 to 1,000")
+    let allowed = max_riders.is_none_or(|most| (1..=MOST_RIDERS).contains(&most));
+    valid_with(allowed, "maxRiders", || format!("must be from 1 to {}", words::count(MOST_RIDERS)))
 }
 
 impl Account {
@@ -73,8 +78,10 @@ impl Account {
     }
 
     pub(crate) fn has_room_for_ride(&self, now: Time) -> Decision {
-        let message = "You already own 4 pending rides. Finish, transfer or delete one first.";
-        Reason::OwnerRideCap.unless(self.rides.pending(now) < PENDING_RIDES_PER_OWNER, message)
+        let message = || {
+            format!("You already own {PENDING_RIDES_PER_OWNER} pending rides. Finish, transfer or delete one first.")
+        };
+        Reason::OwnerRideCap.unless_with(self.rides.pending(now) < PENDING_RIDES_PER_OWNER, message)
     }
 
     pub(crate) fn take_ride(&mut self, ride: &Ride, now: Time) {
@@ -94,7 +101,8 @@ impl GroupScene {
         Reason::GroupForbidsRides.unless(allowed, "Only the owner and admins can create rides in this group.")?;
         self.caller.may_create_ride(self.now)?;
         let has_room = self.book.rides.pending(self.now) < PENDING_RIDES_PER_GROUP;
-        Reason::GroupRideCap.unless(has_room, "This group already has 4 pending rides.")
+        Reason::GroupRideCap
+            .unless_with(has_room, || format!("This group already has {PENDING_RIDES_PER_GROUP} pending rides."))
     }
 
     pub fn create_ride(&mut self, draft: RideDraft, entropy: Entropy) -> Decision<RideScene> {

@@ -7,7 +7,7 @@ use crate::assets::deleted;
 use crate::groups::GroupBook;
 use crate::notices::{Cause, NoticeKind};
 use crate::refusal::valid;
-use crate::tasks::{Audience, Task};
+use crate::tasks::Audience;
 use crate::{Account, Decision, Effects, Reason, Time};
 
 #[derive(Clone, Debug, Default)]
@@ -118,11 +118,7 @@ impl Ride {
     }
 
     pub(crate) fn settle_offer(&self) -> Effects {
-        let mut effects = Effects::none();
-        if let Some(offer_id) = self.offer_id.clone() {
-            effects.run(Task::SettleOffer { offer_id });
-        }
-        effects
+        Effects::settle_offer(self.offer_id.clone())
     }
 
     pub(crate) fn discard(

@@ -1,7 +1,6 @@
 //! Answering an invitation. It never costs a slot, whatever the user type.
 
 use super::{Ride, RideScene, Rsvp, Seat};
-use crate::tasks::Task;
 use crate::{Account, Decision, Effects, Reason, Time};
 
 impl RideScene {
@@ -49,11 +48,13 @@ impl Ride {
         }
         seat.rsvp = Some(Rsvp::No);
         seat.admin_spell = None;
-        let mut effects = Effects::none();
-        if let Some(offer_id) = seat.offer_id.take() {
-            effects.run(Task::SettleOffer { offer_id });
-        }
-        effects
+        Effects::settle_offer(seat.offer_id.take())
+    }
+
+    /// As [`Ride::withdraw_former_member`], for a ride that had completed when the rider left. A later ride's seat was
+    /// either cancelled on leaving, or taken since rejoining.
+    pub fn withdraw_if_completed_by(&mut self, left_at: Time, rider: &Account, seat: &mut Seat) -> Effects {
+        if self.is_completed(left_at) { self.withdraw_former_member(rider, seat) } else { Effects::none() }
     }
 
     /// The rider has left the ride's group. They keep a ride that they own, and the RSVP of one that they started.

@@ -5,7 +5,7 @@ use crate::audit::AuditKind;
 use crate::ids::Entropy;
 use crate::limits::{FREE_SLOTS, START_WINDOW_LEAD, UPSELL_WINDOW};
 use crate::tasks::Task;
-use crate::{Decision, Effect, Effects, Reason, SessionId};
+use crate::{Decision, Effect, Effects, Reason, SessionId, words};
 
 #[derive(Clone, Copy, Debug)]
 pub struct StartRequest {
@@ -26,8 +26,10 @@ impl RideScene {
         self.not_frozen()?;
         self.is_participant()?;
         let window = self.ride.start_at - START_WINDOW_LEAD..self.ride.end_at;
-        let message = "A ride can be started from 2 hours before its start time until its end time.";
-        Reason::OutsideStartWindow.unless(window.contains(&self.now), message)?;
+        Reason::OutsideStartWindow.unless_with(window.contains(&self.now), || {
+            let lead = words::span(START_WINDOW_LEAD);
+            format!("A ride can be started from {lead} before its start time until its end time.")
+        })?;
         let confirmed = self.seat.rsvp == Some(Rsvp::Yes) || request.confirm_yes;
         Reason::ConfirmRsvp.unless(confirmed, "Starting changes your RSVP from maybe to yes. Confirm that first.")?;
         let message = "Allow precise location in your device's settings, then start again.";
