@@ -1,27 +1,35 @@
 use std::process::ExitCode;
 use std::sync::Arc;
 
-use octane_functions::log::{Log, Severity};
+use octane_functions::hosts::Command;
+use octane_functions::log::Log;
 use octane_functions::settings::Settings;
-use octane_functions::{App, hosts, system_time};
+use octane_functions::{App, system_time};
 use serde_json::json;
 
 // An instance has one CPU on either host, and one thread spares each request its cross-thread wake-ups.
 #[tokio::main(flavor = "current_thread")]
 async fn main() -> ExitCode {
     octane_firebase::http::install_crypto_provider();
-    let app = match App::new(Settings::from_environment(), Box::new(system_time), Log::stdout()) {
-        Ok(app) => Arc::new(app),
-        Err(problems) => {
-            eprintln!("{}", json!({"severity": "CRITICAL", "message": problems.to_string()}));
+    let (command, app) = match prepare() {
+        Ok(prepared) => prepared,
+        Err(problem) => {
+            eprintln!("{}", json!({"severity": "CRITICAL", "message": problem}));
             return ExitCode::from(2);
         }
     };
-    match hosts::serve(app.clone()).await {
+    match command.run(Arc::new(app)).await {
         Ok(()) => ExitCode::SUCCESS,
-        Err(error) => {
-            app.log.write(Severity::Error, &json!({"message": format!("cannot serve: {error}")}));
+        Err(problem) => {
+            tracing::error!("cannot {problem}");
             ExitCode::FAILURE
         }
     }
+}
+
+fn prepare() -> Result<(Command, App), String> {
+    let words: Vec<_> = std::env::args_os().skip(1).map(|word| word.to_string_lossy().into_owned()).collect();
+    let command = Command::parse(&words)?;
+    let settings = command.settings(Settings::from_environment());
+    Ok((command, App::new(settings, Box::new(system_time), Log::stdout()).map_err(|problems| problems.to_string())?))
 }

@@ -10,6 +10,7 @@ mod messages;
 mod openapi;
 mod registry;
 mod store_answers;
+mod stored;
 mod support;
 mod tls;
 mod unit_of_work;

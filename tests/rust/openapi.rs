@@ -1,14 +1,8 @@
-use crate::support::project_file;
+use crate::support::{assert_current, project_file};
 
 #[test]
 fn the_committed_openapi_file_is_current() {
-    let path = project_file("docs/openapi.json");
-    let generated = serde_json::to_string_pretty(&octane_functions::openapi::document()).unwrap() + "\n";
-    if std::env::var_os("UPDATE").is_some() {
-        std::fs::write(&path, &generated).unwrap();
-    }
-    let current = std::fs::read_to_string(&path).unwrap() == generated;
-    assert!(current, "docs/openapi.json is out of date. Run: UPDATE=1 cargo test --workspace openapi");
+    assert_current("docs/openapi.json", &octane_functions::openapi::document());
 }
 
 #[test]

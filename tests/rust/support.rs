@@ -11,6 +11,16 @@ pub fn read_json(path: &Path) -> Value {
     serde_json::from_slice(&std::fs::read(path).unwrap()).unwrap()
 }
 
+/// Compares a committed file with what it is generated from. `UPDATE=1` rewrites it first.
+pub fn assert_current(name: &str, generated: &Value) {
+    let (path, generated) = (project_file(name), serde_json::to_string_pretty(generated).unwrap() + "\n");
+    if std::env::var_os("UPDATE").is_some() {
+        std::fs::write(&path, &generated).unwrap();
+    }
+    let current = std::fs::read_to_string(&path).unwrap() == generated;
+    assert!(current, "{name} is out of date. Run `UPDATE=1 cargo test --workspace committed`, and read the diff.");
+}
+
 pub struct TestApp {
     pub sandbox: Sandbox,
     pub project_id: String,

@@ -2,7 +2,7 @@
 
 use octane_policy::Refusal;
 use octane_policy::limits::{DEFAULT_PAGE_SIZE, LARGEST_PAGE};
-use octane_store::{Document, Path, Query, Row, Work};
+use octane_store::{Batch, Document, Path, Query, Work};
 use schemars::JsonSchema;
 use serde::Serialize;
 
@@ -66,9 +66,8 @@ impl Paging {
         // One row beyond the page shows whether there is a next one.
         let mut batch = self.size + 1;
         loop {
-            let rows = work.query(&query, batch).await?;
+            let Batch { rows, resume } = work.batch(&query, batch).await?;
             work.load(rows.iter().flat_map(|row| reads(&row.document)).collect()).await?;
-            let resume = Row::resume(&rows, batch);
             for row in rows {
                 let Some(item) = show(work, row.document)? else { continue };
                 if items.len() == self.size {

@@ -4,7 +4,7 @@ use octane_policy::groups::Standing;
 use octane_policy::notices::Notice;
 use octane_policy::tasks::Audience;
 use octane_policy::{Asset, Uid};
-use octane_store::{Cursor, Work, keys, queries};
+use octane_store::{Batch, Cursor, Work, keys, queries};
 
 use super::{PAGE, Progress};
 use crate::app::error::Result;
@@ -20,16 +20,22 @@ pub(super) async fn to_page(
     let (progress, people): (_, Vec<_>) = match asset {
         Asset::Ride(id) => {
             let query = if audience == Audience::Admins { queries::ride_admins(id) } else { queries::riders(id) };
-            let rows = work.query(&query.after(cursor), PAGE).await?;
-            (Progress::after(&rows), rows.into_iter().map(|row| (row.document.uid, row.document.admin_spell)).collect())
+            let Batch { rows, resume } = work.batch(&query.after(cursor), PAGE).await?;
+            (
+                Progress::after(resume),
+                rows.into_iter().map(|row| (row.document.uid, row.document.admin_spell)).collect(),
+            )
         }
         Asset::Group(id) => {
             let query = match audience {
                 Audience::Admins => queries::group_admins(id),
                 Audience::Everyone => queries::members_standing(id, Standing::Member),
             };
-            let rows = work.query(&query.after(cursor), PAGE).await?;
-            (Progress::after(&rows), rows.into_iter().map(|row| (row.document.uid, row.document.admin_spell)).collect())
+            let Batch { rows, resume } = work.batch(&query.after(cursor), PAGE).await?;
+            (
+                Progress::after(resume),
+                rows.into_iter().map(|row| (row.document.uid, row.document.admin_spell)).collect(),
+            )
         }
     };
     work.load(people.iter().map(|(uid, _)| keys::account(uid).path).collect()).await?;

@@ -2,7 +2,7 @@
 
 use octane_policy::notices::Notice;
 use octane_policy::{Asset, GroupId, Time, Uid};
-use octane_store::{Cursor, Document, Query, Work, keys, queries};
+use octane_store::{Batch, Cursor, Document, Query, Work, keys, queries};
 
 use super::{PAGE, Progress};
 use crate::app::error::Result;
@@ -52,7 +52,7 @@ pub(super) async fn withdraw_from_past_rides(
     cursor: Option<Cursor>,
 ) -> Result<Progress> {
     let Some(rider) = work.peek(&keys::account(uid)).await? else { return Ok(Progress::Done) };
-    let mut rows = work.query(&queries::seats_in_group(uid, group_id).after(cursor), PAGE).await?;
+    let Batch { mut rows, resume } = work.batch(&queries::seats_in_group(uid, group_id).after(cursor), PAGE).await?;
     work.load(rows.iter().map(|row| keys::ride(&row.document.ride_id).path).collect()).await?;
     for seat in rows.iter_mut().map(|row| &mut row.document) {
         if let Some(mut ride) = work.loaded(&keys::ride(&seat.ride_id))? {
@@ -61,5 +61,5 @@ pub(super) async fn withdraw_from_past_rides(
             work.save(seat)?;
         }
     }
-    Ok(Progress::after(&rows))
+    Ok(Progress::after(resume))
 }

@@ -16,7 +16,7 @@ use futures::future::join_all;
 use octane_policy::tasks::Task;
 use octane_policy::time::Span;
 use octane_store::jobs::Job;
-use octane_store::{Cursor, Key, Row, Work, keys};
+use octane_store::{Cursor, Key, Work, backfill, keys};
 use serde_json::json;
 
 use crate::app::App;
@@ -51,8 +51,8 @@ enum Progress {
 }
 
 impl Progress {
-    fn after<T>(rows: &[Row<T>]) -> Self {
-        Row::resume(rows, PAGE).map_or(Self::Done, |last| Self::More(Some(last)))
+    fn after(resume: Option<Cursor>) -> Self {
+        if resume.is_some() { Self::More(resume) } else { Self::Done }
     }
 
     fn again_if(more: bool) -> Self {
@@ -83,6 +83,14 @@ pub async fn work_off(app: &App, mut due: DueJobs) {
     };
     // A step that is cut off has either committed or not, and a sweep carries on from there.
     let _ = tokio::time::timeout(INLINE_TIME, Box::pin(steps)).await;
+}
+
+/// Queues a backfill of each collection that has fields for queries, from its start. The delivery sweep does the work.
+pub async fn queue_backfills(app: &App) -> Result {
+    let mut work = app.work();
+    backfill::tasks().try_for_each(|task| work.schedule(app.now(), task))?;
+    work.commit().await?;
+    Ok(())
 }
 
 /// A function deployed alone may lack a service's settings, and then leaves the job to the sweep that has them.
@@ -147,6 +155,7 @@ async fn run(app: &App, work: &mut Work, key: &Key<Job>, job: &Job) -> Result<Pr
         Task::WithdrawFromPastRides { group_id, uid, left_at } => {
             assets::withdraw_from_past_rides(work, group_id, uid, *left_at, cursor).await
         }
+        Task::Backfill { collection } => Ok(Progress::after(work.backfill(collection, cursor, PAGE).await?)),
         Task::Push { uid, notice_id, reached } => push::deliver(app, work, key, job, uid, notice_id, reached).await,
     }
 }

@@ -3,7 +3,7 @@
 use octane_policy::notices::Cause;
 use octane_policy::transfers::Offer;
 use octane_policy::{OfferId, Uid};
-use octane_store::{Cursor, Work, keys, queries};
+use octane_store::{Batch, Cursor, Work, keys, queries};
 
 use super::{PAGE, Progress};
 use crate::app::error::Result;
@@ -16,10 +16,9 @@ pub(super) async fn settle(work: &mut Work, id: &OfferId) -> Result<Progress> {
 }
 
 pub(super) async fn review(work: &mut Work, uid: &Uid, cursor: Option<Cursor>) -> Result<Progress> {
-    let rows = work.query(&queries::open_offers_of(uid).after(cursor), PAGE).await?;
-    let progress = Progress::after(&rows);
+    let Batch { rows, resume } = work.batch(&queries::open_offers_of(uid).after(cursor), PAGE).await?;
     settle_all(work, rows.into_iter().map(|row| row.document).collect(), Cause::Activity).await?;
-    Ok(progress)
+    Ok(Progress::after(resume))
 }
 
 pub(super) async fn settle_all(work: &mut Work, offers: Vec<Offer>, deletion: Cause) -> Result {

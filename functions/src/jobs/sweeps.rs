@@ -8,7 +8,7 @@ use std::time::Instant;
 use futures::{StreamExt, stream};
 use octane_policy::Time;
 use octane_store::jobs::Sweep;
-use octane_store::{Row, queries};
+use octane_store::{Batch, queries};
 use serde::Serialize;
 
 use crate::app::App;
@@ -62,8 +62,7 @@ pub async fn run(app: &App, sweep: Sweep) -> Result<Report> {
 async fn pass(app: &App, sweep: Sweep, deadline: Instant, report: &mut Report) -> Result {
     let mut query = queries::due_jobs(sweep, app.now());
     loop {
-        let rows = app.store.scan(&query, PAGE).await?;
-        let resume = Row::resume(&rows, PAGE);
+        let Batch { rows, resume } = app.store.scan_batch(&query, PAGE).await?;
         let keys: Vec<_> = rows.into_iter().map(|row| row.key.job()).collect();
         // The first step is always taken, so even the smallest budget makes progress.
         let untouched = report.done + report.failed == 0;

@@ -1,5 +1,6 @@
 //! Buddies, open to every user type. Two people share one record, so requests that cross make one friendship.
 
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use crate::limits::{BUDDY_REQUEST_LIFE, BUDDY_REQUESTS_PER_PERSON, SEARCH_WINDOW, SEARCHES_PER_WINDOW};
@@ -8,7 +9,7 @@ use crate::refusal::valid;
 use crate::tasks::Task;
 use crate::{Account, Decision, Effects, Reason, Time, Uid, words};
 
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(tag = "kind", rename_all = "camelCase", rename_all_fields = "camelCase")]
 pub enum Bond {
     Strangers,
@@ -16,7 +17,7 @@ pub enum Bond {
     Buddies,
 }
 
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "camelCase")]
 pub struct Pair {
     /// In sorted order.
@@ -111,7 +112,7 @@ fn reachable(person: Option<&Account>) -> Decision<&Account> {
 }
 
 /// A user's recent searches, which are limited so that the directory cannot be harvested.
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 pub struct SearchLog {
     pub times: Vec<Time>,
 }

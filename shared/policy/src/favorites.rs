@@ -1,5 +1,6 @@
 //! Favorite places, open to every user type.
 
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use crate::place::Place;
@@ -14,7 +15,7 @@ pub enum PlaceCheck {
     NoAnswer,
 }
 
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 pub struct Favorite {
     pub place: Place,
     /// Stays set until the user removes the favorite.

@@ -162,7 +162,7 @@ impl SessionId {
 }
 
 /// Something that has an owner.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "camelCase")]
 pub enum Asset {
     Ride(RideId),
@@ -186,7 +186,7 @@ impl Asset {
 }
 
 /// An asset with the name by which a notice calls it.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 pub struct Label {
     pub asset: Asset,
     pub name: String,

@@ -1,12 +1,13 @@
 //! Work that follows a change. A task only says where to look: whoever runs it decides afresh from the facts.
 
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use crate::ids::{NoticeId, SubscriptionKey};
 use crate::notices::Notice;
 use crate::{Asset, GroupId, OfferId, RideId, Time, Uid};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "camelCase")]
 pub enum Audience {
     /// A ride's `yes` and `maybe` riders, or a group's members.
@@ -14,7 +15,7 @@ pub enum Audience {
     Admins,
 }
 
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(tag = "kind", rename_all = "camelCase", rename_all_fields = "camelCase")]
 pub enum Task {
     /// Asks the store about a subscription that has reached its recorded expiry.
@@ -82,6 +83,10 @@ pub enum Task {
         notice_id: NoticeId,
         reached: Vec<String>,
     },
+    /// Works out again, for each document of a collection, the fields that only queries need.
+    Backfill {
+        collection: String,
+    },
 }
 
 impl Task {
@@ -102,6 +107,7 @@ impl Task {
             | Self::CloseRide { .. }
             | Self::ClearAsset { .. }
             | Self::DetachRides { .. }
+            | Self::Backfill { .. }
             | Self::AcknowledgePurchase { .. } => Vec::new(),
         }
     }

@@ -1,8 +1,9 @@
 //! The three Firestore calls that this project makes. The raw client is outside the `firestore` crate's semver
 //! promise, so it is used in this file alone.
 
-use std::sync::Arc;
+use std::any::Any;
 use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::{Arc, OnceLock};
 use std::time::Duration;
 
 use firestore::{FirestoreDb, FirestoreDbOptions};
@@ -32,6 +33,8 @@ pub struct Usage {
 pub(crate) struct Stored {
     pub fields: Fields,
     pub update_time: Timestamp,
+    /// What the fields were first decoded to.
+    pub decoded: OnceLock<Box<dyn Any + Send + Sync>>,
 }
 
 #[derive(Clone)]
@@ -137,7 +140,11 @@ impl Store {
     }
 
     fn unpack(&self, document: wire::Document) -> (Path, Stored) {
-        let stored = Stored { fields: document.fields, update_time: document.update_time.unwrap_or_default() };
+        let stored = Stored {
+            fields: document.fields,
+            update_time: document.update_time.unwrap_or_default(),
+            decoded: OnceLock::new(),
+        };
         (self.path_of(&document.name), stored)
     }
 

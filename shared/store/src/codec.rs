@@ -1,5 +1,6 @@
 //! Documents to and from Firestore's fields, with their format version.
 
+use std::any::Any;
 use std::collections::HashMap;
 
 use firestore::{FirestoreDb, FirestoreValue};
@@ -10,8 +11,10 @@ use serde::de::DeserializeOwned;
 
 use crate::{Key, Path, StoreError, StoreResult};
 
-/// The format that this release writes, and the newest that it reads.
-pub const FORMAT: i64 = 1;
+/// The newest format that this release reads or writes, of any kind of document.
+pub const FORMAT: i64 = 2;
+/// The format that every release reads.
+pub(crate) const FIRST_FORMAT: i64 = 1;
 pub(crate) const FORMAT_FIELD: &str = "format";
 
 pub(crate) type Fields = HashMap<String, Value>;
@@ -20,7 +23,16 @@ pub trait Document: Serialize + DeserializeOwned + Send {
     /// Whether this is a read-only view that holds for every format.
     const ANY_FORMAT: bool = false;
 
-    /// Fields that exist only for queries and rules. They are worked out at each write and never read back.
+    /// The fields that exist only for queries and rules. They are worked out at each write and never read back.
+    const DERIVED: &[&str] = &[];
+
+    /// The lowest format that holds all that this document means. It rises only with something that a release which
+    /// reads up to the format below would drop or ignore to someone's harm.
+    fn format(&self) -> i64 {
+        FIRST_FORMAT
+    }
+
+    /// The values of those of [`Document::DERIVED`] that this document has.
     fn derived(&self) -> Vec<(&'static str, Value)> {
         Vec::new()
     }
@@ -29,10 +41,16 @@ pub trait Document: Serialize + DeserializeOwned + Send {
     fn is_blank(&self) -> bool {
         false
     }
+
+    /// A copy by which [`Work::save`](crate::Work::save) can tell that nothing has changed. It is worth making for
+    /// the large documents that most calls only read.
+    fn copy_to_compare(&self) -> Option<Box<dyn Any + Send + Sync>> {
+        None
+    }
 }
 
 /// A document that knows its own path.
-pub trait Located: Document {
+pub trait Located: Document + PartialEq + 'static {
     fn key(&self) -> Key<Self>;
 }
 
@@ -46,28 +64,29 @@ pub(crate) fn map(fields: Fields) -> Value {
 
 pub(crate) fn encode<T: Document>(path: &Path, document: &T) -> StoreResult<Fields> {
     let mut fields = FirestoreDb::serialize_to_doc("", document).map_err(|_| malformed(path))?.fields;
+    debug_assert!(document.derived().iter().all(|(name, _)| T::DERIVED.contains(name)));
     fields.extend(document.derived().into_iter().map(|(name, value)| (name.to_owned(), value)));
-    fields.insert(FORMAT_FIELD.to_owned(), value(FORMAT));
+    fields.insert(FORMAT_FIELD.to_owned(), value(document.format()));
     Ok(fields)
 }
 
-/// Refuses a newer format, since writing the document back would drop the fields that this release does not know.
-pub(crate) fn check_format(path: &Path, fields: &Fields) -> StoreResult<()> {
+pub(crate) fn format_of(path: &Path, fields: &Fields) -> StoreResult<i64> {
     match fields.get(FORMAT_FIELD).and_then(|format| format.value_type.as_ref()) {
-        Some(ValueType::IntegerValue(format)) if *format <= FORMAT => Ok(()),
-        Some(&ValueType::IntegerValue(format)) => {
-            Err(StoreError::NewerFormat { collection: path.collection(), format })
-        }
+        Some(&ValueType::IntegerValue(format)) => Ok(format),
         _ => Err(malformed(path)),
     }
 }
 
+/// A document's format is the lowest that holds its meaning. So if what we read of it would fit a lower one, it
+/// holds something that this release does not know, and is refused.
 pub(crate) fn decode<T: Document>(path: &Path, fields: &Fields) -> StoreResult<T> {
-    if !T::ANY_FORMAT {
-        check_format(path, fields)?;
-    }
+    let format = if T::ANY_FORMAT { FIRST_FORMAT } else { format_of(path, fields)? };
     // Serde's message is dropped, since it can quote a stored token or position.
-    T::deserialize(FirestoreValue::from(map(fields.clone()))).map_err(|_| malformed(path))
+    match T::deserialize(FirestoreValue::from(map(fields.clone()))) {
+        Ok(document) if format <= document.format() => Ok(document),
+        Err(_) if format <= FIRST_FORMAT => Err(malformed(path)),
+        _ => Err(StoreError::NewerFormat { collection: path.collection(), format }),
+    }
 }
 
 fn malformed(path: &Path) -> StoreError {

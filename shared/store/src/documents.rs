@@ -1,5 +1,7 @@
 //! The documents: the policy's facts as they are stored, and the few records that only storage knows.
 
+use std::any::Any;
+
 use gcloud_sdk::google::firestore::v1::Value;
 use octane_policy::accounts::LedgerEntry;
 use octane_policy::audit::AuditEntry;
@@ -12,12 +14,13 @@ use octane_policy::notices::Notice;
 use octane_policy::rides::{Ride, Seat, Session};
 use octane_policy::transfers::Offer;
 use octane_policy::{Account, Time, Uid};
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use crate::codec::value;
 use crate::{Document, Key, Located, geo, keys, text};
 
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "camelCase")]
 pub struct InboxNotice {
     pub id: NoticeId,
@@ -27,7 +30,7 @@ pub struct InboxNotice {
     pub notice: Notice,
 }
 
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 pub struct AuditEvent {
     pub at: Time,
     #[serde(flatten)]
@@ -35,14 +38,14 @@ pub struct AuditEvent {
 }
 
 /// Kept so that a device that was offline can learn why its segment ended.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "camelCase")]
 pub struct EndedSession {
     pub session: Session,
     pub expire_at: Time,
 }
 
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "camelCase")]
 pub struct Device {
     pub uid: Uid,
@@ -51,7 +54,7 @@ pub struct Device {
 }
 
 /// The result of a call that had a `requestId`.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "camelCase")]
 pub struct Receipt {
     /// A hash of the function's name and arguments.
@@ -63,6 +66,14 @@ pub struct Receipt {
     pub expire_at: Time,
 }
 
+/// Stands for a document of any kind and format, whose fields are not looked at.
+#[derive(Serialize, Deserialize)]
+pub(crate) struct Unread {}
+
+impl Document for Unread {
+    const ANY_FORMAT: bool = true;
+}
+
 impl Document for InboxNotice {}
 impl Document for AuditEvent {}
 impl Document for EndedSession {}
@@ -71,11 +82,16 @@ impl Document for Receipt {}
 impl Document for Favorite {}
 impl Document for GroupBook {}
 impl Document for LedgerEntry {}
-impl Document for Ride {}
 impl Document for SearchLog {}
 impl Document for Subscription {}
 
 impl Document for Account {
+    const DERIVED: &[&str] = &["status", "searchName"];
+
+    fn copy_to_compare(&self) -> Option<Box<dyn Any + Send + Sync>> {
+        Some(Box::new(self.clone()))
+    }
+
     fn derived(&self) -> Vec<(&'static str, Value)> {
         let mut fields = vec![("status", value(self.status()))];
         // Without this field a user is not in the search index at all.
@@ -85,7 +101,15 @@ impl Document for Account {
     }
 }
 
+impl Document for Ride {
+    fn copy_to_compare(&self) -> Option<Box<dyn Any + Send + Sync>> {
+        Some(Box::new(self.clone()))
+    }
+}
+
 impl Document for Seat {
+    const DERIVED: &[&str] = &["going", "groupId"];
+
     fn derived(&self) -> Vec<(&'static str, Value)> {
         let mut fields = vec![("going", value(self.is_going()))];
         fields.extend(self.ride_id.home_group().map(|group| ("groupId", value(group))));
@@ -98,6 +122,8 @@ impl Document for Seat {
 }
 
 impl Document for Group {
+    const DERIVED: &[&str] = &["searchName", "geohash"];
+
     fn derived(&self) -> Vec<(&'static str, Value)> {
         match self.kind {
             GroupType::Private => Vec::new(),
@@ -116,6 +142,8 @@ impl Document for Membership {
 }
 
 impl Document for Offer {
+    const DERIVED: &[&str] = &["people"];
+
     fn derived(&self) -> Vec<(&'static str, Value)> {
         vec![("people", value([&self.from_uid, &self.to_uid].as_slice()))]
     }

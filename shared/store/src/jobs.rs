@@ -3,9 +3,10 @@
 use gcloud_sdk::google::firestore::v1::Value;
 use octane_policy::Time;
 use octane_policy::tasks::Task;
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use crate::codec::value;
+use crate::codec::{FIRST_FORMAT, value};
 use crate::random::{digest, entropy};
 use crate::{Cursor, Document, Key};
 
@@ -46,12 +47,13 @@ impl Sweep {
             | Task::WithdrawFromPastRides { .. }
             | Task::LeaveIntercom { .. }
             | Task::AcknowledgePurchase { .. }
+            | Task::Backfill { .. }
             | Task::Push { .. } => Self::Delivery,
         }
     }
 }
 
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "camelCase")]
 pub struct Job {
     pub task: Task,
@@ -77,6 +79,7 @@ impl Job {
             Task::CloseRide { ride_id } => digest(&["ride", ride_id.as_str()]),
             Task::AdvanceLapse { uid } => digest(&["lapse", uid.as_str()]),
             Task::PurgeAccount { uid, .. } => digest(&["purge", uid.as_str()]),
+            Task::Backfill { collection } => digest(&["backfill", collection]),
             _ => entropy(),
         };
         Key::new(format!("jobs/{id}"))
@@ -84,6 +87,12 @@ impl Job {
 }
 
 impl Document for Job {
+    const DERIVED: &[&str] = &["sweep", "people"];
+
+    fn format(&self) -> i64 {
+        if matches!(self.task, Task::Backfill { .. }) { 2 } else { FIRST_FORMAT }
+    }
+
     fn derived(&self) -> Vec<(&'static str, Value)> {
         vec![("sweep", value(Sweep::of(&self.task))), ("people", value(self.task.people()))]
     }
@@ -91,7 +100,7 @@ impl Document for Job {
 
 /// What a sweep reads of a job in order to find it. Every format has these fields, so a job that this release
 /// cannot run is reported and passed over, and never blocks the rest.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "camelCase")]
 pub struct JobSummary {
     pub due_at: Time,

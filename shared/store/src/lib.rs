@@ -1,5 +1,6 @@
 //! Firestore for Octane Access: where documents live, which queries exist, and the unit of work.
 
+pub mod backfill;
 mod client;
 mod codec;
 mod cursor;
@@ -8,6 +9,7 @@ mod effects;
 pub mod geo;
 pub mod jobs;
 pub mod keys;
+pub mod kinds;
 mod patch;
 pub mod positions;
 pub mod queries;
@@ -20,7 +22,7 @@ pub use client::{Store, Usage};
 pub use codec::{Document, FORMAT, Located};
 pub use cursor::Cursor;
 pub use keys::{Key, Path};
-pub use query::{Direction, Query, Row, Shape};
+pub use query::{Batch, Direction, Query, Row, Shape};
 pub use work::Work;
 
 #[derive(Debug, thiserror::Error)]

@@ -7,8 +7,8 @@ use gcloud_sdk::google::firestore::v1::value::ValueType;
 use gcloud_sdk::google::firestore::v1::write::Operation;
 use gcloud_sdk::google::firestore::v1::{self as wire, DocumentMask, Precondition, Value, Write};
 
-use crate::codec::{self, FORMAT_FIELD, Fields, value};
-use crate::{FORMAT, Path, Store};
+use crate::codec::{self, FIRST_FORMAT, FORMAT_FIELD, Fields, value};
+use crate::{Path, Store};
 
 /// A change to some fields of a document that was not read. It drops no field, so it is safe on any format.
 pub(crate) struct Patch {
@@ -22,7 +22,7 @@ pub(crate) struct Patch {
 impl Patch {
     pub fn of(path: Path) -> Self {
         Self { path, fields: Fields::new(), mask: Vec::new(), transforms: Vec::new(), must_exist: false }
-            .raise(FORMAT_FIELD, FORMAT)
+            .raise(FORMAT_FIELD, FIRST_FORMAT)
     }
 
     pub fn set(mut self, field_path: &str, new_value: Value) -> Self {

@@ -10,6 +10,7 @@ use octane_policy::limits::RIDE_LENGTH;
 use octane_policy::place::Point;
 use octane_policy::rides::{Ride, Session};
 use octane_policy::{RideId, Time, Uid};
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use crate::codec::value;
@@ -21,20 +22,20 @@ const RIDERS_PER_BOARD: u32 = 13;
 /// Enough for the largest ride. Seats numbered beyond them wrap round.
 const MOST_BOARDS: u32 = 80;
 
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 pub struct Board {
     #[serde(default)]
     pub riders: BTreeMap<String, Entry>,
 }
 
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 pub struct Entry {
     pub uid: Option<Uid>,
     pub name: Option<String>,
     pub position: Option<Position>,
 }
 
-#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Serialize, Deserialize, JsonSchema)]
 pub struct Position {
     pub lat: f64,
     pub lng: f64,

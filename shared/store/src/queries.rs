@@ -71,7 +71,13 @@ shapes! {
     DUE_JOBS = ONE "jobs" ["sweep"] by "dueAt" Ascending;
     FAILING_JOBS = ONE "jobs" ["sweep"] by "failures" Descending;
     JOBS_NAMING = ONE "jobs" has "people" [];
+    EVERY_ACCOUNT = ONE "users" [];
+    EVERY_GROUP = ONE "groups" [];
+    EVERY_OFFER = ONE "offers" [];
+    EVERY_SEAT = ALL "seats" [] by "uid" Ascending;
 }
+
+pub(crate) const BACKFILLS: &[&Shape] = &[EVERY_ACCOUNT, EVERY_GROUP, EVERY_OFFER, EVERY_SEAT];
 
 pub fn account_by_purchase_token(token: &str) -> Query<Account> {
     Query::new(ACCOUNT_BY_PURCHASE_TOKEN, vec![value(token)])

@@ -13,10 +13,11 @@ use gcloud_sdk::google::firestore::v1::{self as wire, RunQueryRequest, Structure
 use octane_policy::ids::is_plain;
 use serde::Serialize;
 
+use crate::client::Stored;
 use crate::codec::{self, Fields, value};
 use crate::cursor::SortValue;
 use crate::random::digest;
-use crate::{Cursor, Document, Key, Path, Store, StoreResult};
+use crate::{Cursor, Document, Key, Path, Store, StoreError, StoreResult};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Direction {
@@ -46,6 +47,7 @@ pub struct Query<T> {
     values: Vec<Value>,
     range: Vec<(Operator, Value)>,
     after: Option<Cursor>,
+    passes_over_newer: bool,
     document: PhantomData<fn() -> T>,
 }
 
@@ -55,16 +57,23 @@ pub struct Row<T> {
     pub cursor: Cursor,
 }
 
-impl<T> Row<T> {
-    /// Where to go on from, if the rows filled their `limit` and so there may be more.
-    pub fn resume(rows: &[Self], limit: usize) -> Option<Cursor> {
-        rows.last().filter(|_| rows.len() >= limit).map(|last| last.cursor.clone())
-    }
+/// Some of a query's rows, and where to go on from if there may be more.
+pub struct Batch<T> {
+    pub rows: Vec<Row<T>>,
+    pub resume: Option<Cursor>,
 }
 
 impl<T: Document> Query<T> {
     pub(crate) fn new(shape: &'static Shape, values: Vec<Value>) -> Self {
-        Self { shape, parent: Path(String::new()), values, range: Vec::new(), after: None, document: PhantomData }
+        Self {
+            shape,
+            parent: Path(String::new()),
+            values,
+            range: Vec::new(),
+            after: None,
+            passes_over_newer: false,
+            document: PhantomData,
+        }
     }
 
     pub(crate) fn under<Parent>(self, parent: Key<Parent>) -> Self {
@@ -96,6 +105,11 @@ impl<T: Document> Query<T> {
         Self { after: cursor, ..self }
     }
 
+    /// For a list that is harmless to shorten: [`Work::batch`](crate::Work::batch) leaves out a row that is too new.
+    pub fn passing_over_newer(self) -> Self {
+        Self { passes_over_newer: true, ..self }
+    }
+
     pub fn page_token(&self, cursor: &Cursor) -> String {
         Cursor::seal(&self.scope(), cursor)
     }
@@ -117,10 +131,27 @@ impl<T: Document> Query<T> {
         digest(&[self.shape.name, &self.parent.0, &bounds]).to_string()
     }
 
-    pub(crate) fn row(&self, path: &Path, fields: &Fields) -> StoreResult<Row<T>> {
-        let sorted_by = self.shape.order.and_then(|(field, _)| SortValue::of(fields.get(field)?));
-        let cursor = Cursor { path: path.0.clone(), sorted_by };
-        Ok(Row { key: Key::new(path.0.clone()), document: codec::decode(path, fields)?, cursor })
+    pub(crate) fn batch(&self, found: &[(Path, Stored)], limit: usize) -> StoreResult<Batch<T>> {
+        let mut rows = Vec::with_capacity(found.len());
+        for (path, Stored { fields, .. }) in found {
+            match codec::decode(path, fields) {
+                Err(StoreError::NewerFormat { .. }) if self.passes_over_newer => {}
+                document => rows.push(Row {
+                    key: Key::new(path.0.clone()),
+                    document: document?,
+                    cursor: self.cursor(path, fields),
+                }),
+            }
+        }
+        let last = found.last().filter(|_| found.len() >= limit);
+        Ok(Batch { rows, resume: last.map(|(path, stored)| self.cursor(path, &stored.fields)) })
+    }
+
+    fn cursor(&self, path: &Path, fields: &Fields) -> Cursor {
+        Cursor {
+            path: path.0.clone(),
+            sorted_by: self.shape.order.and_then(|(field, _)| SortValue::of(fields.get(field)?)),
+        }
     }
 
     pub(crate) fn to_wire(&self, store: &Store, limit: usize) -> RunQueryRequest {
@@ -179,7 +210,10 @@ fn field(name: &str) -> Option<FieldReference> {
 impl Store {
     /// Runs a query apart from any unit of work, so several can run at once. Its rows cannot be guarded.
     pub async fn scan<T: Document>(&self, query: &Query<T>, limit: usize) -> StoreResult<Vec<Row<T>>> {
-        let rows = self.run_query(query.to_wire(self, limit)).await?;
-        rows.iter().map(|(path, stored)| query.row(path, &stored.fields)).collect()
+        Ok(self.scan_batch(query, limit).await?.rows)
+    }
+
+    pub async fn scan_batch<T: Document>(&self, query: &Query<T>, limit: usize) -> StoreResult<Batch<T>> {
+        query.batch(&self.run_query(query.to_wire(self, limit)).await?, limit)
     }
 }

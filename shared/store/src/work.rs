@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet, HashMap};
 
 use gcloud_sdk::google::firestore::v1::precondition::ConditionType;
 use gcloud_sdk::google::firestore::v1::write::Operation;
-use gcloud_sdk::google::firestore::v1::{self as wire, DocumentMask, Precondition, Write};
+use gcloud_sdk::google::firestore::v1::{self as wire, DocumentMask, Precondition, Value, Write};
 use octane_policy::Time;
 use octane_policy::tasks::Task;
 
@@ -12,7 +12,7 @@ use crate::client::Stored;
 use crate::codec::{self, Fields};
 use crate::jobs::Job;
 use crate::patch::Patch;
-use crate::{Document, Key, Located, Path, Query, Row, Store, StoreError, StoreResult};
+use crate::{Batch, Document, Key, Located, Path, Query, Row, Store, StoreError, StoreResult, kinds};
 
 /// One attempt at one decision. It takes no locks: on a conflict, start again with a new one.
 pub struct Work {
@@ -70,12 +70,18 @@ impl Work {
 
     /// As [`Work::peek`], for a document that has been loaded.
     pub fn loaded<T: Document>(&self, key: &Key<T>) -> StoreResult<Option<T>> {
-        let fields = match self.writes.get(&key.path) {
-            Some(written) => written.as_ref(),
-            None if self.seen.contains_key(&key.path) => self.fields_seen(&key.path),
-            None => return Err(StoreError::NotLoaded { collection: key.path.collection() }),
-        };
-        fields.map(|fields| codec::decode(&key.path, fields)).transpose()
+        match (self.writes.get(&key.path), self.seen.get(&key.path)) {
+            (Some(written), _) => written.as_ref().map(|fields| codec::decode(&key.path, fields)).transpose(),
+            (None, Some(Some(stored))) => {
+                let document: T = codec::decode(&key.path, &stored.fields)?;
+                if let Some(copy) = document.copy_to_compare() {
+                    stored.decoded.get_or_init(|| copy);
+                }
+                Ok(Some(document))
+            }
+            (None, Some(None)) => Ok(None),
+            (None, None) => Err(StoreError::NotLoaded { collection: key.path.collection() }),
+        }
     }
 
     /// Peeks at many documents in one round trip, and gives those that exist.
@@ -97,12 +103,17 @@ impl Work {
 
     /// The rows count as peeked. Nothing can guard against a new row, so no invariant may rest on a query.
     pub async fn query<T: Document>(&mut self, query: &Query<T>, limit: usize) -> StoreResult<Vec<Row<T>>> {
-        let mut rows = Vec::new();
-        for (path, stored) in self.store.run_query(query.to_wire(&self.store, limit)).await? {
-            rows.push(query.row(&path, &stored.fields)?);
+        Ok(self.batch(query, limit).await?.rows)
+    }
+
+    /// As [`Work::query`], for a caller who goes on to the rest.
+    pub async fn batch<T: Document>(&mut self, query: &Query<T>, limit: usize) -> StoreResult<Batch<T>> {
+        let found = self.store.run_query(query.to_wire(&self.store, limit)).await?;
+        let batch = query.batch(&found, limit)?;
+        for (path, stored) in found {
             self.seen.entry(path).or_insert(Some(stored));
         }
-        Ok(rows)
+        Ok(batch)
     }
 
     /// Writes the document if it differs from what was read.
@@ -112,12 +123,33 @@ impl Work {
         Ok(())
     }
 
+    /// As [`Work::put`]. A scene is saved whole, so most of its documents are unchanged, and those are not encoded.
     pub fn save<T: Located>(&mut self, document: &T) -> StoreResult<()> {
-        self.put(&document.key(), document)
+        let key = document.key();
+        let as_read = self.seen.get(&key.path).and_then(|seen| seen.as_ref()?.decoded.get()?.downcast_ref::<T>());
+        if as_read == Some(document) {
+            self.writes.remove(&key.path);
+            return Ok(());
+        }
+        self.put(&key, document)
     }
 
     pub fn delete<T>(&mut self, key: &Key<T>) {
         self.write(&key.path, None);
+    }
+
+    /// Sets or removes one field of a stored document that has been loaded, and leaves the rest as they are.
+    pub(crate) fn amend(&mut self, path: &Path, name: &str, new_value: Option<Value>) {
+        let Some(fields) = self.writes.get(path).map_or_else(|| self.fields_seen(path), Option::as_ref) else { return };
+        if fields.get(name) == new_value.as_ref() {
+            return;
+        }
+        let mut fields = fields.clone();
+        match new_value {
+            Some(new_value) => fields.insert(name.to_owned(), new_value),
+            None => fields.remove(name),
+        };
+        self.write(path, Some(fields));
     }
 
     pub(crate) fn patch(&mut self, patch: Patch) {
@@ -137,7 +169,7 @@ impl Work {
         }
         for (path, fields) in std::mem::take(&mut self.writes) {
             // Even a document that was loaded and never decoded is not overwritten or deleted in a newer format.
-            self.fields_seen(&path).map_or(Ok(()), |seen| codec::check_format(&path, seen))?;
+            self.fields_seen(&path).map_or(Ok(()), |seen| kinds::check_format(&path, seen))?;
             writes.push(self.wire_write(&path, fields));
         }
         writes.extend(self.patches.into_iter().map(|patch| patch.into_wire(&self.store)));
@@ -145,7 +177,7 @@ impl Work {
         Ok(self.due_jobs)
     }
 
-    fn fields_seen(&self, path: &Path) -> Option<&Fields> {
+    pub(crate) fn fields_seen(&self, path: &Path) -> Option<&Fields> {
         self.seen.get(path)?.as_ref().map(|stored| &stored.fields)
     }
 

@@ -1,9 +1,9 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 
-import { DAY, HOUR } from '../support/sandbox.js';
+import { DAY, HOUR, runCommand } from '../support/sandbox.js';
 import { jobKinds } from './catalogue.js';
-import { documentsIn, dump } from './database.js';
+import { documentsIn, dump, restore } from './database.js';
 import * as stage from './stage.js';
 import { faultBench } from './trials.js';
 
@@ -143,6 +143,17 @@ const SCENARIOS = [
       await queue(rider, 'stop-ride', { sessionId });
       const removals = async () => (await sandbox.control('calls')).intercomRemovals.length;
       return atLeastOnce('the removal from the room', removals);
+    },
+  ],
+  [
+    'backfill',
+    'filling in a field',
+    async (sandbox) => {
+      const [{ uid }, database] = [await sandbox.free(), await dump(sandbox)];
+      delete database[`users/${uid}`].searchName;
+      await restore(sandbox, database);
+      await runCommand('backfill', await sandbox.control('settings'));
+      return { check: (filled) => assert.equal(filled[`users/${uid}`].searchName, 'test rider') };
     },
   ],
   [

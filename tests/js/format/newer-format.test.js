@@ -1,6 +1,7 @@
 // During a rollout or a rollback, this release meets documents that a later one wrote.
 import assert from 'node:assert/strict';
 import { after, before, test } from 'node:test';
+import { isDeepStrictEqual } from 'node:util';
 
 import { collections } from '../faults/catalogue.js';
 import { collectionOf, documentsIn, dump } from '../faults/database.js';
@@ -21,13 +22,11 @@ after(() => sandbox.stop());
 
 /** For each collection, a call that needs one of its documents, as [caller, function, arguments]. */
 const READERS = {
-  audit: ['operator', 'list-audit-events', { uid: 'bram' }],
   buddies: ['mira', 'accept-buddy-request', { uid: 'finn' }],
   devices: ['mira', 'unregister-device', { token: 'phone-of-mira' }],
   favorites: ['mira', 'add-favorite', { place: { ...FAVORITE, name: 'Renamed' } }],
   groupBooks: ['omar', 'regenerate-invite-code', { groupId: ids.club }],
   groups: ['omar', 'update-group', { groupId: ids.club, name: 'Renamed' }],
-  inbox: ['mira', 'list-notifications'],
   ledger: ['finnAgain', 'create-account'],
   limits: ['mira', 'search-users', { query: 'om' }],
   members: ['omar', 'decide-join-request', { groupId: ids.club, uid: 'finn', approve: true }],
@@ -39,6 +38,12 @@ const READERS = {
   sessions: ['omar', 'stop-ride', { sessionId: ids.omarSession }],
   subscriptions: ['asha', 'register-purchase', { store: 'revenuecat' }],
   users: ['mira', 'update-profile', { name: 'Renamed' }],
+};
+
+/** These lists are harmless to shorten. */
+const SHORTENED = {
+  audit: ['operator', 'list-audit-events', { uid: 'bram' }],
+  inbox: ['mira', 'list-notifications'],
 };
 
 /** Calls that delete or replace documents, some without needing what is in them. */
@@ -68,7 +73,7 @@ const REMOVED_UNREAD = {
 const attempt = ([uid, name, data]) => people[uid].attempt(name, data);
 
 test('every collection but the jobs has a call that reads it', () => {
-  assert.deepEqual([...Object.keys(READERS), 'jobs'].sort(), collections());
+  assert.deepEqual([...Object.keys({ ...READERS, ...SHORTENED }), 'jobs'].sort(), collections());
 });
 
 for (const [collection, reader] of Object.entries(READERS)) {
@@ -76,6 +81,21 @@ for (const [collection, reader] of Object.entries(READERS)) {
     const loaded = await openSnapshot(sandbox, adding(NEWER, collection));
     assertTryAgain(await attempt(reader), reader[1]);
     assert.deepEqual(await dump(sandbox), loaded);
+  });
+}
+
+for (const [collection, [uid, name, data]] of Object.entries(SHORTENED)) {
+  test(`${name} passes over a row of a newer format, on any page`, async () => {
+    const isRow = (path) => path.startsWith(`users/${data?.uid ?? uid}/${collection}/`);
+    const rows = Object.keys(await openSnapshot(sandbox)).filter(isRow);
+    const all = await people[uid].list(name, data);
+    assert.ok(rows.length > 1 && rows.length === all.length);
+    for (const newer of rows) {
+      await openSnapshot(sandbox, (document, path) => (path === newer ? { ...document, ...NEWER } : document));
+      const shown = await people[uid].list(name, { ...data, pageSize: 1 });
+      assert.equal(shown.length, all.length - 1);
+      assert.equal(all.filter((row) => !shown.some((other) => isDeepStrictEqual(row, other))).length, 1);
+    }
   });
 }
 

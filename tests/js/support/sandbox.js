@@ -1,12 +1,13 @@
 // Starts the real binaries and hands out ready callers.
 import assert from 'node:assert/strict';
-import { spawn } from 'node:child_process';
+import { execFile, spawn } from 'node:child_process';
 import { randomUUID } from 'node:crypto';
 import { once } from 'node:events';
 import http from 'node:http';
 import path from 'node:path';
 import { createInterface } from 'node:readline';
 import { fileURLToPath } from 'node:url';
+import { promisify } from 'node:util';
 
 export const ROOT = path.resolve(path.dirname(fileURLToPath(import.meta.url)), '../../..');
 export const [SECOND, MINUTE, HOUR, DAY] = [1, 60, 3600, 86400];
@@ -70,20 +71,26 @@ async function launch(name, args, env) {
 }
 
 /** `octane-functions` as a plain server, with no settings but these. */
-export function startFunctions(settings) {
-  return launch('octane-functions', [], { HOST: '127.0.0.1', PORT: '0', ...settings });
+export function startFunctions(settings, executable = 'octane-functions') {
+  return launch(executable, [], { HOST: '127.0.0.1', PORT: '0', ...settings });
+}
+
+/** Runs one of the binary's commands to its end. It rejects, with `code` and `stderr`, if that fails. */
+export function runCommand(name, settings) {
+  return promisify(execFile)(binary('octane-functions'), [name], { env: settings });
 }
 
 /**
  * A sandbox with no timer and, unless `demo`, no data. Its clock stands still unless `holdClock` is false, so a
  * test can step to one second either side of a deadline. It uses FIRESTORE_EMULATOR_HOST if that is set.
  */
-export async function startSandbox({ settings = {}, args = [], demo = false, holdClock = true } = {}) {
+export async function startSandbox({ settings = {}, args = [], demo = false, holdClock = true, ...where } = {}) {
+  const { executable = 'octane-sandbox', firestore = process.env.FIRESTORE_EMULATOR_HOST } = where;
   const flags = ['--port', '0', '--manual-sweeps', ...(demo ? [] : ['--empty']), ...args];
   for (const [name, value] of Object.entries(settings)) flags.push('--setting', `${name}=${value}`);
-  const outside = process.env.FIRESTORE_EMULATOR_HOST;
-  if (outside) flags.push('--firestore-host', outside, '--project', `demo-${randomUUID().slice(0, 18)}`);
-  const sandbox = Object.assign(new Sandbox(), await launch('octane-sandbox', flags, {}));
+  const project = where.project ?? `demo-${randomUUID().slice(0, 18)}`;
+  if (firestore) flags.push('--firestore-host', firestore, '--project', project);
+  const sandbox = Object.assign(new Sandbox(), await launch(executable, flags, {}));
   const { projectId, firestoreHost } = await sandbox.control('info');
   Object.assign(sandbox, { projectId, firestoreHost });
   if (holdClock) await sandbox.control('clock', { hold: true });

@@ -35,7 +35,7 @@ impl Callable for ListAuditEvents {
     async fn run(self, call: &mut Call<'_>) -> Result<Self::Output> {
         let paging = Paging::new(self.page_size, self.page_token);
         paging
-            .rows(&mut call.work, queries::audit_trail(&self.uid), |event| {
+            .rows(&mut call.work, queries::audit_trail(&self.uid).passing_over_newer(), |event| {
                 Some(AuditEvent { at: event.at, entry: event.entry })
             })
             .await

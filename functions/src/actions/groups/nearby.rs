@@ -4,7 +4,7 @@ use futures::future::try_join_all;
 use octane_policy::GroupId;
 use octane_policy::groups::Group;
 use octane_policy::place::Point;
-use octane_store::{Row, Store};
+use octane_store::{Batch, Row, Store};
 use octane_store::{geo, queries};
 
 use crate::app::error::Result;
@@ -81,8 +81,7 @@ impl Search<'_> {
         let (mut query, mut ranks) = (queries::groups_in_cell(cell), Vec::new());
         let limit = sample.unwrap_or(CELL_PAGE);
         loop {
-            let rows = self.store.scan(&query, limit).await?;
-            let resume = Row::resume(&rows, limit);
+            let Batch { rows, resume } = self.store.scan_batch(&query, limit).await?;
             ranks.extend(self.ranked(rows));
             if sample.is_some() || resume.is_none() {
                 return Ok((ranks, resume.is_none()));

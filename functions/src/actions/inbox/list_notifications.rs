@@ -53,7 +53,7 @@ impl Callable for ListNotifications {
 
     async fn run(self, call: &mut Call<'_>) -> Result<Self::Output> {
         Paging::new(self.page_size, self.page_token)
-            .rows(&mut call.work, queries::inbox(call.uid), |notice| Some(notice.into()))
+            .rows(&mut call.work, queries::inbox(call.uid).passing_over_newer(), |notice| Some(notice.into()))
             .await
     }
 }

@@ -34,6 +34,11 @@ impl Settings {
         )
     }
 
+    pub(super) fn with(mut self, name: &str, value: &str) -> Self {
+        self.values.insert(name.to_owned(), value.to_owned());
+        self
+    }
+
     /// An empty value counts as unset, since deployment templates cannot always leave a variable out.
     fn get(&self, name: &str) -> Option<String> {
         self.values.get(name).map(|value| value.trim().to_owned()).filter(|value| !value.is_empty())

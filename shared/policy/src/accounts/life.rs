@@ -1,5 +1,6 @@
 //! An account from creation to deletion, and the ledger that outlives it.
 
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::{Account, Ban};
@@ -11,7 +12,7 @@ use crate::tasks::Task;
 use crate::{Decision, Effect, Effects, Reason, Time, Uid, words};
 
 /// What is remembered of a UID or a sign-in identity, whatever becomes of its account.
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "camelCase", default)]
 pub struct LedgerEntry {
     pub slots_used: u8,

@@ -1,5 +1,6 @@
 //! What an account keeps of its live subscriptions.
 
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::{Holdings, StoreName, Subscription, Term};
@@ -9,7 +10,7 @@ use crate::limits::{EXPIRY_NOTICE_LEAD, PERIOD_EXTENSION, RENEWAL_ALLOWANCE};
 use crate::tasks::Task;
 use crate::{Account, Effects, Time};
 
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "camelCase")]
 pub struct Entitlement {
     pub key: SubscriptionKey,

@@ -1,5 +1,6 @@
 //! From a confirmed lapse, through the handoff and the freeze, to deletion or recovery.
 
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::Subscription;
@@ -14,7 +15,7 @@ use crate::tasks::{Audience, Task};
 use crate::{Account, Effects, Time, words};
 
 /// Stored on each threatened asset and compared at each request, so no sweep is needed to freeze it.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "camelCase")]
 pub struct Deadlines {
     pub freeze_at: Time,
@@ -22,7 +23,7 @@ pub struct Deadlines {
 }
 
 /// How far the sweep has got with a lapse.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "camelCase")]
 pub enum LapseStage {
     Handoff,
@@ -30,7 +31,7 @@ pub enum LapseStage {
     Closed,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "camelCase")]
 pub struct Lapse {
     pub lapsed_at: Time,

@@ -33,7 +33,7 @@ impl StoreName {
 }
 
 /// What a store needs in order to find a subscription.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "camelCase")]
 pub struct Reference {
     pub store: StoreName,
@@ -44,7 +44,7 @@ pub struct Reference {
 }
 
 /// The paid time of a live subscription.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "camelCase")]
 pub struct Term {
     pub expires_at: Time,

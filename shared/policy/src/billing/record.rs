@@ -1,5 +1,6 @@
 //! Our record of one subscription, which only a look-up changes.
 
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::{Lookup, Reference, StoreName, Term, Verdict};
@@ -8,7 +9,7 @@ use crate::limits::{RECHECK_INTERVAL, RENEWAL_ALLOWANCE};
 use crate::tasks::Task;
 use crate::{Effects, Time, Uid};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 #[serde(tag = "kind", rename_all = "camelCase")]
 pub enum SubscriptionState {
     NeverLive,
@@ -24,7 +25,7 @@ pub enum SubscriptionState {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Inconclusive;
 
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "camelCase")]
 pub struct Subscription {
     pub key: SubscriptionKey,

@@ -44,7 +44,7 @@ pub enum RideRole {
     Owner,
 }
 
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "camelCase")]
 pub struct Ride {
     pub id: RideId,
@@ -119,7 +119,7 @@ impl Ride {
 }
 
 /// One user's part in one ride.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "camelCase")]
 pub struct Seat {
     pub ride_id: RideId,
@@ -158,11 +158,11 @@ impl Seat {
 }
 
 /// An owner's or a group's rides with their end times. A cap rests on this, since a query cannot be guarded.
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(transparent)]
 pub struct RideList(Vec<ListedRide>);
 
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "camelCase")]
 struct ListedRide {
     id: RideId,

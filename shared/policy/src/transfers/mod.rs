@@ -23,7 +23,7 @@ pub enum OfferStatus {
     Expired,
 }
 
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "camelCase")]
 pub struct Offer {
     pub id: OfferId,
@@ -39,7 +39,7 @@ pub struct Offer {
 }
 
 /// The parties' counters when the offer was made. Any that moves has voided it, even if the cause has since passed.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "camelCase")]
 pub struct Marks {
     sender_offer_epoch: u32,

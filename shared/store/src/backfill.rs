@@ -1,0 +1,38 @@
+//! Filling in the fields that only queries need, for documents written by a release that did not know them.
+
+use octane_policy::tasks::Task;
+
+use crate::documents::Unread;
+use crate::kinds::Kind;
+use crate::queries::BACKFILLS;
+use crate::{Cursor, Query, StoreError, StoreResult, Work};
+
+/// One for each collection that has such fields.
+pub fn tasks() -> impl Iterator<Item = Task> {
+    BACKFILLS.iter().map(|shape| Task::Backfill { collection: shape.collection.to_owned() })
+}
+
+impl Work {
+    /// Corrects the next `limit` documents, and gives the place from which to go on. It changes no other field, and
+    /// writes only the documents that need it.
+    pub async fn backfill(
+        &mut self,
+        collection: &str,
+        after: Option<Cursor>,
+        limit: usize,
+    ) -> StoreResult<Option<Cursor>> {
+        let shape = BACKFILLS.iter().find(|shape| shape.collection == collection);
+        let (shape, kind) =
+            shape.zip(Kind::of(collection)).ok_or_else(|| StoreError::Malformed { collection: "jobs".to_owned() })?;
+        let batch = self.batch(&Query::<Unread>::new(shape, Vec::new()).after(after), limit).await?;
+        for path in batch.rows.iter().map(|row| &row.key.path) {
+            let mut wanted = match self.fields_seen(path).map(|fields| (kind.rewritten)(path, fields)) {
+                // The later release that wrote it has filled it in.
+                None | Some(Err(StoreError::NewerFormat { .. })) => continue,
+                Some(wanted) => wanted?,
+            };
+            kind.derived.iter().for_each(|name| self.amend(path, name, wanted.remove(*name)));
+        }
+        Ok(batch.resume)
+    }
+}
