@@ -131,6 +131,18 @@ test("Play's 410 counts as its word that the subscription has ended", async () =
   assert.equal(await group(), 'NOT_FOUND');
 });
 
+test('a test purchase that its store has forgotten does not hold the deletion up', async () => {
+  const owner = await sandbox.free({ uid: 'tester' });
+  await send(owner, 'purchase', { test: true });
+  const groupId = (await owner.createGroup()).id;
+  await send(owner, 'expire', { test: true });
+  const time = await timeline(sandbox);
+  await duringOutage(sandbox, { service: 'google' }, () => time.sweepAt(DELETION));
+  assert.equal(await sight(owner, { groupId }), 'frozen');
+  await duringOutage(sandbox, { service: 'google', status: 404 }, () => time.sweepAt(DELETION + HOUR));
+  assert.equal(await sight(owner, { groupId }), 'NOT_FOUND');
+});
+
 test('the audit trail says why a group froze and why it was deleted', async () => {
   const { owner, groupId, time } = await lapsedOwner('apple');
   await time.sweepAt(FREEZE);
