@@ -1,10 +1,19 @@
-//! One JSON object per line, in the form that Cloud Logging and CloudWatch both index.
+//! `tracing`'s events as one JSON object a line, in the form that Cloud Logging and CloudWatch both index.
 //!
-//! Nothing from a request's headers or body is logged, so no token, position or user's text can be.
+//! A line has its event's fields and those of every span round it, all at the top level, where the hosts look for
+//! them. Libraries' events are dropped, since they can hold headers and bodies.
 
+use std::fmt;
 use std::io::Write;
 
 use serde::Serialize;
+use tracing::field::{Field, Visit};
+use tracing::span::{Attributes, Id};
+use tracing::{Event, Level, Subscriber};
+use tracing_subscriber::filter::Targets;
+use tracing_subscriber::layer::{Context, SubscriberExt};
+use tracing_subscriber::registry::LookupSpan;
+use tracing_subscriber::{Layer, Registry};
 
 #[derive(Clone, Copy, Serialize)]
 #[serde(rename_all = "UPPERCASE")]
@@ -19,29 +28,88 @@ pub struct Log {
     enabled: bool,
 }
 
-#[derive(Serialize)]
-struct Line<'a, Fields> {
-    severity: Severity,
-    #[serde(flatten)]
-    fields: &'a Fields,
-}
-
 impl Log {
+    /// Sends the process's events to standard output, unless it has a subscriber already.
     pub fn stdout() -> Self {
+        let ours = Targets::new().with_target(env!("CARGO_CRATE_NAME"), Level::INFO);
+        let _ = tracing::subscriber::set_global_default(Registry::default().with(JsonLines).with(ours));
         Self { enabled: true }
     }
 
+    /// Installs no subscriber.
     pub fn silent() -> Self {
         Self { enabled: false }
     }
 
+    /// An event whose fields are those of a struct, nulls included.
     pub fn write(self, severity: Severity, fields: &impl Serialize) {
-        if self.enabled
-            && let Ok(mut line) = serde_json::to_vec(&Line { severity, fields })
-        {
-            line.push(b'\n');
-            // A closed log is no reason to fail a request.
-            let _ = std::io::stdout().write_all(&line);
+        let Some(Ok(object)) = self.enabled.then(|| serde_json::to_string(fields)) else { return };
+        match severity {
+            Severity::Info => tracing::info!(object),
+            Severity::Warning => tracing::warn!(object),
+            Severity::Error => tracing::error!(object),
         }
+    }
+}
+
+struct JsonLines;
+
+/// Members of a JSON object, each after a comma.
+#[derive(Default)]
+struct Members(Vec<u8>);
+
+impl Members {
+    fn push(&mut self, name: &str, value: impl Serialize) {
+        // Neither can fail on a vector.
+        let _ = write!(self.0, ",\"{name}\":");
+        let _ = serde_json::to_writer(&mut self.0, &value);
+    }
+}
+
+impl Visit for Members {
+    fn record_str(&mut self, field: &Field, text: &str) {
+        if field.name() != "object" {
+            return self.push(field.name(), text);
+        }
+        let inside = text.strip_prefix('{').and_then(|text| text.strip_suffix('}'));
+        if let Some(inside) = inside.filter(|inside| !inside.is_empty()) {
+            self.0.push(b',');
+            self.0.extend(inside.as_bytes());
+        }
+    }
+
+    fn record_u64(&mut self, field: &Field, number: u64) {
+        self.push(field.name(), number);
+    }
+
+    fn record_debug(&mut self, field: &Field, value: &dyn fmt::Debug) {
+        self.push(field.name(), format_args!("{value:?}"));
+    }
+}
+
+impl<S: Subscriber + for<'span> LookupSpan<'span>> Layer<S> for JsonLines {
+    fn on_new_span(&self, attributes: &Attributes, id: &Id, context: Context<S>) {
+        let mut members = Members::default();
+        attributes.record(&mut members);
+        if let Some(span) = context.span(id) {
+            span.extensions_mut().insert(members);
+        }
+    }
+
+    fn on_event(&self, event: &Event, context: Context<S>) {
+        let severity = match *event.metadata().level() {
+            Level::ERROR => "ERROR",
+            Level::WARN => "WARNING",
+            _ => "INFO",
+        };
+        let mut line = Members(Vec::with_capacity(256));
+        let _ = write!(line.0, "{{\"severity\":\"{severity}\"");
+        event.record(&mut line);
+        for span in context.event_scope(event).into_iter().flatten() {
+            line.0.extend(span.extensions().get::<Members>().map_or(&[][..], |members| &members.0));
+        }
+        line.0.extend(b"}\n");
+        // A closed log is no reason to fail a request.
+        let _ = std::io::stdout().write_all(&line.0);
     }
 }

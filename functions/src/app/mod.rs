@@ -3,6 +3,7 @@
 mod board_counts;
 pub mod error;
 pub mod log;
+pub mod request;
 pub mod retry;
 
 use std::time::{Duration, SystemTime, UNIX_EPOCH};
@@ -19,6 +20,7 @@ use octane_livekit::LiveKit;
 use octane_policy::Time;
 use octane_policy::accounts::Gate;
 use octane_store::{Store, Work};
+use tokio::sync::watch;
 
 pub use self::board_counts::BoardCounts;
 use crate::app::error::{Error, Result};
@@ -40,6 +42,7 @@ pub struct App {
     pub(crate) served: Vec<&'static str>,
     /// Every callable with its gate, served here or not, for `get-permissions`.
     pub(crate) gates: Vec<(&'static str, Gate)>,
+    pub(crate) project_id: String,
     pub(crate) host: String,
     pub(crate) port: u16,
     pub(crate) on_lambda: bool,
@@ -57,6 +60,8 @@ pub struct App {
     pub(crate) hold_deletion_during_retry: bool,
     pub(crate) sweep_budget: Duration,
     pub(crate) board_counts: BoardCounts,
+    /// Each request that outlives its client holds a receiver, so that a shutdown can wait for them all.
+    pub(crate) unattended: watch::Sender<()>,
 }
 
 impl App {
@@ -65,7 +70,9 @@ impl App {
     }
 
     pub(crate) fn work(&self) -> Work {
-        Work::new(&self.store, self.now())
+        let mut work = Work::new(&self.store, self.now());
+        work.queue_jobs_as(request::current_id().map(|id| id.to_string()));
+        work
     }
 
     /// Whether test purchases count for this user.

@@ -11,8 +11,10 @@ use serde::Deserialize;
 use serde::de::IgnoredAny;
 use serde_json::value::RawValue;
 use serde_json::{Value, json};
+use tracing::Instrument;
 
 use crate::app::App;
+use crate::app::request::Request;
 use crate::hosts::http::router;
 use crate::jobs::sweeps;
 
@@ -28,14 +30,23 @@ struct Envelope {
 pub async fn serve(app: Arc<App>) -> Result<(), Error> {
     let router = router(app.clone());
     lambda_runtime::run(service_fn(async |event: LambdaEvent<Box<RawValue>>| {
-        let event = event.payload.get();
-        match serde_json::from_str(event).map_err(|_| "the event is not a JSON object")? {
-            Envelope { request_context: Some(_), .. } => answer_http(router.clone(), event).await,
-            Envelope { sweep: Some(name), .. } => run_sweep(&app, &name).await,
-            Envelope { .. } => Err("the event is neither an HTTP request nor {\"sweep\": name}".into()),
-        }
+        let LambdaEvent { payload, context } = event;
+        let span =
+            tracing::info_span!("lambda", awsRequestId = context.request_id, xrayTraceId = context.xray_trace_id);
+        answer(&app, &router, payload.get()).instrument(span).await
     }))
     .await
+}
+
+async fn answer(app: &App, router: &Router, event: &str) -> Result<Value, Error> {
+    let request = Request::begin(None);
+    let outcome = match serde_json::from_str(event) {
+        Ok(Envelope { request_context: Some(_), .. }) => answer_http(router.clone(), event).await,
+        Ok(Envelope { sweep: Some(name), .. }) => request.run(run_sweep(app, &name)).await,
+        Ok(Envelope { .. }) => Err("the event is neither an HTTP request nor {\"sweep\": name}".into()),
+        Err(_) => Err("the event is not a JSON object".into()),
+    };
+    outcome.inspect_err(|error| tracing::error!(parent: &request.span, %error, "an event failed"))
 }
 
 /// Answers in payload format 2.0, which an HTTP API and a Function URL share.

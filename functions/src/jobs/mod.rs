@@ -10,6 +10,7 @@ mod push;
 mod riding;
 pub mod sweeps;
 
+use std::sync::OnceLock;
 use std::time::Duration;
 
 use futures::future::join_all;
@@ -18,6 +19,7 @@ use octane_policy::time::Span;
 use octane_store::jobs::Job;
 use octane_store::{Cursor, Key, Work, backfill, keys};
 use serde_json::json;
+use tracing::Instrument;
 
 use crate::app::App;
 use crate::app::error::{Error, Result};
@@ -103,27 +105,37 @@ fn is_equipped_for(app: &App, task: &Task) -> bool {
 }
 
 pub async fn step(app: &App, key: &Key<Job>) -> Outcome {
-    let error = match retry::on_conflict(|| Box::pin(attempt(app, key))).await {
+    let queued_by = OnceLock::new();
+    let error = match retry::on_conflict(|| Box::pin(attempt(app, key, &queued_by))).await {
         Ok(outcome) => return outcome,
         Err(error) => error,
     };
     let failures = retry::on_conflict(|| back_off(app, key, &error)).await.ok();
-    let line =
-        json!({"message": "a job failed", "job": key.path.id(), "error": error.to_string(), "failures": failures});
-    app.log.write(Severity::Warning, &line);
+    let line = json!({"message": "a job failed", "error": error.to_string(), "failures": failures});
+    span(key, queued_by.get()).in_scope(|| app.log.write(Severity::Warning, &line));
     Outcome::Failed
 }
 
-async fn attempt(app: &App, key: &Key<Job>) -> Result<Outcome> {
+fn span(key: &Key<Job>, queued_by: Option<&String>) -> tracing::Span {
+    tracing::info_span!("job", job = key.path.id(), queuedBy = queued_by)
+}
+
+/// `queued_by` is filled in even for a job that this release cannot read.
+async fn attempt(app: &App, key: &Key<Job>, queued_by: &OnceLock<String>) -> Result<Outcome> {
     let mut work = app.work();
+    if let Some(request_id) = work.peek(&key.summary()).await?.and_then(|job| job.queued_by) {
+        queued_by.get_or_init(|| request_id);
+    }
     let Some(job) = work.get(key).await?.filter(|job| job.due_at <= work.now()) else { return Ok(Outcome::NotDue) };
+    work.queue_jobs_as(job.queued_by.clone());
     // First, so that a timer which sets itself again replaces this.
     work.delete(key);
-    let now = work.now();
-    match run(app, &mut work, key, &job).await? {
+    let progress = run(app, &mut work, key, &job).instrument(span(key, job.queued_by.as_ref())).await?;
+    let next = Job { queued_by: job.queued_by, ..Job::new(job.task, work.now()) };
+    match progress {
         Progress::Done => {}
-        Progress::More(cursor) => work.put(key, &Job { cursor, ..Job::new(job.task, now) })?,
-        Progress::Becomes(task) => work.put(key, &Job::new(task, now))?,
+        Progress::More(cursor) => work.put(key, &Job { cursor, ..next })?,
+        Progress::Becomes(task) => work.put(key, &Job { task, ..next })?,
     }
     Ok(Outcome::Stepped(work.commit().await?))
 }

@@ -7,12 +7,10 @@ use futures::{StreamExt, stream};
 use octane_policy::Uid;
 use octane_policy::favorites::{Favorite, PlaceCheck};
 use octane_store::keys;
-use serde_json::json;
 
 use crate::app::App;
 use crate::app::configured;
 use crate::app::error::Result;
-use crate::app::log::Severity;
 
 const AT_ONCE: usize = 16;
 /// For all of one request's checks. A rider should not wait on Google for what is only a courtesy.
@@ -26,7 +24,7 @@ pub async fn ask(app: &App, place_ids: BTreeSet<String>) -> Result<HashMap<Strin
             Ok(true) => PlaceCheck::Valid,
             Ok(false) => PlaceCheck::Invalid,
             Err(outage) => {
-                app.log.write(Severity::Warning, &json!({"message": outage.to_string()}));
+                tracing::warn!("{outage}");
                 PlaceCheck::NoAnswer
             }
         };

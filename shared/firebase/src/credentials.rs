@@ -15,6 +15,7 @@ use serde_json::Value;
 use tokio::sync::{Mutex, OnceCell};
 
 use crate::http::{Http, Outage, Reply, TIMEOUT};
+use crate::words;
 
 const SCOPES: [&str; 2] =
     ["https://www.googleapis.com/auth/cloud-platform", "https://www.googleapis.com/auth/androidpublisher"];
@@ -44,12 +45,15 @@ impl Rebuilt {
         Some(Self { current: Mutex::new((build()?, Instant::now())), build: Box::new(build) })
     }
 
-    async fn access_token(&self) -> Option<String> {
+    async fn access_token(&self) -> Result<String, CredentialsError> {
         let credentials = self.current.lock().await.0.clone();
-        let token = credentials.access_token().await.ok();
+        let token = credentials.access_token().await;
         let mut current = self.current.lock().await;
-        if token.is_none() && current.1.elapsed() >= REBUILD_PAUSE {
-            *current = ((self.build)()?, Instant::now());
+        if token.is_err()
+            && current.1.elapsed() >= REBUILD_PAUSE
+            && let Some(fresh) = (self.build)()
+        {
+            *current = (fresh, Instant::now());
         }
         token.map(|token| token.token)
     }
@@ -93,16 +97,18 @@ impl GoogleCredentials {
     }
 
     pub async fn access_token(&self) -> Result<String, Outage> {
-        let failed = || Outage::new("Google's token service", "gave no access token");
+        fn failed(error: impl std::error::Error) -> Outage {
+            Outage::new("Google's token service", format!("gave no access token: {}", words::of_error(&error)))
+        }
         let provider: &dyn TokenProvider = match &*self.0 {
             Source::EmulatorOwner => return Ok("owner".to_owned()),
             Source::Library(library) => {
-                return library.access_token().await.ok_or_else(failed);
+                return library.access_token().await.map_err(failed);
             }
             Source::Key(key) => key.as_ref(),
-            Source::Discovered(cell) => cell.get_or_try_init(gcp_auth::provider).await.map_err(|_| failed())?.as_ref(),
+            Source::Discovered(cell) => cell.get_or_try_init(gcp_auth::provider).await.map_err(failed)?.as_ref(),
         };
-        provider.token(&SCOPES).await.map(|token| token.as_str().to_owned()).map_err(|_| failed())
+        provider.token(&SCOPES).await.map(|token| token.as_str().to_owned()).map_err(failed)
     }
 
     /// The form that the Firestore client takes.

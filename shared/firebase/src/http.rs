@@ -9,6 +9,8 @@ use rustls::pki_types::CertificateDer;
 use rustls::{ClientConfig, RootCertStore};
 use serde::de::DeserializeOwned;
 
+use crate::words;
+
 pub(crate) const TIMEOUT: Duration = Duration::from_secs(8);
 const CONNECT_TIMEOUT: Duration = Duration::from_secs(3);
 const ESCAPED: &AsciiSet = &NON_ALPHANUMERIC.remove(b'-').remove(b'_').remove(b'.');
@@ -19,7 +21,7 @@ pub fn install_crypto_provider() {
     let _ = rustls::crypto::aws_lc_rs::default_provider().install_default();
 }
 
-/// An outside service gave no usable answer. The text never holds a URL or a body, since those can hold tokens.
+/// An outside service gave no usable answer. The text has its own words, but never a token that we sent it.
 #[derive(Clone, Debug, thiserror::Error)]
 #[error("{service} {problem}")]
 pub struct Outage {
@@ -57,11 +59,16 @@ impl Http {
         let client = self.client.get_or_init(|| self.build()).as_ref();
         let client = client.ok_or_else(|| Outage::new(service, "has no HTTP client"))?;
         let failed = |error: reqwest::Error| {
-            Outage::new(service, if error.is_timeout() { "timed out" } else { "could not be reached" })
+            if error.is_timeout() {
+                return Outage::new(service, "timed out");
+            }
+            Outage::new(service, format!("could not be reached: {}", words::of_error(&error.without_url())))
         };
-        let response = prepare(client.request(method, url)).send().await.map_err(failed)?;
+        let request = prepare(client.request(method, url)).build().map_err(failed)?;
+        let sent = request.try_clone();
+        let response = client.execute(request).await.map_err(failed)?;
         let (status, headers) = (response.status(), response.headers().clone());
-        Ok(Reply { service, status, headers, body: response.bytes().await.map_err(failed)?.into() })
+        Ok(Reply { service, sent, status, headers, body: response.bytes().await.map_err(failed)?.into() })
     }
 
     fn build(&self) -> Option<reqwest::Client> {
@@ -80,6 +87,7 @@ impl Http {
 
 pub struct Reply {
     service: &'static str,
+    sent: Option<reqwest::Request>,
     pub status: StatusCode,
     headers: http::HeaderMap,
     body: Vec<u8>,
@@ -105,7 +113,9 @@ impl Reply {
 
     pub fn outage(&self) -> Outage {
         let retry_after = self.header("retry-after").and_then(|seconds| seconds.parse().ok()).map(Duration::from_secs);
-        Outage { retry_after, ..Outage::new(self.service, format!("answered {}", self.status.as_u16())) }
+        let words = words::of_reply(&self.body, self.sent.as_ref());
+        let colon = if words.is_empty() { "" } else { ": " };
+        Outage { retry_after, ..Outage::new(self.service, format!("answered {}{colon}{words}", self.status.as_u16())) }
     }
 }
 

@@ -10,5 +10,6 @@ pub mod identity_toolkit;
 mod keys;
 pub mod oidc;
 pub mod places;
+mod words;
 
 pub use keys::TokenError;

@@ -43,7 +43,7 @@ pub trait Document: Serialize + DeserializeOwned + Send {
     }
 
     /// A copy by which [`Work::save`](crate::Work::save) can tell that nothing has changed. It is worth making for
-    /// the large documents that most calls only read.
+    /// a large document that most calls only read.
     fn copy_to_compare(&self) -> Option<Box<dyn Any + Send + Sync>> {
         None
     }

@@ -88,10 +88,6 @@ impl Document for Subscription {}
 impl Document for Account {
     const DERIVED: &[&str] = &["status", "searchName"];
 
-    fn copy_to_compare(&self) -> Option<Box<dyn Any + Send + Sync>> {
-        Some(Box::new(self.clone()))
-    }
-
     fn derived(&self) -> Vec<(&'static str, Value)> {
         let mut fields = vec![("status", value(self.status()))];
         // Without this field a user is not in the search index at all.

@@ -57,7 +57,7 @@ impl Work {
     }
 
     pub fn schedule(&mut self, due_at: Time, task: Task) -> StoreResult<()> {
-        let job = Job::new(task, due_at);
+        let job = Job { queued_by: self.queued_by.clone(), ..Job::new(task, due_at) };
         let key = job.new_key();
         self.put(&key, &job)?;
         if due_at <= self.now() {

@@ -62,11 +62,13 @@ pub struct Job {
     /// Failures in a row.
     pub failures: u32,
     pub last_error: Option<String>,
+    /// The id of the request that queued it, or that queued the job which did.
+    pub queued_by: Option<String>,
 }
 
 impl Job {
     pub fn new(task: Task, due_at: Time) -> Self {
-        Self { task, due_at, cursor: None, failures: 0, last_error: None }
+        Self { task, due_at, cursor: None, failures: 0, last_error: None, queued_by: None }
     }
 
     /// A timer has one document for its subject, so setting it again moves it. Other jobs each get their own.
@@ -106,10 +108,18 @@ pub struct JobSummary {
     pub due_at: Time,
     pub failures: u32,
     pub last_error: Option<String>,
+    /// The id of the request that queued it, or that queued the job which did.
+    pub queued_by: Option<String>,
 }
 
 impl Document for JobSummary {
     const ANY_FORMAT: bool = true;
+}
+
+impl Key<Job> {
+    pub fn summary(&self) -> Key<JobSummary> {
+        Key::new(self.path.0.clone())
+    }
 }
 
 impl Key<JobSummary> {

@@ -24,6 +24,7 @@ pub struct Work {
     writes: BTreeMap<Path, Option<Fields>>,
     patches: Vec<Patch>,
     pub(crate) due_jobs: Vec<(Key<Job>, Task)>,
+    pub(crate) queued_by: Option<String>,
 }
 
 impl Work {
@@ -36,11 +37,17 @@ impl Work {
             writes: BTreeMap::new(),
             patches: Vec::new(),
             due_jobs: Vec::new(),
+            queued_by: None,
         }
     }
 
     pub fn now(&self) -> Time {
         self.now
+    }
+
+    /// Names the request for which jobs are queued from now on, so that their log lines can name it too.
+    pub fn queue_jobs_as(&mut self, request_id: Option<String>) {
+        self.queued_by = request_id;
     }
 
     /// Reads documents of any kinds in one round trip, so that later calls for them cost none.
@@ -123,7 +130,7 @@ impl Work {
         Ok(())
     }
 
-    /// As [`Work::put`]. A scene is saved whole, so most of its documents are unchanged, and those are not encoded.
+    /// As [`Work::put`]. A scene is saved whole, so this spares the encoding of what is plainly unchanged.
     pub fn save<T: Located>(&mut self, document: &T) -> StoreResult<()> {
         let key = document.key();
         let as_read = self.seen.get(&key.path).and_then(|seen| seen.as_ref()?.decoded.get()?.downcast_ref::<T>());

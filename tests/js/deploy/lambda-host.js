@@ -2,6 +2,7 @@
 import { spawn } from 'node:child_process';
 import { EventEmitter, once } from 'node:events';
 import http from 'node:http';
+import { createInterface } from 'node:readline';
 import { text } from 'node:stream/consumers';
 
 export async function listen(handler) {
@@ -19,7 +20,9 @@ export function spawnFunction(file, runtimeApi, variables) {
     AWS_LAMBDA_FUNCTION_MEMORY_SIZE: '256',
     ...variables,
   };
-  return spawn(file, [], { env, stdio: ['ignore', 'ignore', 'inherit'] });
+  const child = Object.assign(spawn(file, [], { env, stdio: ['ignore', 'pipe', 'inherit'] }), { lines: [] });
+  createInterface({ input: child.stdout }).on('line', (line) => child.lines.push(line));
+  return child;
 }
 
 /** Starts a function under the three calls of Lambda's runtime API, and waits until it asks for an event. */
@@ -40,6 +43,7 @@ export async function startFunction(file, variables) {
   });
   await once(events, 'ready');
   return {
+    lines: child.lines,
     stop: () => child.kill('SIGKILL'),
     async invoke(event) {
       const answered = Promise.all([once(events, 'answer'), once(events, 'ready')]);

@@ -1,12 +1,13 @@
-//! The one router: finds the function, lets it answer, and logs a line.
+//! The one router: finds the function, and lets it answer.
 
+mod attendance;
 mod body;
 mod callable;
 mod cron;
+mod trace;
 mod webhook;
 
 use std::sync::Arc;
-use std::time::Instant;
 
 use axum::Router;
 use axum::body::Body;
@@ -15,14 +16,13 @@ use axum::http::header::{self, HeaderName};
 use axum::http::{HeaderMap, HeaderValue, Method, StatusCode};
 use axum::response::Response;
 use octane_policy::{Reason, Refusal};
-use serde::Serialize;
 use serde_json::json;
 
 use crate::app::App;
 use crate::app::error::{Error, Result, status_of};
-use crate::app::log::Severity;
 use crate::registry::{FUNCTIONS, Function, Kind};
 
+use attendance::RequestLine;
 use body::read_json;
 
 pub fn router(app: Arc<App>) -> Router {
@@ -36,21 +36,12 @@ enum Route<'a> {
     Unknown,
 }
 
-#[derive(Serialize)]
-#[serde(rename_all = "camelCase")]
-struct RequestLine {
-    function: &'static str,
-    status: u16,
-    millis: f64,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    reason: Option<Reason>,
-    /// What went wrong on our side.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    error: Option<String>,
+async fn handle(State(app): State<Arc<App>>, request: Request) -> Response {
+    let trace = trace::id(request.headers()).map(|id| format!("projects/{}/traces/{id}", app.project_id));
+    attendance::attend(app.clone(), trace, respond(app, request)).await
 }
 
-async fn handle(State(app): State<Arc<App>>, request: Request) -> Response {
-    let began = Instant::now();
+async fn respond(app: Arc<App>, request: Request) -> (Response, RequestLine) {
     let (parts, body) = request.into_parts();
     let route = find_route(&app, parts.uri.path());
     let function = match route {
@@ -58,7 +49,7 @@ async fn handle(State(app): State<Arc<App>>, request: Request) -> Response {
         Route::Function(function, _) => function.name,
         Route::Unknown => "unknown",
     };
-    let mut line = RequestLine { function, status: 0, millis: 0.0, reason: None, error: None };
+    let mut line = RequestLine { function, reason: None, error: None };
     let mut response = if parts.method == Method::OPTIONS {
         preflight(&parts.headers)
     } else {
@@ -77,10 +68,7 @@ async fn handle(State(app): State<Arc<App>>, request: Request) -> Response {
         response.headers_mut().insert(header::ACCESS_CONTROL_ALLOW_ORIGIN, origin.clone());
         response.headers_mut().insert(header::VARY, HeaderValue::from_static("Origin"));
     }
-    line.status = response.status().as_u16();
-    line.millis = began.elapsed().as_micros() as f64 / 1_000.0;
-    app.log.write(if line.error.is_some() { Severity::Error } else { Severity::Info }, &line);
-    response
+    (response, line)
 }
 
 fn find_route<'a>(app: &App, path: &'a str) -> Route<'a> {
