@@ -28,7 +28,7 @@ class Run {
     Object.assign(this, { sandbox, coverage, random: new Random(seed) });
   }
 
-  async play(steps) {
+  async play(steps, beforeStep) {
     await this.#setUp();
     const auditor = new Auditor(this.world);
     const plays = this.#plays();
@@ -37,6 +37,7 @@ class Run {
     const weights = Object.fromEntries(Object.entries(plays).map(leaning));
     let nextAudit = STEPS_BETWEEN_AUDITS;
     while (this.trace.length < steps) {
+      beforeStep?.(this);
       await plays[this.random.weighted(weights)][1](this);
       this.world.settle();
       await this.#replacePurgedRiders();
@@ -187,11 +188,11 @@ class Run {
 }
 
 /** Plays one seed. A failure's message holds the last steps and the command that replays them. */
-export async function simulate(seed, steps, coverage) {
-  const sandbox = await startSandbox();
+export async function simulate(seed, steps, coverage, { start = startSandbox, beforeStep } = {}) {
+  const sandbox = await start();
   const run = new Run(sandbox, seed, coverage);
   try {
-    await run.play(steps);
+    await run.play(steps, beforeStep);
   } catch (error) {
     const problem = error.code === 'ERR_ASSERTION' ? error.message : error.stack;
     const replay = `Replay: scripts/simulate --seed ${seed} --steps ${steps}`;
