@@ -118,6 +118,8 @@ class Trials {
     const database = { ...structuredClone(this.#present), answer: last.answer ?? null };
     // This only counts look-ups, so that each one writes the record.
     documentsIn(database, 'subscriptions').forEach((record) => delete record.lookups);
+    // A retry is another request, and its jobs say so.
+    documentsIn(database, 'jobs').forEach((job) => delete job.queuedBy);
     scenario.excuse?.(database);
     return { calls, database, struck: Boolean(struck), surfaced: first.failed || Boolean(first.jobFailed) };
   }
