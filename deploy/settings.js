@@ -19,7 +19,7 @@ const STORES = [
   { names: ['PLAY_PACKAGE_NAME', 'PLAY_PRODUCT_IDS'], secrets: [] },
   { names: ['REVENUECAT_PRODUCT_IDS'], secrets: ['REVENUECAT_API_KEY', 'REVENUECAT_WEBHOOK_AUTHORIZATION'] },
 ];
-const OPTIONAL = ['TEST_PURCHASE_UIDS', 'ENFORCE_APP_CHECK', 'HOLD_DELETION_DURING_BILLING_RETRY'];
+const OPTIONAL = ['TEST_PURCHASE_UIDS', 'ENFORCE_APP_CHECK', 'HOLD_DELETION_DURING_BILLING_RETRY', 'RATE_LIMIT_SCALE'];
 const SERVICE_NAMES = [...[ALWAYS, ...STORES].flatMap((group) => group.names), ...OPTIONAL];
 const SECRET_NAMES = ['LEDGER_KEY', ...[ALWAYS, ...STORES].flatMap((group) => group.secrets)];
 
@@ -47,6 +47,7 @@ const FORMS = {
   AWS_REQUESTS_PER_SECOND: COUNT,
   ENFORCE_APP_CHECK: FLAG,
   HOLD_DELETION_DURING_BILLING_RETRY: FLAG,
+  RATE_LIMIT_SCALE: [/^(1000|[1-9]\d{0,2}(\.\d+)?|0\.0?[1-9]\d*)$/, 'a number from 0.01 to 1000'],
   AWS_GOOGLE_CREDENTIALS: [/^(federation|key)$/, 'federation or key'],
   LIVEKIT_URL: [/^(ws|http)s?:\/\/\S+$/, 'a URL such as wss://example.livekit.cloud'],
 };

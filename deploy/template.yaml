@@ -34,6 +34,7 @@ Parameters:
   TestPurchaseUids: { Type: String, Default: '' }
   EnforceAppCheck: { Type: String, Default: '' }
   HoldDeletionDuringBillingRetry: { Type: String, Default: '' }
+  RateLimitScale: { Type: String, Default: '' }
   RequestsPerSecond: { Type: Number, Default: 500, MinValue: 1 }
 
 Globals:
@@ -50,6 +51,7 @@ Globals:
       Variables:
         GOOGLE_CLOUD_PROJECT: !Ref GoogleCloudProject
         GOOGLE_CREDENTIALS_JSON: !Ref GoogleCredentialsJson
+        RATE_LIMIT_SCALE: !Ref RateLimitScale
 
 Resources:
   Logs:

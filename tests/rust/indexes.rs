@@ -75,7 +75,7 @@ fn every_index_is_needed() {
 #[test]
 fn short_lived_documents_have_a_ttl_that_is_not_indexed() {
     let file = index_file();
-    for collection in ["positions", "receipts", "sessions"] {
+    for collection in ["limits", "positions", "receipts", "sessions", "wishes"] {
         let expected = json!({"collectionGroup": collection, "fieldPath": "expireAt", "ttl": true, "indexes": []});
         assert!(file["fieldOverrides"].as_array().unwrap().contains(&expected), "{collection}");
     }

@@ -13,7 +13,8 @@ fn the_committed_schema_of_what_is_stored_is_current() {
 
 #[test]
 fn every_lasting_collection_with_fields_for_queries_can_be_backfilled() {
-    let with_derived = KINDS.iter().filter(|kind| !kind.derived.is_empty() && kind.collection() != "jobs");
+    let with_derived =
+        KINDS.iter().filter(|kind| !kind.derived.is_empty() && !["jobs", "limits"].contains(&kind.collection()));
     for collection in with_derived.map(|kind| kind.collection().to_owned()) {
         let task = Task::Backfill { collection };
         assert!(backfill::tasks().any(|queued| queued == task), "{task:?}");

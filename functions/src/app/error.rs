@@ -1,5 +1,7 @@
 //! Every way in which a call can fail, and how each reads on the wire.
 
+use std::sync::Arc;
+
 use octane_billing::{LookupError, WebhookError};
 use octane_firebase::TokenError;
 use octane_firebase::callable::Status;
@@ -21,6 +23,9 @@ pub enum Error {
     Lookup(#[from] LookupError),
     #[error("{0}")]
     Internal(&'static str),
+    /// The failure of something that was done for several calls at once.
+    #[error(transparent)]
+    Shared(Arc<Error>),
 }
 
 impl From<Refusal> for Error {
@@ -48,6 +53,10 @@ impl From<WebhookError> for Error {
 }
 
 impl Error {
+    pub(crate) fn is_conflict(&self) -> bool {
+        matches!(self, Self::Store(StoreError::Conflict))
+    }
+
     /// What the caller is told. Whatever went wrong on our side, it is never an allow and never a final no.
     pub fn into_refusal(self) -> Refusal {
         match self {

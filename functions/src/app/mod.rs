@@ -1,12 +1,15 @@
 //! What every handler shares: the database, the outside services and the clock.
 
-mod board_counts;
 pub mod error;
+pub mod lanes;
 pub mod log;
+pub mod rates;
 pub mod request;
 pub mod retry;
+pub mod running_rides;
 
-use std::time::{Duration, SystemTime, UNIX_EPOCH};
+use std::any::Any;
+use std::time::Duration;
 
 use aws_lc_rs::hmac;
 use octane_billing::Stores;
@@ -19,10 +22,13 @@ use octane_firebase::places::Places;
 use octane_livekit::LiveKit;
 use octane_policy::Time;
 use octane_policy::accounts::Gate;
-use octane_store::{Store, Work};
-use tokio::sync::watch;
+use octane_store::{Store, Work, random};
+use tokio::sync::{OnceCell, watch};
 
-pub use self::board_counts::BoardCounts;
+use self::lanes::Lanes;
+use self::rates::Rates;
+use self::retry::Turns;
+use self::running_rides::RunningRides;
 use crate::app::error::{Error, Result};
 use crate::app::log::Log;
 
@@ -30,7 +36,7 @@ use crate::app::log::Log;
 pub type Clock = Box<dyn Fn() -> Time + Send + Sync>;
 
 pub fn system_time() -> Time {
-    Time::from_millis(SystemTime::now().duration_since(UNIX_EPOCH).map_or(0, |time| time.as_millis() as i64))
+    random::real_time()
 }
 
 /// Built by [`App::new`] from the settings. A service is `None` where no served function needs it.
@@ -59,7 +65,12 @@ pub struct App {
     pub(crate) testers: Vec<String>,
     pub(crate) hold_deletion_during_retry: bool,
     pub(crate) sweep_budget: Duration,
-    pub(crate) board_counts: BoardCounts,
+    pub(crate) rates: Rates,
+    pub(crate) running_rides: RunningRides,
+    pub(crate) turns: Turns,
+    /// Of calls that wait for the same document. Their type belongs to a layer above.
+    pub(crate) lanes: Lanes<Box<dyn Any + Send>>,
+    pub(crate) page_token_key: OnceCell<hmac::Key>,
     /// Each request that outlives its client holds a receiver, so that a shutdown can wait for them all.
     pub(crate) unattended: watch::Sender<()>,
 }

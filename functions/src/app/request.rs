@@ -1,11 +1,20 @@
 //! The request being answered. Whatever runs for it logs its id, and leaves that on the jobs that it queues.
 
+use std::time::Duration;
+
 use octane_policy::ids::Entropy;
+use octane_policy::limits::REQUEST_TIME;
 use octane_store::random;
+use tokio::time::Instant;
 use tracing::{Instrument, Span, info_span};
+
+use super::error::{Error, Result};
+
+const TIME_TO_ANSWER: Duration = Duration::from_millis(250);
 
 tokio::task_local! {
     static ID: Entropy;
+    static DEADLINE: Instant;
 }
 
 pub struct Request {
@@ -27,4 +36,17 @@ impl Request {
 
 pub fn current_id() -> Option<Entropy> {
     ID.try_with(|id| *id).ok()
+}
+
+/// Ends `work` at the request's deadline, whatever it is waiting for.
+pub async fn in_time<T>(work: impl Future<Output = Result<T>>) -> Result<T> {
+    let deadline = Instant::now() + REQUEST_TIME.to_std().unwrap_or_default() - TIME_TO_ANSWER;
+    let outcome = tokio::time::timeout_at(deadline, DEADLINE.scope(deadline, work)).await;
+    outcome.unwrap_or(Err(Error::Internal("the request ran out of time")))
+}
+
+/// As much of `wanted` as can be spent and still leave time to answer.
+pub fn time_to_spare(wanted: Duration) -> Duration {
+    let left = DEADLINE.try_with(|deadline| deadline.saturating_duration_since(Instant::now() + TIME_TO_ANSWER));
+    left.map_or(wanted, |left| left.min(wanted))
 }

@@ -1,11 +1,12 @@
 //! What the framework knows of a function.
 
 use octane_policy::accounts::Gate;
+use octane_store::Priority;
 use octane_store::jobs::Sweep;
 use schemars::{JsonSchema, Schema, SchemaGenerator};
 use serde_json::Value;
 
-use super::{Callable, Parsed, args};
+use super::{Callable, Pace, Parsed, args};
 
 /// A group of settings without which a function cannot work.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -33,6 +34,9 @@ pub struct CallableSpec {
     pub gate: Gate,
     /// Whether a `requestId` makes a repeat give the first result.
     pub remembered: bool,
+    pub(crate) pace: Pace,
+    pub(crate) priority: Priority,
+    pub(crate) crowds_on: Option<&'static str>,
     pub(crate) parse: fn(&Value) -> octane_policy::Decision<Box<dyn Parsed>>,
     pub(crate) arguments_schema: fn(&mut SchemaGenerator) -> Schema,
     pub(crate) result_schema: fn(&mut SchemaGenerator) -> Schema,
@@ -42,6 +46,9 @@ pub const fn callable<C: Callable>() -> Function {
     let spec = CallableSpec {
         gate: C::GATE,
         remembered: C::REMEMBERED,
+        pace: C::PACE,
+        priority: C::PRIORITY,
+        crowds_on: C::CROWDS_ON,
         parse: |data| Ok(Box::new(args::parse::<C>(data)?)),
         arguments_schema: C::json_schema,
         result_schema: C::Output::json_schema,

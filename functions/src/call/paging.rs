@@ -1,50 +1,72 @@
-//! Pages that stay whole when some rows are hidden from the caller.
+//! Pages that stay whole when some rows are hidden from the caller, for as long as the budget of reads lasts.
+
+use std::collections::BTreeSet;
 
 use octane_policy::Refusal;
-use octane_policy::limits::{DEFAULT_PAGE_SIZE, LARGEST_PAGE};
-use octane_store::{Batch, Document, Path, Query, Work};
+use octane_policy::limits::{DEFAULT_PAGE_SIZE, LARGEST_PAGE, READS_PER_ITEM};
+use octane_store::{Batch, Cursor, Document, Path, Query, StoreError, Work};
 use schemars::JsonSchema;
 use serde::Serialize;
+use serde::de::DeserializeOwned;
 
+use super::args::{Count, Text};
+use super::page_tokens;
+use crate::app::App;
 use crate::app::error::Result;
-use crate::call::args::{Count, Text};
 
 const LARGEST_BATCH: usize = 400;
+/// For the secret that seals a token, which is read outside the unit of work.
+const SPARE_READS: usize = 1;
 
 pub type PageSize = Count<LARGEST_PAGE>;
-pub type PageToken = Text<0, 4_096>;
+pub type PageToken = Text<0, 60_000>;
 
 #[derive(Serialize, JsonSchema)]
 #[serde(rename_all = "camelCase")]
 pub struct Page<Item> {
     pub items: Vec<Item>,
-    /// Null on the last page.
+    /// Null on the last page, and only there: any page can be short, or empty.
     pub next_page_token: Option<String>,
 }
 
-#[derive(Clone)]
-pub struct Paging {
+pub struct Paging<'a> {
+    app: &'a App,
     pub size: usize,
-    token: Option<PageToken>,
+    token: Option<String>,
 }
 
-impl Paging {
-    pub fn new(size: Option<PageSize>, token: Option<PageToken>) -> Self {
-        Self {
-            size: size.map_or(DEFAULT_PAGE_SIZE, |size| size.0 as usize),
-            token: token.filter(|token| !token.is_empty()),
-        }
+impl<'a> Paging<'a> {
+    pub(super) fn new(app: &'a App, size: Option<PageSize>, token: Option<PageToken>) -> Self {
+        let token = token.map(|token| token.0).filter(|token| !token.is_empty());
+        Self { app, size: size.map_or(DEFAULT_PAGE_SIZE, |size| size.0 as usize), token }
     }
 
-    /// Where the page begins, as `read` finds it in the token.
-    pub fn position<T>(&self, read: impl FnOnce(&str) -> Option<T>) -> Result<Option<T>> {
-        let foreign = || Refusal::invalid("pageToken", "is not one that this list gave");
-        Ok(self.token.as_deref().map(|token| read(token).ok_or_else(foreign)).transpose()?)
+    /// The next `size` rows after a page that gave `token`.
+    pub fn rest(&self, size: usize, token: Option<String>) -> Self {
+        Self { app: self.app, size, token }
+    }
+
+    pub fn reads_left(work: &Work) -> usize {
+        work.reads_left().saturating_sub(SPARE_READS)
+    }
+
+    /// Where the page begins, from a token sealed for `scope`, or from a plain one as `read` finds it.
+    pub async fn position<T: DeserializeOwned>(
+        &self,
+        scope: &str,
+        read: impl FnOnce(&str) -> Option<T>,
+    ) -> Result<Option<T>> {
+        let position = match self.token.as_deref() {
+            None => return Ok(None),
+            Some(token) if page_tokens::is_sealed(token) => page_tokens::unseal(self.app, scope, token).await?,
+            Some(token) => read(token),
+        };
+        Ok(Some(position.ok_or_else(|| Refusal::invalid("pageToken", "is not one that this list gave"))?))
     }
 
     /// A page of rows that need nothing else to be shown. `show` gives `None` for a hidden one.
     pub async fn rows<T: Document, Item>(
-        self,
+        &self,
         work: &mut Work,
         query: Query<T>,
         show: impl Fn(T) -> Option<Item>,
@@ -54,33 +76,65 @@ impl Paging {
 
     /// A page of rows, each shown with the help of the documents that `reads` names for it.
     pub async fn joined<T: Document, Item>(
-        self,
+        &self,
         work: &mut Work,
         query: Query<T>,
         reads: impl Fn(&T) -> Vec<Path>,
         show: impl Fn(&Work, T) -> Result<Option<Item>>,
     ) -> Result<Page<Item>> {
-        let start = self.position(|token| query.read_page_token(token))?;
-        let mut query = query.after(start);
-        let (mut items, mut last_shown) = (Vec::new(), None);
+        let scope = query.scope();
+        let mut examined: Option<Cursor> = self.position(&scope, |token| query.read_page_token(token)).await?;
+        let (mut query, mut items, mut last_shown) = (query, Vec::new(), None);
         // One row beyond the page shows whether there is a next one.
-        let mut batch = self.size + 1;
+        let (mut wanted, mut reads_per_row) = (self.size + 1, READS_PER_ITEM);
         loop {
-            let Batch { rows, resume } = work.batch(&query, batch).await?;
-            work.load(rows.iter().flat_map(|row| reads(&row.document)).collect()).await?;
+            let limit = wanted.min(Self::reads_left(work) / reads_per_row);
+            if limit == 0 {
+                break;
+            }
+            query = query.after(examined.clone());
+            let Batch { mut rows, resume } = work.batch(&query, limit).await?;
+            let (affordable, paths) = within_budget(work, rows.iter().map(|row| reads(&row.document)));
+            let is_whole = affordable == rows.len();
+            reads_per_row = 1 + paths.len().div_ceil(affordable.max(1));
+            rows.truncate(affordable);
+            work.load(paths).await?;
             for row in rows {
-                let Some(item) = show(work, row.document)? else { continue };
-                if items.len() == self.size {
-                    return Ok(Page { items, next_page_token: last_shown.map(|cursor| query.page_token(&cursor)) });
+                if let Some(item) = show(work, row.document)? {
+                    if items.len() == self.size {
+                        return Ok(Page { items, next_page_token: last_shown.map(|last| query.page_token(&last)) });
+                    }
+                    items.push(item);
+                    last_shown = Some(row.cursor.clone());
                 }
-                items.push(item);
-                last_shown = Some(row.cursor);
+                examined = Some(row.cursor);
             }
-            if resume.is_none() {
-                return Ok(Page { items, next_page_token: None });
+            match resume {
+                _ if !is_whole => break,
+                None => return Ok(Page { items, next_page_token: None }),
+                resume => examined = resume,
             }
-            query = query.after(resume);
-            batch = (batch * 2).min(LARGEST_BATCH);
+            wanted = (wanted * 2).min(LARGEST_BATCH);
         }
+        let token = match examined {
+            Some(last) if last_shown.as_ref() == Some(&last) => query.page_token(&last),
+            Some(hidden) => page_tokens::seal(self.app, &scope, &hidden).await?,
+            None => return Err(StoreError::OverBudget.into()),
+        };
+        Ok(Page { items, next_page_token: Some(token) })
     }
+}
+
+/// How many of the rows can have their documents loaded, and those documents.
+fn within_budget(work: &Work, rows: impl Iterator<Item = Vec<Path>>) -> (usize, Vec<Path>) {
+    let (mut count, mut paths) = (0, BTreeSet::new());
+    for mut needed in rows {
+        needed.retain(|path| !work.is_loaded(path) && !paths.contains(path));
+        if paths.len() + needed.len() > Paging::reads_left(work) {
+            break;
+        }
+        paths.extend(needed);
+        count += 1;
+    }
+    (count, paths.into_iter().collect())
 }

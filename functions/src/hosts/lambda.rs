@@ -5,6 +5,9 @@ use std::sync::Arc;
 
 use axum::Router;
 use axum::body::{Body, to_bytes};
+use axum::http::header::CONTENT_ENCODING;
+use base64::Engine;
+use base64::engine::general_purpose::STANDARD;
 use lambda_http::{Error, LambdaEvent, Service, lambda_runtime, service_fn};
 use octane_store::jobs::Sweep;
 use serde::Deserialize;
@@ -53,12 +56,12 @@ async fn answer(app: &App, router: &Router, event: &str) -> Result<Value, Error>
 async fn answer_http(mut router: Router, event: &str) -> Result<Value, Error> {
     let request = lambda_http::request::from_str(event).map_err(|_| "the HTTP event is of an unknown form")?;
     let (parts, body) = router.call(request.map(Body::new)).await?.into_parts();
-    let headers: HashMap<_, _> =
-        parts.headers.iter().filter_map(|(name, value)| Some((name.as_str(), value.to_str().ok()?))).collect();
-    let body = String::from_utf8(to_bytes(body, usize::MAX).await?.into())?;
-    Ok(
-        json!({"statusCode": parts.status.as_u16(), "headers": headers, "cookies": [], "body": body, "isBase64Encoded": false}),
-    )
+    let values = |name| parts.headers.get_all(name).iter().filter_map(|value| value.to_str().ok()).collect::<Vec<_>>();
+    let headers: HashMap<_, _> = parts.headers.keys().map(|name| (name.as_str(), values(name).join(", "))).collect();
+    let (body, is_binary) = (to_bytes(body, usize::MAX).await?, parts.headers.contains_key(CONTENT_ENCODING));
+    let body = if is_binary { STANDARD.encode(body) } else { String::from_utf8(body.into())? };
+    let status = parts.status.as_u16();
+    Ok(json!({"statusCode": status, "headers": headers, "cookies": [], "body": body, "isBase64Encoded": is_binary}))
 }
 
 async fn run_sweep(app: &App, name: &str) -> Result<Value, Error> {

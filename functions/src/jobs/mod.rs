@@ -3,10 +3,12 @@
 mod announce;
 mod assets;
 mod billing;
+mod failure;
 mod lapse;
 mod offers;
 mod purge;
 mod push;
+mod requests;
 mod riding;
 pub mod sweeps;
 
@@ -15,33 +17,38 @@ use std::time::Duration;
 
 use futures::future::join_all;
 use octane_policy::tasks::Task;
-use octane_policy::time::Span;
 use octane_store::jobs::Job;
-use octane_store::{Cursor, Key, Work, backfill, keys};
-use serde_json::json;
+use octane_store::{Cursor, DueJobs, Key, Work, backfill};
 use tracing::Instrument;
 
 use crate::app::App;
 use crate::app::error::{Error, Result};
-use crate::app::log::Severity;
-use crate::app::retry;
+use crate::app::{request, retry};
 
 /// Rows per step. Each can cost four writes, and this keeps a commit small.
 const PAGE: usize = 100;
 /// What a request may do before it answers. The sweeps do the rest.
 const INLINE_STEPS: usize = 12;
 const INLINE_TIME: Duration = Duration::from_secs(3);
-const FIRST_BACKOFF: Span = Span::seconds(30);
-const LONGEST_BACKOFF: Span = Span::hours(1);
 
-pub type DueJobs = Vec<(Key<Job>, Task)>;
+/// Pushes that go out together, in a few calls to Firestore.
+const PUSHES_PER_STEP: usize = 100;
 
-pub enum Outcome {
-    /// With the jobs that the step queued.
-    Stepped(DueJobs),
-    /// Someone else has done it, or put it off.
-    NotDue,
-    Failed,
+/// What one runner takes on at a time.
+enum Step {
+    Job(Key<Job>),
+    Pushes(Vec<Key<Job>>),
+}
+
+/// Jobs that are neither done nor failed were not due: someone else has done them, or put them off.
+#[derive(Default)]
+struct Outcome {
+    done: usize,
+    failed: usize,
+    /// The job has another page.
+    unfinished: bool,
+    /// The jobs that the step queued.
+    due: DueJobs,
 }
 
 enum Progress {
@@ -62,6 +69,22 @@ impl Progress {
     }
 }
 
+impl Step {
+    /// `jobs` says of each whether it is a push.
+    fn all(jobs: impl Iterator<Item = (Key<Job>, bool)>) -> Vec<Self> {
+        let (pushes, others): (Vec<_>, Vec<_>) = jobs.partition(|(_, is_push)| *is_push);
+        let together = |chunk: &[(Key<Job>, bool)]| Self::Pushes(chunk.iter().map(|(key, _)| key.clone()).collect());
+        others.into_iter().map(|(key, _)| Self::Job(key)).chain(pushes.chunks(PUSHES_PER_STEP).map(together)).collect()
+    }
+
+    async fn take(&self, app: &App) -> Outcome {
+        match self {
+            Self::Job(key) => step(app, key).await,
+            Self::Pushes(keys) => Box::pin(push::deliver(app, keys)).await,
+        }
+    }
+}
+
 /// Takes a first step of the jobs that a request just queued, since nothing runs after the response on these hosts.
 pub async fn work_off(app: &App, mut due: DueJobs) {
     if due.is_empty() {
@@ -70,21 +93,16 @@ pub async fn work_off(app: &App, mut due: DueJobs) {
     let steps = async {
         let mut allowance = INLINE_STEPS;
         while !due.is_empty() {
-            due.retain(|(_, task)| is_equipped_for(app, task));
-            due.truncate(allowance);
-            allowance -= due.len();
-            let outcomes = join_all(due.iter().map(|(key, _)| step(app, key))).await;
-            due = outcomes
-                .into_iter()
-                .flat_map(|outcome| match outcome {
-                    Outcome::Stepped(more) => more,
-                    Outcome::NotDue | Outcome::Failed => Vec::new(),
-                })
-                .collect();
+            let equipped = due.into_iter().filter(|(_, task)| is_equipped_for(app, task));
+            let mut steps = Step::all(equipped.map(|(key, task)| (key, matches!(task, Task::Push { .. }))));
+            steps.truncate(allowance);
+            allowance -= steps.len();
+            let outcomes = join_all(steps.iter().map(|step| step.take(app))).await;
+            due = outcomes.into_iter().flat_map(|outcome| outcome.due).collect();
         }
     };
     // A step that is cut off has either committed or not, and a sweep carries on from there.
-    let _ = tokio::time::timeout(INLINE_TIME, Box::pin(steps)).await;
+    let _ = tokio::time::timeout(request::time_to_spare(INLINE_TIME), Box::pin(steps)).await;
 }
 
 /// Queues a backfill of each collection that has fields for queries, from its start. The delivery sweep does the work.
@@ -104,56 +122,45 @@ fn is_equipped_for(app: &App, task: &Task) -> bool {
     }
 }
 
-pub async fn step(app: &App, key: &Key<Job>) -> Outcome {
+async fn step(app: &App, key: &Key<Job>) -> Outcome {
     let queued_by = OnceLock::new();
-    let error = match retry::on_conflict(|| Box::pin(attempt(app, key, &queued_by))).await {
+    let error = match retry::urgently(app, |work| Box::pin(attempt(app, work, key, &queued_by))).await {
         Ok(outcome) => return outcome,
         Err(error) => error,
     };
-    let failures = retry::on_conflict(|| back_off(app, key, &error)).await.ok();
-    let line = json!({"message": "a job failed", "error": error.to_string(), "failures": failures});
-    span(key, queued_by.get()).in_scope(|| app.log.write(Severity::Warning, &line));
-    Outcome::Failed
-}
-
-fn span(key: &Key<Job>, queued_by: Option<&String>) -> tracing::Span {
-    tracing::info_span!("job", job = key.path.id(), queuedBy = queued_by)
+    let failures = retry::urgently(app, |work| failure::back_off(work, key, &error)).await.ok();
+    failure::log(app, key, queued_by.get(), &error, failures);
+    Outcome { failed: 1, ..Outcome::default() }
 }
 
 /// `queued_by` is filled in even for a job that this release cannot read.
-async fn attempt(app: &App, key: &Key<Job>, queued_by: &OnceLock<String>) -> Result<Outcome> {
-    let mut work = app.work();
+async fn attempt(app: &App, mut work: Work, key: &Key<Job>, queued_by: &OnceLock<String>) -> Result<Outcome> {
     if let Some(request_id) = work.peek(&key.summary()).await?.and_then(|job| job.queued_by) {
         queued_by.get_or_init(|| request_id);
     }
-    let Some(job) = work.get(key).await?.filter(|job| job.due_at <= work.now()) else { return Ok(Outcome::NotDue) };
+    let Some(job) = work.get(key).await?.filter(|job| job.due_at <= work.now()) else { return Ok(Outcome::default()) };
     work.queue_jobs_as(job.queued_by.clone());
     // First, so that a timer which sets itself again replaces this.
     work.delete(key);
-    let progress = run(app, &mut work, key, &job).instrument(span(key, job.queued_by.as_ref())).await?;
+    let progress = run(app, &mut work, &job).instrument(failure::span(key, job.queued_by.as_ref())).await?;
     let next = Job { queued_by: job.queued_by, ..Job::new(job.task, work.now()) };
+    let unfinished = !matches!(progress, Progress::Done);
     match progress {
         Progress::Done => {}
         Progress::More(cursor) => work.put(key, &Job { cursor, ..next })?,
         Progress::Becomes(task) => work.put(key, &Job { task, ..next })?,
     }
-    Ok(Outcome::Stepped(work.commit().await?))
+    Ok(Outcome { done: 1, failed: 0, unfinished, due: work.commit().await? })
 }
 
-async fn run(app: &App, work: &mut Work, key: &Key<Job>, job: &Job) -> Result<Progress> {
+async fn run(app: &App, work: &mut Work, job: &Job) -> Result<Progress> {
     let cursor = job.cursor.clone();
     match &job.task {
         Task::RecheckSubscription { key } => billing::recheck(app, work, key).await.map(|()| Progress::Done),
         Task::AcknowledgePurchase { key } => billing::acknowledge(app, work, key).await.map(|()| Progress::Done),
         Task::SettleOffer { offer_id } => offers::settle(work, offer_id).await,
         Task::ReviewOffers { uid } => offers::review(work, uid, cursor).await,
-        Task::ExpireBuddyRequest { people } => {
-            if let Some(mut pair) = work.get(&keys::pair(people)).await? {
-                pair.forget_expired_request(work.now());
-                work.save(&pair)?;
-            }
-            Ok(Progress::Done)
-        }
+        Task::ExpireBuddyRequest { people } => requests::expire(work, people).await,
         Task::CloseRide { ride_id } => riding::close_ride(work, ride_id).await,
         Task::LeaveIntercom { ride_id, uid } => riding::leave_intercom(app, work, ride_id, uid).await,
         Task::AdvanceLapse { uid } => lapse::advance(app, work, uid).await,
@@ -168,27 +175,7 @@ async fn run(app: &App, work: &mut Work, key: &Key<Job>, job: &Job) -> Result<Pr
             assets::withdraw_from_past_rides(work, group_id, uid, *left_at, cursor).await
         }
         Task::Backfill { collection } => Ok(Progress::after(work.backfill(collection, cursor, PAGE).await?)),
-        Task::Push { uid, notice_id, reached } => push::deliver(app, work, key, job, uid, notice_id, reached).await,
+        Task::WithdrawRequests { uid } => requests::withdraw(work, uid, cursor).await,
+        Task::Push { .. } => Err(Error::Internal("a push was taken for a job that runs alone")),
     }
-}
-
-/// Puts a failed job off, twice as long each time, so that it never blocks the others. Gives its failures so far.
-async fn back_off(app: &App, key: &Key<Job>, error: &Error) -> Result<u32> {
-    let mut work = app.work();
-    let now = work.now();
-    // A timer that now lies ahead was set by a step that landed after all, or by a change since. A push lies ahead
-    // only because it is leased.
-    let unfinished = |job: &Job| job.due_at <= now || matches!(job.task, Task::Push { .. });
-    let Some(mut job) = work.get(key).await?.filter(unfinished) else { return Ok(0) };
-    let asked = match error {
-        Error::Outage(outage) => outage.retry_after.and_then(|pause| Span::from_std(pause).ok()),
-        _ => None,
-    };
-    let pause = (FIRST_BACKOFF * (1 << job.failures.min(10))).max(asked.unwrap_or_default()).min(LONGEST_BACKOFF);
-    job.due_at = job.due_at.max(now + pause);
-    job.failures += 1;
-    job.last_error = Some(error.to_string());
-    work.put(key, &job)?;
-    work.commit().await?;
-    Ok(job.failures)
 }

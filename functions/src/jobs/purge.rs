@@ -14,6 +14,7 @@ use crate::app::App;
 use crate::app::configured;
 use crate::app::error::Result;
 use crate::scenes::holdings;
+use crate::scenes::lookups::Service;
 
 pub(super) async fn advance(app: &App, work: &mut Work, uid: &Uid, sign_in_deleted: bool) -> Result<Progress> {
     let now = work.now();
@@ -35,7 +36,13 @@ pub(super) async fn advance(app: &App, work: &mut Work, uid: &Uid, sign_in_delet
         || leave_groups(work, uid).await?
         || remove_records(work, uid).await?;
     if !found {
-        work.delete(&keys::search_log(uid));
+        // They are erased whatever their format. The guard catches one that a late call is about to write.
+        work.load_guarded(vec![Service::Stores.tally(uid).path]).await?;
+        let limits = app.store.scan(&queries::limits(uid), PAGE).await?;
+        limits.iter().for_each(|row| work.delete(&row.key));
+        if limits.len() == PAGE {
+            return Ok(Progress::More(None));
+        }
         work.delete(&keys::account(uid));
     }
     Ok(Progress::again_if(found))
@@ -100,6 +107,7 @@ async fn remove_records(work: &mut Work, uid: &Uid) -> Result<bool> {
         | delete_all(work, queries::favorites(uid)).await?
         | delete_all(work, queries::devices(uid)).await?
         | delete_all(work, queries::receipts_naming(uid)).await?
+        | delete_all(work, queries::wishes_naming(uid)).await?
         | delete_all(work, queries::offers_of(uid)).await?
         | delete_all(work, queries::pairs_of(uid)).await?;
     for row in work.query(&queries::jobs_naming(uid), PAGE).await? {

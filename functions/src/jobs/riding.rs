@@ -11,14 +11,17 @@ use crate::app::configured;
 use crate::app::error::Result;
 
 pub(super) async fn close_ride(work: &mut Work, id: &RideId) -> Result<Progress> {
-    let Some(ride) = work.peek(&keys::ride(id)).await? else { return Ok(Progress::Done) };
-    if !ride.is_completed(work.now()) {
+    let Some(mut ride) = work.get(&keys::ride(id)).await? else { return Ok(Progress::Done) };
+    let was_closed = ride.closed;
+    if !ride.close(work.now()) {
         work.schedule(ride.end_at, Task::CloseRide { ride_id: ride.id })?;
         return Ok(Progress::Done);
     }
+    // This defeats an extension or a Start that was decided in the ride's last moment.
+    work.save(&ride)?;
     let riders = work.query(&queries::accounts_riding(id), PAGE).await?;
-    if riders.is_empty() {
-        // Only now, since ending a segment writes to its board.
+    if riders.is_empty() && was_closed {
+        // Only now, since ending a segment writes to its board, and a Start could land until the ride was closed.
         positions::boards(id, positions::boards_in_use(&ride)).iter().for_each(|board| work.delete(board));
         return Ok(Progress::Done);
     }

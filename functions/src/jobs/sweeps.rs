@@ -11,13 +11,17 @@ use octane_store::jobs::Sweep;
 use octane_store::{Batch, queries};
 use serde::Serialize;
 
+use super::{Outcome, Step};
 use crate::app::App;
 use crate::app::error::Result;
 use crate::app::log::Severity;
-use crate::jobs::{self, Outcome};
 
+/// A report counts no further.
 const PAGE: usize = 100;
+const JOBS_PER_PAGE: usize = 500;
 const AT_ONCE: usize = 8;
+/// Of one job, before the others get their turn. News then queues about as many pushes as the next pass takes.
+const PAGES_IN_A_ROW: usize = 4;
 
 #[derive(Debug, Default, Serialize)]
 #[serde(rename_all = "camelCase")]
@@ -58,25 +62,34 @@ pub async fn run(app: &App, sweep: Sweep) -> Result<Report> {
     Ok(report)
 }
 
-/// One step of each job that is due, oldest first.
+/// Works through the jobs that are due, a page at a time, the oldest page first.
 async fn pass(app: &App, sweep: Sweep, deadline: Instant, report: &mut Report) -> Result {
     let mut query = queries::due_jobs(sweep, app.now());
     loop {
-        let Batch { rows, resume } = app.store.scan_batch(&query, PAGE).await?;
-        let keys: Vec<_> = rows.into_iter().map(|row| row.key.job()).collect();
         // The first step is always taken, so even the smallest budget makes progress.
         let untouched = report.done + report.failed == 0;
-        let steps = stream::iter(keys.into_iter().enumerate()).map(|(index, key)| async move {
-            let in_time = Instant::now() < deadline || (untouched && index == 0);
-            if in_time { Some(jobs::step(app, &key).await) } else { None }
-        });
-        for outcome in steps.buffer_unordered(AT_ONCE).collect::<Vec<_>>().await {
-            match outcome {
-                Some(Outcome::Stepped(_)) => report.done += 1,
-                Some(Outcome::Failed) => report.failed += 1,
-                Some(Outcome::NotDue) => {}
-                None => report.out_of_time = true,
+        let Batch { rows, resume } = app.store.scan_batch(&query, JOBS_PER_PAGE).await?;
+        let mut steps = Step::all(rows.into_iter().map(|row| (row.key.job(), row.document.is_push())));
+        // A run that overlaps this one then begins elsewhere, and each passes over what the other has taken.
+        fastrand::shuffle(steps.get_mut(usize::from(untouched)..).unwrap_or_default());
+        let runs = stream::iter(steps.into_iter().enumerate()).map(|(index, step)| async move {
+            let mut total = Outcome::default();
+            for page in 0..PAGES_IN_A_ROW {
+                if Instant::now() >= deadline && !(untouched && index + page == 0) {
+                    return (total, true);
+                }
+                let outcome = step.take(app).await;
+                (total.done, total.failed) = (total.done + outcome.done, total.failed + outcome.failed);
+                if !outcome.unfinished {
+                    break;
+                }
             }
+            (total, false)
+        });
+        for (outcome, out_of_time) in runs.buffer_unordered(AT_ONCE).collect::<Vec<_>>().await {
+            report.done += outcome.done;
+            report.failed += outcome.failed;
+            report.out_of_time |= out_of_time;
         }
         if report.out_of_time || resume.is_none() {
             return Ok(());

@@ -87,7 +87,7 @@ fn refusal_schema(reason: Schema) -> Value {
     let details = json!({
         "type": "object",
         "required": ["reason", "upsell"],
-        "properties": {"reason": reason, "upsell": {"type": "boolean"}, "field": {"type": "string"}},
+        "properties": {"reason": reason, "upsell": {"type": "boolean"}, "field": {"type": "string"}, "retryAfterSeconds": {"type": "integer"}},
     });
     let error = json!({
         "type": "object",

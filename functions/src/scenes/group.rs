@@ -48,9 +48,13 @@ pub async fn member(work: &mut Work, id: &GroupId, uid: &Uid) -> Result<(Option<
     Ok((work.loaded(&keys::account(uid))?, membership(work, id, uid)?))
 }
 
+pub fn seat_reads(book: &GroupBook, uid: &Uid) -> Vec<Path> {
+    book.rides.ids().flat_map(|id| [keys::ride(id).path, keys::seat(id, uid).path]).collect()
+}
+
 /// A person's seats on the rides in the group's book. Absent seats are guarded too, so an RSVP cannot slip past.
 pub async fn seats(work: &mut Work, book: &GroupBook, uid: &Uid) -> Result<Vec<(Ride, Seat)>> {
-    work.load(book.rides.ids().flat_map(|id| [keys::ride(id).path, keys::seat(id, uid).path]).collect()).await?;
+    work.load(seat_reads(book, uid)).await?;
     let mut seats = Vec::new();
     for id in book.rides.ids() {
         seats.extend(work.loaded(&keys::ride(id))?.zip(work.get(&keys::seat(id, uid)).await?));

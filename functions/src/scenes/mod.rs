@@ -3,6 +3,8 @@
 pub mod favorites;
 pub mod group;
 pub mod holdings;
+pub mod lookups;
+pub mod map;
 pub mod offer;
 pub mod ride;
 pub mod subscription;

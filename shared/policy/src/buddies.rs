@@ -98,6 +98,13 @@ impl Pair {
         }
     }
 
+    /// Takes back the request of someone who is shut out. It still counts among theirs.
+    pub fn withdraw_request_of_inactive(&mut self, person: &Account, now: Time) {
+        if !person.is_active() && self.requester(now) == Some(&person.uid) {
+            self.bond = Bond::Strangers;
+        }
+    }
+
     fn has_request_from(&self, sender: &Uid, now: Time) -> Decision {
         Reason::NotFound.unless(self.requester(now) == Some(sender), "There is no such buddy request.")
     }
@@ -119,10 +126,12 @@ pub struct SearchLog {
 
 impl SearchLog {
     pub fn may_search(&self, now: Time) -> Decision {
-        let recent = self.times.iter().filter(|time| is_recent(**time, now)).count();
-        Reason::RateLimited.unless_with(recent < SEARCHES_PER_WINDOW, || {
-            format!("You can search {SEARCHES_PER_WINDOW} times {}. Try again later.", words::span(SEARCH_WINDOW))
-        })
+        let recent = || self.times.iter().filter(|time| is_recent(**time, now));
+        let message =
+            || format!("You can search {SEARCHES_PER_WINDOW} times {}. Try again later.", words::span(SEARCH_WINDOW));
+        Reason::RateLimited
+            .unless_with(recent().count() < SEARCHES_PER_WINDOW, message)
+            .map_err(|refusal| refusal.until(*recent().min().unwrap_or(&now) + SEARCH_WINDOW, now))
     }
 
     pub fn record(&mut self, now: Time) -> Decision {

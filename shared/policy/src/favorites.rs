@@ -13,6 +13,15 @@ pub enum PlaceCheck {
     Invalid,
     /// An outage, a quota or a fault in our own set-up: nothing about the place.
     NoAnswer,
+    /// The user has caused too many look-ups.
+    NotAsked,
+}
+
+impl PlaceCheck {
+    /// Where Google was not asked, its last verdict on the place stands.
+    pub fn or_last_verdict(self, known: Option<&Favorite>) -> Self {
+        if self == Self::NotAsked && known.is_some_and(|favorite| favorite.stale) { Self::Invalid } else { self }
+    }
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]

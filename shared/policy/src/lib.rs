@@ -17,6 +17,7 @@ pub mod limits;
 pub mod notices;
 pub mod permissions;
 pub mod place;
+pub mod rates;
 pub mod refusal;
 pub mod rides;
 pub mod tasks;

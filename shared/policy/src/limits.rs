@@ -1,5 +1,6 @@
 //! Every number in the policy. A message that quotes one takes it from here.
 
+use crate::rates::{Hourly, Rate};
 use crate::time::Span;
 
 pub const FREE_SLOTS: u8 = 4;
@@ -55,3 +56,20 @@ pub const ENDED_SESSION_LIFE: Span = Span::days(30);
 pub const PUSH_LIFE: Span = Span::days(7);
 /// The most recently registered. Older tokens are nearly always of apps long since reinstalled.
 pub const DEVICES_PUSHED: usize = 20;
+
+/// Calls that change something, for each user.
+pub const CHANGES: Rate = Rate { at_once: 200, then_every: Span::seconds(1) };
+/// Other calls, and `sync-session`.
+pub const OTHER_CALLS: Rate = Rate { at_once: 600, then_every: Span::milliseconds(100) };
+/// Look-ups that one user causes.
+pub const STORE_LOOKUPS: Hourly = Hourly(30);
+pub const PLACE_LOOKUPS: Hourly = Hourly(300);
+/// Pushes to one person from the repeats of one request, offer, grant or update.
+pub const REPEATED_PUSHES: Hourly = Hourly(10);
+
+pub const REQUEST_TIME: Span = Span::seconds(25);
+/// An attempt may read this many documents, and [`READS_PER_ITEM`] more for each item that it asks for.
+pub const READS_PER_ATTEMPT: usize = 100;
+pub const READS_PER_ITEM: usize = 5;
+/// More than two instances' clocks ever differ by.
+pub const CLOCK_SKEW: Span = Span::minutes(1);

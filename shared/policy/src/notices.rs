@@ -73,6 +73,23 @@ impl Notice {
         self.cause == Cause::Activity
     }
 
+    /// What the notice is one repeat of, if someone could cause it over and over. Doing and undoing count together.
+    pub fn topic(&self) -> Option<String> {
+        use NoticeKind::*;
+        let matter = match self.kind {
+            TransferOffered | TransferAccepted | TransferDeclined | TransferCancelled | TransferExpired => "offer",
+            AdminGranted | AdminRevoked => "grant",
+            JoinRequested | JoinApproved | MemberRemoved => "membership",
+            BuddyRequested | BuddyAccepted => "buddy",
+            RideUpdated => "update",
+            AdminLost | SubscriptionLapsed | HandoffStarted | AssetFrozen | AssetRestored | AssetDeleted => {
+                return None;
+            }
+        };
+        let asset = self.ride_id.as_ref().map(RideId::as_str).or(self.group_id.as_ref().map(GroupId::as_str));
+        Some(format!("{matter} {} {}", asset.unwrap_or_default(), self.uid.as_ref().map_or("", Uid::as_str)))
+    }
+
     pub(crate) fn about(self, asset: &Asset) -> Self {
         Self { ride_id: asset.ride_id().cloned(), group_id: asset.group_id().cloned(), ..self }
     }

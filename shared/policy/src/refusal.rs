@@ -57,11 +57,13 @@ pub struct Refusal {
     /// The argument at fault.
     pub field: Option<String>,
     pub message: Cow<'static, str>,
+    /// For a rate: how long until the same call would pass it.
+    pub retry_after_seconds: Option<u64>,
 }
 
 impl Reason {
     pub fn because(self, message: impl Into<Cow<'static, str>>) -> Refusal {
-        Refusal { reason: self, upsell: false, field: None, message: message.into() }
+        Refusal { reason: self, upsell: false, field: None, message: message.into(), retry_after_seconds: None }
     }
 
     /// Refuses with this reason unless `allowed`.

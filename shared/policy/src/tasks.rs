@@ -83,6 +83,10 @@ pub enum Task {
         notice_id: NoticeId,
         reached: Vec<String>,
     },
+    /// Takes back the join requests and buddy requests of a user who was banned or asked for deletion.
+    WithdrawRequests {
+        uid: Uid,
+    },
     /// Works out again, for each document of a collection, the fields that only queries need.
     Backfill {
         collection: String,
@@ -99,6 +103,7 @@ impl Task {
             | Self::RevokeAdminRoles { uid }
             | Self::WithdrawFromPastRides { uid, .. }
             | Self::LeaveIntercom { uid, .. }
+            | Self::WithdrawRequests { uid }
             | Self::Push { uid, .. } => vec![uid],
             Self::ExpireBuddyRequest { people } => people.iter().collect(),
             Self::Announce { except, notice, .. } => except.iter().chain(&notice.uid).collect(),

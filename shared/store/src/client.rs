@@ -1,26 +1,34 @@
-//! The three Firestore calls that this project makes. The raw client is outside the `firestore` crate's semver
-//! promise, so it is used in this file alone.
+//! The three Firestore calls that this project makes, and which of them are tried again.
 
 use std::any::Any;
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, OnceLock};
 use std::time::Duration;
 
-use firestore::{FirestoreDb, FirestoreDbOptions};
 use gcloud_sdk::google::firestore::v1::batch_get_documents_response::Result as Found;
 use gcloud_sdk::google::firestore::v1::{
-    self as wire, BatchGetDocumentsRequest, CommitRequest, RunQueryRequest, Write,
+    self as wire, BatchGetDocumentsRequest, BatchGetDocumentsResponse, CommitRequest, CommitResponse, RunQueryRequest,
+    RunQueryResponse, Write, WriteResult,
 };
 use gcloud_sdk::google_cloud_auth::credentials::Credentials;
+use gcloud_sdk::prost::Message;
 use gcloud_sdk::prost_types::Timestamp;
 use gcloud_sdk::tonic::{Code, Status};
+use rustls::RootCertStore;
 use serde::Serialize;
-use tokio::sync::OnceCell;
 
+use crate::channel::{Channel, Rpc};
 use crate::codec::Fields;
+use crate::connection::{Failure, framed};
 use crate::{Path, StoreError, StoreResult};
 
-const CALL_TIMEOUT: Duration = Duration::from_secs(5);
+/// A read loses nothing by being sent again, so its first try gives a silent connection little time.
+const FIRST_PATIENCE: Duration = Duration::from_secs(2);
+const PATIENCE: Duration = Duration::from_secs(5);
+/// Before each further try of a read.
+const PAUSES: [Duration; 3] = [Duration::ZERO, Duration::from_millis(10), Duration::from_millis(40)];
+/// An overloaded Firestore is given this many times longer.
+const OVERLOAD_FACTOR: u32 = 20;
 
 /// Firestore calls, and documents as Firestore bills them, since the process began.
 #[derive(Clone, Copy, Debug, Serialize)]
@@ -41,11 +49,9 @@ pub(crate) struct Stored {
 pub struct Store(Arc<Inner>);
 
 struct Inner {
-    options: FirestoreDbOptions,
-    credentials: Credentials,
+    channel: Channel,
     database: String,
     root: String,
-    connection: OnceCell<FirestoreDb>,
     rpcs: AtomicU64,
     reads: AtomicU64,
     writes: AtomicU64,
@@ -54,13 +60,16 @@ struct Inner {
 impl Store {
     /// Connects at first use, so an outage at start-up is answered like any other.
     pub fn new(project_id: &str, url: &str, credentials: Credentials) -> Self {
+        Self::trusting(None, project_id, url, credentials)
+    }
+
+    /// As [`Store::new`], with `roots` in place of the public authorities.
+    pub fn trusting(roots: Option<RootCertStore>, project_id: &str, url: &str, credentials: Credentials) -> Self {
         let database = format!("projects/{project_id}/databases/(default)");
         Self(Arc::new(Inner {
-            options: FirestoreDbOptions::new(project_id.to_owned()).with_firebase_api_url(url.to_owned()),
-            credentials,
+            channel: Channel::new(url, &database, credentials, roots),
             root: format!("{database}/documents"),
             database,
-            connection: OnceCell::new(),
             rpcs: AtomicU64::new(0),
             reads: AtomicU64::new(0),
             writes: AtomicU64::new(0),
@@ -73,99 +82,89 @@ impl Store {
     }
 
     pub(crate) fn name_of(&self, path: &Path) -> String {
-        if path.0.is_empty() { self.0.root.clone() } else { format!("{}/{}", self.0.root, path.0) }
+        if path.0.is_empty() { self.0.root.clone() } else { [&self.0.root, "/", &path.0].concat() }
     }
 
     pub(crate) async fn batch_get(&self, paths: &[Path]) -> StoreResult<Vec<(Path, Option<Stored>)>> {
-        let found = retry_read(|| self.call(self.try_batch_get(paths))).await?;
+        let documents = paths.iter().map(|path| self.name_of(path)).collect();
+        let request = BatchGetDocumentsRequest { database: self.0.database.clone(), documents, ..Default::default() };
+        let replies: Vec<BatchGetDocumentsResponse> = self.read(Rpc::BatchGet, &request).await?;
+        let found = replies.into_iter().filter_map(|reply| reply.result).map(|result| match result {
+            Found::Found(document) => {
+                let (path, stored) = unpack(document);
+                (path, Some(stored))
+            }
+            Found::Missing(name) => (path_of(&name), None),
+        });
+        let found: Vec<_> = found.collect();
+        // A document left out must never be taken for an absent one.
+        if found.len() != paths.len() {
+            return Err(StoreError::Unavailable("the reply was cut short".to_owned()));
+        }
         self.0.reads.fetch_add(paths.len() as u64, Ordering::Relaxed);
         Ok(found)
     }
 
     pub(crate) async fn run_query(&self, request: RunQueryRequest) -> StoreResult<Vec<(Path, Stored)>> {
-        let rows = retry_read(|| self.call(self.try_query(request.clone()))).await?;
+        let replies: Vec<RunQueryResponse> = self.read(Rpc::Query, &request).await?;
+        let rows: Vec<_> = replies.into_iter().filter_map(|reply| reply.document).map(unpack).collect();
         self.0.reads.fetch_add(rows.len().max(1) as u64, Ordering::Relaxed);
         Ok(rows)
     }
 
-    /// Never retried here: after a lost reply, only the caller's `requestId` can tell whether it landed.
-    pub(crate) async fn commit(&self, writes: Vec<Write>) -> StoreResult<()> {
+    /// Never sent twice: after a lost reply, only the caller's `requestId` can tell whether it landed.
+    pub(crate) async fn commit(&self, writes: Vec<Write>) -> Result<Vec<WriteResult>, Status> {
         let count = writes.len() as u64;
-        let request = CommitRequest { database: self.0.database.clone(), writes, ..Default::default() };
-        let outcome = self.call(async { self.db().await?.client().get().commit(request).await }).await;
-        outcome.map_err(|status| match status.code() {
-            Code::FailedPrecondition | Code::AlreadyExists | Code::NotFound | Code::Aborted => StoreError::Conflict,
-            _ => unavailable(&status),
-        })?;
-        self.0.writes.fetch_add(count, Ordering::Relaxed);
-        Ok(())
-    }
-
-    async fn try_batch_get(&self, paths: &[Path]) -> Result<Vec<(Path, Option<Stored>)>, Status> {
-        let documents = paths.iter().map(|path| self.name_of(path)).collect();
-        let request = BatchGetDocumentsRequest { database: self.0.database.clone(), documents, ..Default::default() };
-        let mut replies = self.db().await?.client().get().batch_get_documents(request).await?.into_inner();
-        let mut found = Vec::with_capacity(paths.len());
-        while let Some(reply) = replies.message().await? {
-            found.extend(reply.result.map(|result| match result {
-                Found::Found(document) => {
-                    let (path, stored) = self.unpack(document);
-                    (path, Some(stored))
-                }
-                Found::Missing(name) => (self.path_of(&name), None),
-            }));
-        }
-        // A document left out must never be taken for an absent one.
-        if found.len() == paths.len() { Ok(found) } else { Err(Status::unavailable("the reply was cut short")) }
-    }
-
-    async fn try_query(&self, request: RunQueryRequest) -> Result<Vec<(Path, Stored)>, Status> {
-        let mut replies = self.db().await?.client().get().run_query(request).await?.into_inner();
-        let mut rows = Vec::new();
-        while let Some(reply) = replies.message().await? {
-            rows.extend(reply.document.map(|document| self.unpack(document)));
-        }
-        Ok(rows)
-    }
-
-    async fn call<T>(&self, call: impl Future<Output = Result<T, Status>>) -> Result<T, Status> {
+        let body = framed(&CommitRequest { database: self.0.database.clone(), writes, ..Default::default() });
         self.0.rpcs.fetch_add(1, Ordering::Relaxed);
-        // Boxed, since these futures are large and every handler would otherwise hold several.
-        tokio::time::timeout(CALL_TIMEOUT, Box::pin(call)).await.map_err(|_| Status::deadline_exceeded("no reply"))?
-    }
-
-    async fn db(&self) -> Result<&FirestoreDb, Status> {
-        let connect = || Box::pin(FirestoreDb::with_options_auth(self.0.options.clone(), self.0.credentials.clone()));
-        self.0.connection.get_or_try_init(connect).await.map_err(|error| Status::unavailable(error.to_string()))
-    }
-
-    fn unpack(&self, document: wire::Document) -> (Path, Stored) {
-        let stored = Stored {
-            fields: document.fields,
-            update_time: document.update_time.unwrap_or_default(),
-            decoded: OnceLock::new(),
+        let send = || Box::pin(self.0.channel.call::<CommitResponse>(Rpc::Commit, body.clone(), PATIENCE));
+        let outcome = match send().await {
+            Err(Failure::Unsent(status)) if status.code() == Code::Unavailable => send().await,
+            outcome => outcome,
         };
-        (self.path_of(&document.name), stored)
+        let reply = outcome.map_err(|(Failure::Unsent(status) | Failure::Sent(status))| status)?.pop();
+        self.0.writes.fetch_add(count, Ordering::Relaxed);
+        Ok(reply.unwrap_or_default().write_results)
     }
 
-    fn path_of(&self, name: &str) -> Path {
-        Path(name.split_once("/documents/").map_or(name, |(_, path)| path).to_owned())
-    }
-}
-
-/// One more try covers a connection that went stale while the instance was idle or frozen.
-async fn retry_read<T, F: Future<Output = Result<T, Status>>>(read: impl Fn() -> F) -> StoreResult<T> {
-    match read().await {
-        Err(status)
-            if matches!(status.code(), Code::Unavailable | Code::Unknown | Code::Cancelled | Code::Internal) =>
-        {
-            read().await
+    async fn read<Reply: Message + Default>(&self, rpc: Rpc, request: &impl Message) -> StoreResult<Vec<Reply>> {
+        let (body, mut pauses, mut patience) = (framed(request), PAUSES.into_iter(), FIRST_PATIENCE);
+        loop {
+            self.0.rpcs.fetch_add(1, Ordering::Relaxed);
+            // Boxed, since these futures are large and every handler would otherwise hold several.
+            let status = match Box::pin(self.0.channel.call(rpc, body.clone(), patience)).await {
+                Ok(replies) => return Ok(replies),
+                Err(Failure::Unsent(status) | Failure::Sent(status)) => status,
+            };
+            let Some(pause) = pauses.next().filter(|_| is_passing(&status)) else { return Err(unavailable(&status)) };
+            let factor = if status.code() == Code::ResourceExhausted { OVERLOAD_FACTOR } else { 1 };
+            tokio::time::sleep((pause * factor).mul_f64(0.5 + fastrand::f64())).await;
+            patience = PATIENCE;
         }
-        outcome => outcome,
     }
-    .map_err(|status| unavailable(&status))
 }
 
-fn unavailable(status: &Status) -> StoreError {
-    StoreError::Unavailable(format!("{:?}: {}", status.code(), status.message()))
+fn is_passing(status: &Status) -> bool {
+    use Code::*;
+    matches!(
+        status.code(),
+        Unavailable | Unknown | Cancelled | Internal | DeadlineExceeded | ResourceExhausted | Aborted
+    )
+}
+
+fn unpack(document: wire::Document) -> (Path, Stored) {
+    let update_time = document.update_time.unwrap_or_default();
+    (path_of(&document.name), Stored { fields: document.fields, update_time, decoded: OnceLock::new() })
+}
+
+fn path_of(name: &str) -> Path {
+    Path(name.split_once("/documents/").map_or(name, |(_, path)| path).to_owned())
+}
+
+pub(crate) fn words(status: &Status) -> String {
+    format!("{:?}: {}", status.code(), status.message())
+}
+
+pub(crate) fn unavailable(status: &Status) -> StoreError {
+    StoreError::Unavailable(words(status))
 }

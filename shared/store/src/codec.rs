@@ -26,6 +26,9 @@ pub trait Document: Serialize + DeserializeOwned + Send {
     /// The fields that exist only for queries and rules. They are worked out at each write and never read back.
     const DERIVED: &[&str] = &[];
 
+    /// Fields that are not the type's own, and that writing it must leave as they are.
+    const CARRIED: &[&str] = &[];
+
     /// The lowest format that holds all that this document means. It rises only with something that a release which
     /// reads up to the format below would drop or ignore to someone's harm.
     fn format(&self) -> i64 {

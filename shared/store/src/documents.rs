@@ -18,7 +18,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use crate::codec::value;
-use crate::{Document, Key, Located, geo, keys, text};
+use crate::{Document, Key, Located, geo, keys, rates, text};
 
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "camelCase")]
@@ -66,9 +66,15 @@ pub struct Receipt {
     pub expire_at: Time,
 }
 
+/// Seals page tokens where no setting gives a secret.
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+pub struct Secret {
+    pub value: String,
+}
+
 /// Stands for a document of any kind and format, whose fields are not looked at.
 #[derive(Serialize, Deserialize)]
-pub(crate) struct Unread {}
+pub struct Unread {}
 
 impl Document for Unread {
     const ANY_FORMAT: bool = true;
@@ -79,6 +85,7 @@ impl Document for AuditEvent {}
 impl Document for EndedSession {}
 impl Document for Device {}
 impl Document for Receipt {}
+impl Document for Secret {}
 impl Document for Favorite {}
 impl Document for GroupBook {}
 impl Document for LedgerEntry {}
@@ -87,6 +94,7 @@ impl Document for Subscription {}
 
 impl Document for Account {
     const DERIVED: &[&str] = &["status", "searchName"];
+    const CARRIED: &[&str] = &[rates::CHANGES_FIELD];
 
     fn derived(&self) -> Vec<(&'static str, Value)> {
         let mut fields = vec![("status", value(self.status()))];

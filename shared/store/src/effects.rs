@@ -61,7 +61,7 @@ impl Work {
         let key = job.new_key();
         self.put(&key, &job)?;
         if due_at <= self.now() {
-            self.due_jobs.push((key, job.task));
+            self.staged.due_jobs.push((key, job.task));
         }
         Ok(())
     }

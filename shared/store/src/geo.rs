@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use geohash::Coord;
 use octane_policy::place::Point;
 
-const EARTH_RADIUS_KM: f64 = 6_371.008_8;
+pub(crate) const EARTH_RADIUS_KM: f64 = 6_371.008_8;
 const STORED_PRECISION: usize = 9;
 /// Each cell costs a query. The whole globe is 32 cells at the coarsest precision.
 const MOST_CELLS: usize = 12;

@@ -47,6 +47,7 @@ impl Sweep {
             | Task::WithdrawFromPastRides { .. }
             | Task::LeaveIntercom { .. }
             | Task::AcknowledgePurchase { .. }
+            | Task::WithdrawRequests { .. }
             | Task::Backfill { .. }
             | Task::Push { .. } => Self::Delivery,
         }
@@ -92,7 +93,7 @@ impl Document for Job {
     const DERIVED: &[&str] = &["sweep", "people"];
 
     fn format(&self) -> i64 {
-        if matches!(self.task, Task::Backfill { .. }) { 2 } else { FIRST_FORMAT }
+        if matches!(self.task, Task::Backfill { .. } | Task::WithdrawRequests { .. }) { 2 } else { FIRST_FORMAT }
     }
 
     fn derived(&self) -> Vec<(&'static str, Value)> {
@@ -105,11 +106,25 @@ impl Document for Job {
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "camelCase")]
 pub struct JobSummary {
+    #[serde(default)]
+    task: TaskKind,
     pub due_at: Time,
     pub failures: u32,
     pub last_error: Option<String>,
     /// The id of the request that queued it, or that queued the job which did.
     pub queued_by: Option<String>,
+}
+
+#[derive(Clone, Debug, Default, Serialize, Deserialize, JsonSchema)]
+#[serde(default)]
+struct TaskKind {
+    kind: String,
+}
+
+impl JobSummary {
+    pub fn is_push(&self) -> bool {
+        self.task.kind == "push"
+    }
 }
 
 impl Document for JobSummary {

@@ -10,12 +10,15 @@ use octane_policy::buddies::{Pair, SearchLog};
 use octane_policy::favorites::Favorite;
 use octane_policy::groups::{Group, GroupBook, Membership};
 use octane_policy::ids::{LedgerKey, NoticeId, SubscriptionKey, is_plain};
+use octane_policy::rates::Tally;
 use octane_policy::rides::{Ride, Seat};
 use octane_policy::transfers::Offer;
 use octane_policy::{Account, GroupId, OfferId, RideId, SessionId, Uid};
 
-use crate::documents::{Device, EndedSession, InboxNotice, Receipt};
-use crate::random::digest;
+use crate::documents::{Device, EndedSession, InboxNotice, Receipt, Secret};
+use crate::jobs::Job;
+use crate::random::{digest, entropy};
+use crate::wishes::Wish;
 
 /// A document's path below the database's root.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -79,6 +82,11 @@ pub fn search_log(uid: &Uid) -> Key<SearchLog> {
     Key::new(format!("users/{}/limits/search", user_id(uid)))
 }
 
+/// `topic` names what is counted.
+pub fn tally(uid: &Uid, topic: &str) -> Key<Tally> {
+    Key::new(format!("users/{}/limits/{}", user_id(uid), digest(&[topic])))
+}
+
 pub fn ride(id: &RideId) -> Key<Ride> {
     Key::new(format!("rides/{id}"))
 }
@@ -128,4 +136,17 @@ pub fn device(token: &str) -> Key<Device> {
 
 pub fn receipt(uid: &Uid, request_id: &str) -> Key<Receipt> {
     Key::new(format!("receipts/{}", digest(&[uid.as_str(), request_id])))
+}
+
+/// `None` for text that is no job's id.
+pub fn job(id: &str) -> Option<Key<Job>> {
+    is_plain(id).then(|| Key::new(format!("jobs/{id}")))
+}
+
+pub fn new_wish() -> Key<Wish> {
+    Key::new(format!("wishes/{}", entropy()))
+}
+
+pub fn page_token_secret() -> Key<Secret> {
+    Key::new("secrets/pageTokens".to_owned())
 }

@@ -6,6 +6,7 @@ use octane_policy::billing::Subscription;
 use octane_policy::buddies::{Pair, SearchLog};
 use octane_policy::favorites::Favorite;
 use octane_policy::groups::{Group, GroupBook, Membership};
+use octane_policy::rates::Tally;
 use octane_policy::rides::{Ride, Seat};
 use octane_policy::transfers::Offer;
 use schemars::generate::SchemaSettings;
@@ -14,15 +15,17 @@ use schemars::{JsonSchema, Schema, SchemaGenerator};
 use serde_json::{Map, Value, json};
 
 use crate::codec::{self, FIRST_FORMAT, Fields};
-use crate::documents::{AuditEvent, Device, EndedSession, InboxNotice, Receipt};
+use crate::documents::{AuditEvent, Device, EndedSession, InboxNotice, Receipt, Secret};
 use crate::jobs::Job;
 use crate::positions::Board;
+use crate::wishes::Wish;
 use crate::{Document, Path, StoreError, StoreResult};
 
 pub struct Kind {
     /// With a name in braces for each id.
     pub path: &'static str,
     pub derived: &'static [&'static str],
+    carried: &'static [&'static str],
     schema: fn(&mut SchemaGenerator) -> Schema,
     /// The fields with which this release would write a stored document back.
     pub(crate) rewritten: fn(&Path, &Fields) -> StoreResult<Fields>,
@@ -32,6 +35,7 @@ const fn kind<T: Document + JsonSchema>(path: &'static str) -> Kind {
     Kind {
         path,
         derived: T::DERIVED,
+        carried: T::CARRIED,
         schema: |generator| generator.subschema_for::<T>(),
         rewritten: |path, fields| codec::encode(path, &codec::decode::<T>(path, fields)?),
     }
@@ -43,7 +47,8 @@ pub const KINDS: &[Kind] = &[
     kind::<AuditEvent>("users/{uid}/audit/{id}"),
     kind::<EndedSession>("users/{uid}/sessions/{id}"),
     kind::<Favorite>("users/{uid}/favorites/{hash}"),
-    kind::<SearchLog>("users/{uid}/limits/{name}"),
+    kind::<SearchLog>("users/{uid}/limits/search"),
+    kind::<Tally>("users/{uid}/limits/{hash}"),
     kind::<Ride>("rides/{id}"),
     kind::<Seat>("rides/{id}/seats/{uid}"),
     kind::<Board>("rides/{id}/positions/{number}"),
@@ -56,6 +61,8 @@ pub const KINDS: &[Kind] = &[
     kind::<Subscription>("subscriptions/{hash}"),
     kind::<LedgerEntry>("ledger/{hash}"),
     kind::<Receipt>("receipts/{hash}"),
+    kind::<Wish>("wishes/{id}"),
+    kind::<Secret>("secrets/pageTokens"),
     kind::<Job>("jobs/{id}"),
 ];
 
@@ -76,8 +83,8 @@ pub(crate) fn check_format(path: &Path, fields: &Fields) -> StoreResult<()> {
         return Ok(());
     }
     let collection = path.collection();
-    let kind = Kind::of(&collection).ok_or(StoreError::NewerFormat { collection, format })?;
-    (kind.rewritten)(path, fields).map(drop)
+    let known = KINDS.iter().any(|kind| kind.collection() == collection && (kind.rewritten)(path, fields).is_ok());
+    if known { Ok(()) } else { Err(StoreError::NewerFormat { collection, format }) }
 }
 
 /// A JSON Schema of each kind of document. It holds no comments, so it changes only when what is stored does.
@@ -85,7 +92,10 @@ pub fn schema() -> Value {
     let without_comments = RecursiveTransform(|schema: &mut Schema| drop(schema.remove("description")));
     let mut generator = SchemaSettings::draft2020_12().with_transform(without_comments).into_generator();
     let describe = |kind: &Kind| {
-        (kind.path.to_owned(), json!({"document": (kind.schema)(&mut generator), "derived": kind.derived}))
+        (
+            kind.path.to_owned(),
+            json!({"document": (kind.schema)(&mut generator), "derived": kind.derived, "carried": kind.carried}),
+        )
     };
     let kinds: Map<_, _> = KINDS.iter().map(describe).collect();
     let mut definitions = generator.take_definitions(true);

@@ -16,13 +16,21 @@ pub(crate) struct Patch {
     fields: Fields,
     mask: Vec<String>,
     transforms: Vec<FieldTransform>,
-    must_exist: bool,
+    pub must_exist: bool,
+    pub reports_position: bool,
 }
 
 impl Patch {
     pub fn of(path: Path) -> Self {
-        Self { path, fields: Fields::new(), mask: Vec::new(), transforms: Vec::new(), must_exist: false }
-            .raise(FORMAT_FIELD, FIRST_FORMAT)
+        Self {
+            path,
+            fields: Fields::new(),
+            mask: Vec::new(),
+            transforms: Vec::new(),
+            must_exist: false,
+            reports_position: false,
+        }
+        .raise(FORMAT_FIELD, FIRST_FORMAT)
     }
 
     pub fn set(mut self, field_path: &str, new_value: Value) -> Self {

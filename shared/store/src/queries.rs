@@ -10,9 +10,13 @@ use octane_policy::{Account, GroupId, RideId, Time, Uid};
 
 use crate::Direction::{Ascending, Descending};
 use crate::codec::value;
-use crate::documents::{AuditEvent, Device, EndedSession, InboxNotice, Receipt};
+use crate::documents::{AuditEvent, Device, EndedSession, InboxNotice, Receipt, Unread};
 use crate::jobs::{Job, JobSummary, Sweep};
+use crate::wishes::Wish;
 use crate::{Query, Shape, keys, text};
+
+/// Firestore's limit on the values that one field may be matched against.
+pub const MOST_ALTERNATIVES: usize = 30;
 
 const ONE: bool = false;
 const ALL: bool = true;
@@ -71,6 +75,9 @@ shapes! {
     DUE_JOBS = ONE "jobs" ["sweep"] by "dueAt" Ascending;
     FAILING_JOBS = ONE "jobs" ["sweep"] by "failures" Descending;
     JOBS_NAMING = ONE "jobs" has "people" [];
+    LIMITS = ONE "limits" [];
+    WISHES_WAITING = ONE "wishes" ["queue"];
+    WISHES_NAMING = ONE "wishes" has "people" [];
     EVERY_ACCOUNT = ONE "users" [];
     EVERY_GROUP = ONE "groups" [];
     EVERY_OFFER = ONE "offers" [];
@@ -117,6 +124,23 @@ pub fn favorites(uid: &Uid) -> Query<Favorite> {
 
 pub fn devices(uid: &Uid) -> Query<Device> {
     Query::new(DEVICES, vec![value(uid)])
+}
+
+/// The devices of up to [`MOST_ALTERNATIVES`] users.
+pub fn devices_of_any(uids: &[&Uid]) -> Query<Device> {
+    Query::new(DEVICES, vec![value(uids)])
+}
+
+pub fn limits(uid: &Uid) -> Query<Unread> {
+    Query::new(LIMITS, vec![]).under(keys::account(uid))
+}
+
+pub fn wishes_waiting(queue: &str) -> Query<Wish> {
+    Query::new(WISHES_WAITING, vec![value(queue)])
+}
+
+pub fn wishes_naming(uid: &Uid) -> Query<Wish> {
+    Query::new(WISHES_NAMING, vec![value(uid)])
 }
 
 pub fn receipts_naming(uid: &Uid) -> Query<Receipt> {
@@ -168,6 +192,10 @@ pub fn groups_in_cell(geohash: &str) -> Query<Group> {
     Query::new(GROUPS_IN_CELL, vec![]).starting_with(geohash)
 }
 
+pub(crate) fn groups_between(first_geohash: &str, last_geohash: &str) -> Query<Group> {
+    Query::new(GROUPS_IN_CELL, vec![]).at_least(first_geohash).at_most(last_geohash)
+}
+
 pub fn memberships(group: &GroupId) -> Query<Membership> {
     Query::new(MEMBERSHIPS, vec![]).under(keys::group(group))
 }
@@ -187,6 +215,10 @@ pub fn memberships_of(uid: &Uid) -> Query<Membership> {
 
 pub fn groups_joined(uid: &Uid) -> Query<Membership> {
     Query::new(GROUPS_JOINED, vec![value(uid), value(Standing::Member)])
+}
+
+pub fn groups_requested(uid: &Uid) -> Query<Membership> {
+    Query::new(GROUPS_JOINED, vec![value(uid), value(Standing::Requested)])
 }
 
 pub fn voided_memberships(account: &Account) -> Query<Membership> {

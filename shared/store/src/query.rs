@@ -43,7 +43,7 @@ pub struct Shape {
 pub struct Query<T> {
     shape: &'static Shape,
     parent: Path,
-    /// For `contains`, then for each of `equal`.
+    /// For `contains`, then for each of `equal`. An array matches any of its values.
     values: Vec<Value>,
     range: Vec<(Operator, Value)>,
     after: Option<Cursor>,
@@ -125,7 +125,8 @@ impl<T: Document> Query<T> {
         (placed && sound && *collection == self.shape.collection).then_some(cursor)
     }
 
-    fn scope(&self) -> String {
+    /// Differs between any two queries.
+    pub fn scope(&self) -> String {
         let bounds = self.values.iter().chain(self.range.iter().map(|(_, bound)| bound));
         let bounds = serde_json::to_string(&bounds.map(SortValue::of).collect::<Vec<_>>()).unwrap_or_default();
         digest(&[self.shape.name, &self.parent.0, &bounds]).to_string()
@@ -191,6 +192,8 @@ impl<T: Document> Query<T> {
         let mut filters: Vec<_> = exact
             .chain(range)
             .map(|((name, operator), operand)| {
+                let is_a_choice = matches!(operand.value_type, Some(ValueType::ArrayValue(_)));
+                let operator = if is_a_choice { Operator::In } else { operator };
                 let filter = FieldFilter { field: field(name), op: operator.into(), value: Some(operand.clone()) };
                 Filter { filter_type: Some(FilterType::FieldFilter(filter)) }
             })

@@ -1,9 +1,10 @@
-//! Bits for ids.
+//! Bits for ids, and the real time.
 
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::time::{SystemTime, UNIX_EPOCH};
 
 use aws_lc_rs::digest::{Context, SHA256};
+use octane_policy::Time;
 use octane_policy::ids::Entropy;
 
 /// 128 bits that cannot be guessed.
@@ -12,6 +13,10 @@ pub fn entropy() -> Entropy {
     let mut bytes = [0; 16];
     getrandom::fill(&mut bytes).expect("the system's random generator works");
     Entropy(u128::from_be_bytes(bytes))
+}
+
+pub fn real_time() -> Time {
+    Time::from_millis(SystemTime::now().duration_since(UNIX_EPOCH).map_or(0, |time| time.as_millis() as i64))
 }
 
 /// Unique bits that rise within a process, so that entries of one millisecond keep their order.

@@ -64,6 +64,15 @@ const SCENARIOS = [
     'cancelling an offer',
     async (sandbox) => void (await queue((await stage.rideOnOffer(sandbox)).rider, 'request-account-deletion')),
   ],
+  [
+    'withdrawRequests',
+    'of a user who asked for deletion',
+    async (sandbox) => {
+      const { owner, member } = await stage.groupWithMember(sandbox, { requireApproval: true });
+      await member.call('send-buddy-request', { uid: owner.uid });
+      await queue(member, 'request-account-deletion');
+    },
+  ],
   ['expireBuddyRequest', 'forgetting a request', later(31 * DAY, stage.buddyRequest)],
   ['closeRide', 'ending a segment', later(6 * HOUR, stage.riding)],
   ['advanceLapse', 'announcing the freeze', later(7 * DAY, lapsedOwner)],

@@ -14,7 +14,10 @@ const ignore = () => {};
 /** A sandbox whose functions reach Firestore through `sandbox.proxy`. Stopping it stops both. */
 export async function startProxiedSandbox(options = {}) {
   const proxy = new FirestoreProxy();
-  const sandbox = await startSandbox({ ...options, args: ['--firestore-via', await proxy.listen()] });
+  const sandbox = await startSandbox({
+    ...options,
+    args: [...(options.args ?? []), '--firestore-via', await proxy.listen()],
+  });
   proxy.connect(sandbox.firestoreHost);
   const stop = sandbox.stop;
   return Object.assign(sandbox, { proxy, stop: () => stop().then(() => proxy.close()) });
@@ -48,7 +51,7 @@ class FirestoreProxy {
 
   /**
    * Runs `action` while `decide({method, text})` is asked about each call, whose bytes are `text`. It gives BEFORE,
-   * AFTER, nothing to let the call pass, or a function to await between the call's landing and its reply.
+   * AFTER, a gRPC {code, message} to fail it with, nothing to let the call pass, or a function to await between the call's landing and its reply.
    */
   async during(decide, action) {
     this.#decide = decide;
@@ -68,6 +71,10 @@ class FirestoreProxy {
     const body = await drain(stream);
     const fate = await this.#decide({ method: headers[':path'].split('/').pop(), text: body.toString('latin1') });
     if (fate === BEFORE) return stream.respond({ ...GRPC_HEADERS, ...UNAVAILABLE }, { endStream: true });
+    if (fate?.code) {
+      const status = { 'grpc-status': `${fate.code}`, 'grpc-message': encodeURIComponent(fate.message) };
+      return stream.respond({ ...GRPC_HEADERS, ...status }, { endStream: true });
+    }
 
     const reply = await this.#forward(headers, body);
     if (typeof fate === 'function') await fate();

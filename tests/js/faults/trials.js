@@ -104,7 +104,7 @@ class Trials {
     const decide = (call) => {
       calls.push({ ...call, name: nameOf(call) });
       if (calls.at(-1).name === fault?.name) struck = call;
-      // The product tries a read twice, so a struck read goes on failing until the request ends.
+      // The product tries a read again, so a struck read goes on failing until the request ends.
       if (call === struck || (call.method !== 'Commit' && call.text === struck?.text)) return fault.when;
     };
     const first = await sandbox.proxy.during(decide, scenario.send);
@@ -120,6 +120,10 @@ class Trials {
     documentsIn(database, 'subscriptions').forEach((record) => delete record.lookups);
     // A retry is another request, and its jobs say so.
     documentsIn(database, 'jobs').forEach((job) => delete job.queuedBy);
+    // A look-up that was made counts, whatever became of its call.
+    for (const [path, { uses }] of Object.entries(database).filter(([, document]) => document)) {
+      if (uses?.every((use) => !use.name)) delete database[path];
+    }
     scenario.excuse?.(database);
     return { calls, database, struck: Boolean(struck), surfaced: first.failed || Boolean(first.jobFailed) };
   }

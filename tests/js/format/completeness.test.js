@@ -10,11 +10,16 @@ const { database } = readSnapshot();
 const jobs = documentsIn(database, 'jobs');
 const distinct = (values) => [...new Set(values)].sort();
 
-const ADDED_SINCE = { jobKinds: ['backfill'], fields: ['Job.queuedBy'] };
+const ADDED_SINCE = {
+  collections: ['secrets', 'wishes'],
+  jobKinds: ['backfill', 'withdrawRequests'],
+  structs: ['Secret', 'Tally', 'Use', 'Wish'],
+  fields: ['Board.boards', 'Entry.shown', 'Job.queuedBy', 'Ride.closed'],
+};
 
 /** Each stored struct, as {name, fields: [{field, optional}]}. */
 function storedStructs() {
-  const structs = Object.entries(STORED.$defs).filter(([, schema]) => schema.properties);
+  const structs = Object.entries(STORED.$defs).filter(([name, schema]) => schema.properties && !ADDED_SINCE.structs.includes(name));
   return structs.map(([name, { properties, required = [] }]) => ({
     name,
     fields: Object.keys(properties).map((field) => ({ field, optional: !required.includes(field) })),
@@ -33,7 +38,7 @@ test('every document in the snapshot is of format 1', () => {
 });
 
 test('the snapshot has every collection', () => {
-  assert.deepEqual(distinct(Object.keys(database).map(collectionOf)), collections());
+  assert.deepEqual(distinct([...Object.keys(database).map(collectionOf), ...ADDED_SINCE.collections]), collections());
 });
 
 test('the snapshot has every kind of job, one half done and one that has failed', () => {

@@ -3,13 +3,13 @@ import assert from 'node:assert/strict';
 import { after, before, test } from 'node:test';
 import { isDeepStrictEqual } from 'node:util';
 
-import { collections } from '../faults/catalogue.js';
 import { collectionOf, documentsIn, dump } from '../faults/database.js';
 import { assertTryAgain, FAVORITE } from '../faults/stage.js';
 import { DAY, startSandbox } from '../support/sandbox.js';
 import { adding, openSnapshot, readSnapshot, SETTINGS, signInAll } from './snapshot.js';
 
-const { ids } = readSnapshot();
+const { ids, database: saved } = readSnapshot();
+const collections = () => [...new Set(Object.keys(saved).map(collectionOf))].sort();
 const NEWER = { format: 2, addedLater: 'must survive' };
 let sandbox, people;
 

@@ -1,14 +1,12 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
+import { distanceKm, pointAt as pointAtTurn } from '../support/globe.js';
 import { DAY } from '../support/sandbox.js';
 import { ids, newClub, sharedSandbox, wholePages } from './club.js';
 
 const sandbox = sharedSandbox();
-const EARTH_RADIUS_KM = 6371;
 /** Distances this close count as equal, which allows for any usual figure for the Earth's radius. */
 const slack = (km) => km * 1e-5 + 1e-9;
-const radians = (degrees) => (degrees * Math.PI) / 180;
-const degrees = (angle) => (angle * 180) / Math.PI;
 const planted = [];
 
 let seed = 95;
@@ -17,23 +15,8 @@ function random() {
   return seed / 2147483647;
 }
 
-function distanceKm(from, to) {
-  const northing = Math.sin(radians(to.lat - from.lat) / 2) ** 2;
-  const easting =
-    Math.sin(radians(to.lng - from.lng) / 2) ** 2 * Math.cos(radians(from.lat)) * Math.cos(radians(to.lat));
-  return 2 * EARTH_RADIUS_KM * Math.asin(Math.sqrt(Math.min(1, northing + easting)));
-}
-
 /** The point `km` from `centre` in a random direction. */
-function pointAt(centre, km) {
-  const [angle, bearing, lat] = [km / EARTH_RADIUS_KM, random() * 2 * Math.PI, radians(centre.lat)];
-  const north = Math.sin(angle) * Math.cos(bearing);
-  const x = Math.cos(angle) * Math.cos(lat) - north * Math.sin(lat);
-  const y = Math.sin(angle) * Math.sin(bearing);
-  const z = Math.cos(angle) * Math.sin(lat) + north * Math.cos(lat);
-  const lng = ((centre.lng + degrees(Math.atan2(y, x)) + 540) % 360) - 180;
-  return { lat: degrees(Math.atan2(z, Math.hypot(x, y))), lng };
-}
+const pointAt = (centre, km) => pointAtTurn(centre, km, random());
 
 async function plant(points, name = 'Planted') {
   let owner;

@@ -4,7 +4,7 @@ import { newClub, sharedSandbox, times, uids, wholePages } from '../groups/club.
 
 const sandbox = sharedSandbox();
 
-test('users to be deleted vanish from every list at once, pages stay whole, and cancelling brings them back', async () => {
+test('users to be deleted vanish from every list at once, pages stay whole, and cancelling brings back all but their requests', async () => {
   const club = await newClub(sandbox);
   const { owner, groupId } = club;
   const guarded = (await owner.createGroup({ settings: { requireApproval: true } })).id;
@@ -19,17 +19,19 @@ test('users to be deleted vanish from every list at once, pages stay whole, and 
     await owner.call('accept-buddy-request', { uid: person.uid });
     await keen.call('send-buddy-request', { uid: person.uid });
   }
+  const WITHDRAWN = true;
   const lists = [
     [owner, 'list-members', { groupId }, [owner]],
     [owner, 'list-participants', { rideId }, [owner]],
-    [owner, 'list-join-requests', { groupId: guarded }],
+    [owner, 'list-join-requests', { groupId: guarded }, [], WITHDRAWN],
     [owner, 'list-buddies', {}],
-    [popular, 'list-buddy-requests', {}],
+    [popular, 'list-buddy-requests', {}, [], WITHDRAWN],
     [keen, 'list-buddy-requests', {}],
     [owner, 'search-users', { query: 'fader' }],
   ];
-  const checkLists = async (shown) => {
-    for (const [reader, name, data, others = []] of lists) {
+  const checkLists = async (listed) => {
+    for (const [reader, name, data, others = [], withdrawn] of lists) {
+      const shown = withdrawn ? staying : listed;
       for (const pageSize of [1, 2, 50]) {
         assert.deepEqual(uids(await wholePages(reader, name, data, pageSize)), uids([...shown, ...others]), name);
       }

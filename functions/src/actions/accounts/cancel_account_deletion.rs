@@ -20,6 +20,6 @@ impl Callable for CancelAccountDeletion {
         let mut account = call.caller()?;
         call.work.apply(account.cancel_deletion(call.now())?)?;
         call.work.save(&account)?;
-        AccountResult::of(&mut call.work, account).await
+        AccountResult::of(call.work, account).await
     }
 }

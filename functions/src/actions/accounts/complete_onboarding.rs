@@ -23,6 +23,6 @@ impl Callable for CompleteOnboarding {
         let mut account = call.caller()?;
         account.complete_onboarding(self.name.0);
         call.work.save(&account)?;
-        AccountResult::of(&mut call.work, account).await
+        AccountResult::of(call.work, account).await
     }
 }

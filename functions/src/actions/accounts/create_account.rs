@@ -40,6 +40,6 @@ impl Callable for CreateAccount {
         };
         call.work.apply(account.link_identities(&ledger_keys))?;
         call.work.save(&account)?;
-        AccountResult::of(&mut call.work, account).await
+        AccountResult::of(call.work, account).await
     }
 }

@@ -19,6 +19,6 @@ impl Callable for GetAccount {
 
     async fn run(self, call: &mut Call<'_>) -> Result<AccountResult> {
         let account = call.caller()?;
-        AccountResult::of(&mut call.work, account).await
+        AccountResult::of(call.work, account).await
     }
 }

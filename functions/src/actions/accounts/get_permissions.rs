@@ -58,7 +58,7 @@ impl Callable for GetPermissions {
             (Some(Asset::Group(_)), Err(refusal)) => refuse_all(GROUP_ACTIONS, &refusal),
             (Some(Asset::Ride(id)), Ok(())) => {
                 let scene = call.open_ride(&id).await?;
-                let offer = scenes::offer::find(&mut call.work, scene.ride.offer_id.as_ref()).await?;
+                let offer = scenes::offer::find(call.work, scene.ride.offer_id.as_ref()).await?;
                 decide_all(RIDE_ACTIONS, &AssetFacts { scene, offer })
             }
             (Some(Asset::Group(id)), Ok(())) => for_group(call, &id).await?,
@@ -83,17 +83,17 @@ fn has<Facts>(actions: &[Action<Facts>], name: &str) -> bool {
 
 async fn for_group(call: &mut Call<'_>, id: &GroupId) -> Result<Decisions> {
     let caller = call.caller()?;
-    let scene = match scenes::group::assemble(&call.work, caller.clone(), id, None)? {
+    let scene = match scenes::group::assemble(call.work, caller.clone(), id, None)? {
         Ok(scene) => scene,
         // Someone who asked to join a private group can take that back, and do nothing else there.
         Err(hidden) => {
-            let cancel = scenes::group::open_to_cancel_request(&mut call.work, caller, id).await?.may_cancel_request();
+            let cancel = scenes::group::open_to_cancel_request(call.work, caller, id).await?.may_cancel_request();
             let others =
                 refuse_all(GROUP_ACTIONS, &hidden).into_iter().filter(|(name, _)| *name != "cancel-join-request");
             return Ok(others.chain([("cancel-join-request", cancel)]).collect());
         }
     };
-    let offer = scenes::offer::find(&mut call.work, scene.book.offer_id.as_ref()).await?;
+    let offer = scenes::offer::find(call.work, scene.book.offer_id.as_ref()).await?;
     Ok(decide_all(GROUP_ACTIONS, &AssetFacts { scene, offer }))
 }
 

@@ -6,7 +6,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use crate::app::error::Result;
-use crate::call::paging::{Page, PageSize, PageToken, Paging};
+use crate::call::paging::{Page, PageSize, PageToken};
 use crate::call::{Call, Callable};
 
 /// What changed a user's access, when and why, newest first. Needs the custom claim `operator: true`.
@@ -33,9 +33,9 @@ impl Callable for ListAuditEvents {
     type Output = Page<AuditEvent>;
 
     async fn run(self, call: &mut Call<'_>) -> Result<Self::Output> {
-        let paging = Paging::new(self.page_size, self.page_token);
+        let paging = call.paging(self.page_size, self.page_token);
         paging
-            .rows(&mut call.work, queries::audit_trail(&self.uid).passing_over_newer(), |event| {
+            .rows(call.work, queries::audit_trail(&self.uid).passing_over_newer(), |event| {
                 Some(AuditEvent { at: event.at, entry: event.entry })
             })
             .await

@@ -37,6 +37,6 @@ impl Callable for OpenApp {
         call.work.apply(account.link_identities(&call.ledger_keys()?))?;
         let expiry_notice = account.take_expiry_notice(call.now()).map(|expires_at| ExpiryNotice { expires_at });
         call.work.save(&account)?;
-        Ok(Opened { account: AccountResult::of(&mut call.work, account).await?.account, expiry_notice })
+        Ok(Opened { account: AccountResult::of(call.work, account).await?.account, expiry_notice })
     }
 }

@@ -23,6 +23,6 @@ impl Callable for RequestAccountDeletion {
         call.work.apply(account.request_deletion(call.now())?)?;
         call.work.apply(account.link_identities(&call.ledger_keys()?))?;
         call.work.save(&account)?;
-        AccountResult::of(&mut call.work, account).await
+        AccountResult::of(call.work, account).await
     }
 }

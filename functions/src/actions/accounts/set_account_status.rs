@@ -1,6 +1,6 @@
 use octane_policy::accounts::{Ban, Gate};
 use octane_policy::{Reason, Uid};
-use octane_store::{Path, keys};
+use octane_store::{Path, Priority, keys};
 use schemars::JsonSchema;
 use serde::Deserialize;
 
@@ -31,6 +31,7 @@ enum OperatorStatus {
 impl Callable for SetAccountStatus {
     const NAME: &str = "set-account-status";
     const GATE: Gate = Gate::Operator;
+    const PRIORITY: Priority = Priority::Urgent;
     type Output = Empty;
 
     fn reads(&self, _: &Call) -> Vec<Path> {

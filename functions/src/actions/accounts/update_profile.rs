@@ -22,6 +22,6 @@ impl Callable for UpdateProfile {
         let mut account = call.caller()?;
         call.work.apply(account.update_profile(self.name.map(|name| name.0), self.share_location))?;
         call.work.save(&account)?;
-        AccountResult::of(&mut call.work, account).await
+        AccountResult::of(call.work, account).await
     }
 }

@@ -3,7 +3,7 @@
 
 use octane_billing::revenuecat::{self, Concerned};
 use octane_policy::billing::{Reference, aliases_to_refresh};
-use octane_store::keys;
+use octane_store::{DueJobs, Work, keys};
 
 use crate::app::error::Result;
 use crate::app::{App, retry};
@@ -12,14 +12,13 @@ use crate::scenes::subscription::refresh;
 
 pub async fn follow(app: &App, references: impl IntoIterator<Item = Reference>) -> Result {
     for reference in references {
-        let due = retry::on_conflict(|| commit_refresh(app, &reference)).await?;
+        let due = retry::urgently(app, |work| commit_refresh(app, work, &reference)).await?;
         jobs::work_off(app, due).await;
     }
     Ok(())
 }
 
-async fn commit_refresh(app: &App, reference: &Reference) -> Result<jobs::DueJobs> {
-    let mut work = app.work();
+async fn commit_refresh(app: &App, mut work: Work, reference: &Reference) -> Result<DueJobs> {
     refresh(app, &mut work, reference, None).await?;
     Ok(work.commit().await?)
 }

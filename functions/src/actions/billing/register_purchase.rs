@@ -10,6 +10,7 @@ use crate::actions::accounts::view::AccountResult;
 use crate::app::error::{Error, Result};
 use crate::call::args::{Text, Word};
 use crate::call::{Call, Callable, Need};
+use crate::scenes::lookups::{self, Service};
 use crate::scenes::subscription::refresh;
 
 /// Call after a purchase or a restore. It asks the store and applies the answer, without waiting for a webhook.
@@ -30,7 +31,8 @@ impl Callable for RegisterPurchase {
     async fn run(self, call: &mut Call<'_>) -> Result<AccountResult> {
         let caller = call.caller()?;
         if let Some(reference) = self.reference(call)? {
-            match refresh(call.app, &mut call.work, &reference, Some(&caller)).await {
+            lookups::allow(call.app, &caller, Service::Stores, 1).await??;
+            match refresh(call.app, call.work, &reference, Some(&caller)).await {
                 Err(Error::Lookup(LookupError::Unknown)) => {
                     return Err(Refusal::invalid("token", "is not a purchase that the store knows").into());
                 }
@@ -38,7 +40,7 @@ impl Callable for RegisterPurchase {
             }
         }
         let account = call.work.loaded(&keys::account(call.uid))?.unwrap_or(caller);
-        AccountResult::of(&mut call.work, account).await
+        AccountResult::of(call.work, account).await
     }
 }
 

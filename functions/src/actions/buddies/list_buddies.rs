@@ -5,7 +5,7 @@ use serde::Deserialize;
 
 use crate::actions::views::{Person, listed};
 use crate::app::error::Result;
-use crate::call::paging::{Page, PageSize, PageToken, Paging};
+use crate::call::paging::{Page, PageSize, PageToken};
 use crate::call::{Call, Callable};
 
 /// The caller's buddies.
@@ -22,15 +22,10 @@ impl Callable for ListBuddies {
     type Output = Page<Person>;
 
     async fn run(self, call: &mut Call<'_>) -> Result<Self::Output> {
-        let (paging, uid) = (Paging::new(self.page_size, self.page_token), call.uid);
+        let (paging, uid) = (call.paging(self.page_size, self.page_token), call.uid);
         let show = |work: &Work, pair: Pair| Ok(listed(work, pair.other_than(uid))?.as_ref().map(Person::of));
         paging
-            .joined(
-                &mut call.work,
-                queries::buddies_of(uid),
-                |pair| vec![keys::account(pair.other_than(uid)).path],
-                show,
-            )
+            .joined(call.work, queries::buddies_of(uid), |pair| vec![keys::account(pair.other_than(uid)).path], show)
             .await
     }
 }

@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::actions::views::{Person, listed};
 use crate::app::error::Result;
-use crate::call::paging::{Page, PageSize, PageToken, Paging};
+use crate::call::paging::{Page, PageSize, PageToken};
 use crate::call::{Call, Callable};
 
 /// The open requests to and from the caller.
@@ -37,7 +37,7 @@ impl Callable for ListBuddyRequests {
     type Output = Page<BuddyRequest>;
 
     async fn run(self, call: &mut Call<'_>) -> Result<Self::Output> {
-        let (paging, uid) = (Paging::new(self.page_size, self.page_token), call.uid);
+        let (paging, uid) = (call.paging(self.page_size, self.page_token), call.uid);
         let show = |work: &Work, pair: Pair| {
             let open = listed(work, pair.other_than(uid))?.zip(pair.requester(work.now()));
             Ok(open.map(|(other, requester)| BuddyRequest {
@@ -46,6 +46,6 @@ impl Callable for ListBuddyRequests {
             }))
         };
         let reads = |pair: &Pair| vec![keys::account(pair.other_than(uid)).path];
-        paging.joined(&mut call.work, queries::buddy_requests_of(uid), reads, show).await
+        paging.joined(call.work, queries::buddy_requests_of(uid), reads, show).await
     }
 }

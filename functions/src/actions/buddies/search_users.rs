@@ -6,7 +6,7 @@ use serde::Deserialize;
 use crate::actions::views::Person;
 use crate::app::error::Result;
 use crate::call::args::Name;
-use crate::call::paging::{Page, PageSize, PageToken, Paging};
+use crate::call::paging::{Page, PageSize, PageToken};
 use crate::call::{Call, Callable};
 
 /// Other active users whose name starts with `query`, ignoring case and accents. 100 calls an hour.
@@ -37,8 +37,6 @@ impl Callable for SearchUsers {
         log.record(call.now())?;
         call.work.put(&key, &log)?;
         let show = |person: Account| (person.uid != *uid).then(|| Person::of(&person));
-        Paging::new(self.page_size, self.page_token)
-            .rows(&mut call.work, queries::accounts_by_name(&self.query), show)
-            .await
+        call.paging(self.page_size, self.page_token).rows(call.work, queries::accounts_by_name(&self.query), show).await
     }
 }

@@ -9,7 +9,6 @@ use crate::actions::views::Empty;
 use crate::app::error::Result;
 use crate::call::args::{Object, PlaceInput};
 use crate::call::{Call, Callable, Need};
-use crate::scenes::favorites;
 
 /// Saves a place, which must have a `placeId`. Adding it again replaces it.
 #[derive(Deserialize, JsonSchema)]
@@ -30,8 +29,10 @@ impl Callable for AddFavorite {
     async fn run(self, call: &mut Call<'_>) -> Result<Empty> {
         let place = Place::from(self.place);
         let id = place.place_id.clone().ok_or_else(|| Refusal::invalid("place.placeId", "is required"))?;
-        let check = favorites::ask(call.app, [id.clone()].into()).await?.remove(&id).unwrap_or(PlaceCheck::NoAnswer);
-        call.work.put(&keys::favorite(call.uid, &id), &Favorite::add(place, check)?)?;
+        let key = keys::favorite(call.uid, &id);
+        let check = call.places.ask(call.app, &call.caller()?, [id.clone()].into()).await?.remove(&id);
+        let check = check.unwrap_or(PlaceCheck::NoAnswer).or_last_verdict(call.work.loaded(&key)?.as_ref());
+        call.work.put(&key, &Favorite::add(place, check)?)?;
         Ok(Empty {})
     }
 }

@@ -5,9 +5,8 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use crate::app::error::Result;
-use crate::call::paging::{Page, PageSize, PageToken, Paging};
+use crate::call::paging::{Page, PageSize, PageToken};
 use crate::call::{Call, Callable, Need};
-use crate::scenes::favorites;
 
 /// The caller's favorites.
 #[derive(Deserialize, JsonSchema)]
@@ -34,19 +33,25 @@ impl Callable for ListFavorites {
     type Output = Page<FavoritePlace>;
 
     async fn run(self, call: &mut Call<'_>) -> Result<Self::Output> {
-        let paging = Paging::new(self.page_size, self.page_token);
+        let paging = call.paging(self.page_size, self.page_token);
         let show = |Favorite { place, stale }| FavoritePlace { place, stale };
         if self.for_picker != Some(true) {
-            return paging.rows(&mut call.work, queries::favorites(call.uid), |favorite| Some(show(favorite))).await;
+            return paging.rows(call.work, queries::favorites(call.uid), |favorite| Some(show(favorite))).await;
         }
-        // A round that finds stale places marks them and reads the page again without them, so it stays whole.
+        // Places that turn out stale are marked and dropped, and the page is filled up from the rows after it.
+        let (caller, mut round, mut items) = (call.caller()?, paging, Vec::new());
         loop {
-            let fresh = |favorite: Favorite| (!favorite.stale).then(|| show(favorite));
-            let page = paging.clone().rows(&mut call.app.work(), queries::favorites(call.uid), fresh).await?;
-            let ids = page.items.iter().filter_map(|item| item.place.place_id.clone()).collect();
-            if favorites::refresh(call.app, call.uid, ids).await?.values().all(|favorite| !favorite.stale) {
-                return Ok(page);
+            let fresh = |favorite: Favorite| (!favorite.stale).then_some(favorite);
+            let page = round.rows(call.work, queries::favorites(call.uid), fresh).await?;
+            let ids: Vec<_> = page.items.into_iter().filter_map(|favorite| favorite.place.place_id).collect();
+            let mut checked = call.places.refresh(call.app, call.work, &caller, ids.clone()).await?;
+            let kept: Vec<_> = ids.iter().filter_map(|id| checked.remove(id).and_then(fresh)).map(show).collect();
+            let (lacking, dropped) = (round.size - kept.len(), kept.len() < ids.len());
+            items.extend(kept);
+            if !dropped || page.next_page_token.is_none() {
+                return Ok(Page { items, next_page_token: page.next_page_token });
             }
+            round = round.rest(lacking, page.next_page_token);
         }
     }
 }

@@ -17,6 +17,7 @@ pub struct CancelJoinRequest {
 
 impl Callable for CancelJoinRequest {
     const NAME: &str = "cancel-join-request";
+    const CROWDS_ON: Option<&str> = Some("groupId");
     type Output = Empty;
 
     fn reads(&self, call: &Call) -> Vec<Path> {
@@ -25,9 +26,9 @@ impl Callable for CancelJoinRequest {
 
     async fn run(self, call: &mut Call<'_>) -> Result<Empty> {
         let caller = call.caller()?;
-        let mut scene = scenes::group::open_to_cancel_request(&mut call.work, caller, &self.group_id).await?;
+        let mut scene = scenes::group::open_to_cancel_request(call.work, caller, &self.group_id).await?;
         scene.cancel_request()?;
-        scenes::group::save(&mut call.work, &scene, Effects::none())?;
+        scenes::group::save(call.work, &scene, Effects::none())?;
         Ok(Empty {})
     }
 }

@@ -41,7 +41,7 @@ impl Callable for CreateGroup {
         };
         let (id, code) = (GroupId::new(random::entropy()), InviteCode::new(random::entropy()));
         let scene = call.caller()?.create_group(draft, id, code, call.now())?;
-        scenes::group::save(&mut call.work, &scene, Effects::none())?;
+        scenes::group::save(call.work, &scene, Effects::none())?;
         Ok(GroupResult { group: scene.into() })
     }
 }

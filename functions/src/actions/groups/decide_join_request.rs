@@ -19,6 +19,7 @@ pub struct DecideJoinRequest {
 
 impl Callable for DecideJoinRequest {
     const NAME: &str = "decide-join-request";
+    const CROWDS_ON: Option<&str> = Some("groupId");
     type Output = Empty;
 
     fn reads(&self, call: &Call) -> Vec<Path> {
@@ -27,9 +28,9 @@ impl Callable for DecideJoinRequest {
 
     async fn run(self, call: &mut Call<'_>) -> Result<Empty> {
         let mut scene = call.open_group(&self.group_id, None).await?;
-        let (person, mut request) = scenes::group::member(&mut call.work, &self.group_id, &self.uid).await?;
+        let (person, mut request) = scenes::group::member(call.work, &self.group_id, &self.uid).await?;
         let effects = scene.decide_request(person.as_ref().map(|person| (person, &mut request)), self.approve)?;
-        scenes::group::save(&mut call.work, &scene, effects)?;
+        scenes::group::save(call.work, &scene, effects)?;
         call.work.save(&request)?;
         Ok(Empty {})
     }

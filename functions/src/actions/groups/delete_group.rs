@@ -28,7 +28,7 @@ impl Callable for DeleteGroup {
         let mut scene = call.open_group(&self.group_id, None).await?;
         call.work.apply(scene.delete()?)?;
         call.work.save(&scene.caller)?;
-        holdings::delete_group(&mut call.work, &self.group_id, call.uid);
+        holdings::delete_group(call.work, &self.group_id, call.uid);
         Ok(Empty {})
     }
 }

@@ -2,16 +2,16 @@ use octane_policy::Refusal;
 use octane_policy::groups::Group;
 use octane_policy::limits::DEFAULT_RADIUS_KM;
 use octane_policy::place::Point;
-use octane_store::{Cursor, Work, queries, random, text};
+use octane_store::nearest::{Rank, Search};
+use octane_store::{Batch, Cursor, Work, keys, queries, random, text};
 use schemars::JsonSchema;
 use serde::Deserialize;
 
-use super::nearby::{Rank, Search};
 use super::view::{self, GroupView};
 use crate::app::error::Result;
 use crate::call::args::{Object, PointInput, Text, Within};
 use crate::call::paging::{Page, PageSize, PageToken, Paging};
-use crate::call::{Call, Callable};
+use crate::call::{Call, Callable, page_tokens};
 use crate::scenes;
 
 /// Public groups that are not frozen: nearest first if `near` is given, else by name.
@@ -33,7 +33,7 @@ impl Callable for DiscoverGroups {
     type Output = Page<GroupView>;
 
     async fn run(self, call: &mut Call<'_>) -> Result<Self::Output> {
-        let (paging, caller, now) = (Paging::new(self.page_size, self.page_token), call.caller()?, call.now());
+        let (paging, caller, now) = (call.paging(self.page_size, self.page_token), call.caller()?, call.now());
         let prefix = text::fold(&self.query.unwrap_or_default());
         let wanted = |group: &Group| group.is_discoverable(now) && text::fold(&group.name).starts_with(&prefix);
         let Some(centre) = self.near.map(Point::from) else {
@@ -44,21 +44,37 @@ impl Callable for DiscoverGroups {
                 if wanted(&group) { view::listed(work, &caller, &group.id) } else { Ok(None) }
             };
             let reads = |group: &Group| scenes::group::reads(&group.id, &caller.uid);
-            return paging.joined(&mut call.work, queries::groups_by_name(&prefix), reads, show).await;
+            return paging.joined(call.work, queries::groups_by_name(&prefix), reads, show).await;
         };
 
         let radius_km = self.radius_km.map_or(DEFAULT_RADIUS_KM, |radius| radius.0);
         let scope = random::digest(&[&format!("{} {} {radius_km}", centre.lat, centre.lng), &prefix]).to_string();
-        let after = paging.position(|token| Cursor::unseal::<Rank>(&scope, token))?;
-        let search = Search { store: &call.app.store, centre, radius_km, prefix: &prefix, after, wanted: &wanted };
-        let mut ranks = search.nearest(paging.size + 1).await?;
-        let more = ranks.len() > paging.size;
-        ranks.truncate(paging.size);
-        call.work.load(ranks.iter().flat_map(|(_, id)| scenes::group::reads(id, &caller.uid)).collect()).await?;
-        let items = ranks
-            .iter()
-            .filter_map(|(_, id)| view::listed(&call.work, &caller, id).transpose())
-            .collect::<Result<_>>()?;
-        Ok(Page { items, next_page_token: ranks.last().filter(|_| more).map(|last| Cursor::seal(&scope, last)) })
+        let search = Search { centre, radius_km, wanted: &wanted };
+        let after_rank = |token: &str| Cursor::unseal::<Rank>(&scope, token).map(|rank| search.begin(Some(rank)));
+        let resumed = paging.position(&scope, after_rank).await?;
+        // Showing a group takes its book and the caller's membership, and the group too if an earlier page found it.
+        let to_show = paging.size * if resumed.is_some() { 3 } else { 2 };
+        let budget = |work: &Work| Paging::reads_left(work).saturating_sub(to_show);
+        let mut frontier = match resumed {
+            Some(frontier) => frontier,
+            None if prefix.is_empty() => search.begin(None),
+            // A rare name is found by its own index, since the search would have to cross the whole radius for it.
+            None => match call.work.batch(&queries::groups_by_name(&prefix), budget(call.work) / 2).await? {
+                Batch { rows, resume: None } => search.among(&rows),
+                Batch { .. } => search.begin(None),
+            },
+        };
+        let ids = search.next(call.work, &mut frontier, paging.size, budget(call.work)).await?;
+
+        call.work.load(ids.iter().flat_map(|id| scenes::group::reads(id, &caller.uid)).collect()).await?;
+        let mut items = Vec::new();
+        for id in &ids {
+            if call.work.loaded(&keys::group(id))?.is_some_and(|group| wanted(&group)) {
+                items.extend(view::listed(call.work, &caller, id)?);
+            }
+        }
+        let next_page_token =
+            if frontier.is_empty() { None } else { Some(page_tokens::seal(call.app, &scope, &frontier).await?) };
+        Ok(Page { items, next_page_token })
     }
 }

@@ -25,6 +25,7 @@ pub struct JoinResult {
 
 impl Callable for JoinGroup {
     const NAME: &str = "join-group";
+    const CROWDS_ON: Option<&str> = Some("groupId");
     type Output = JoinResult;
 
     fn reads(&self, call: &Call) -> Vec<Path> {
@@ -34,7 +35,7 @@ impl Callable for JoinGroup {
     async fn run(self, call: &mut Call<'_>) -> Result<JoinResult> {
         let mut scene = call.open_group(&self.group_id, self.invite_code.as_deref()).await?;
         let (membership, effects) = scene.join()?;
-        scenes::group::save(&mut call.work, &scene, effects)?;
+        scenes::group::save(call.work, &scene, effects)?;
         Ok(JoinResult { membership })
     }
 }

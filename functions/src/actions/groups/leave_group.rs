@@ -1,5 +1,5 @@
 use octane_policy::GroupId;
-use octane_store::Path;
+use octane_store::{Path, keys};
 use schemars::JsonSchema;
 use serde::Deserialize;
 
@@ -17,18 +17,24 @@ pub struct LeaveGroup {
 
 impl Callable for LeaveGroup {
     const NAME: &str = "leave-group";
+    const CROWDS_ON: Option<&str> = Some("groupId");
     type Output = Empty;
 
     fn reads(&self, call: &Call) -> Vec<Path> {
         scenes::group::reads(&self.group_id, call.uid)
     }
 
+    fn later_reads(&self, call: &Call) -> Vec<Path> {
+        let book = call.work.loaded(&keys::group_book(&self.group_id)).ok().flatten();
+        book.map(|book| scenes::group::seat_reads(&book, call.uid)).unwrap_or_default()
+    }
+
     async fn run(self, call: &mut Call<'_>) -> Result<Empty> {
         let mut scene = call.open_group(&self.group_id, None).await?;
-        let mut seats = scenes::group::seats(&mut call.work, &scene.book, call.uid).await?;
+        let mut seats = scenes::group::seats(call.work, &scene.book, call.uid).await?;
         let effects = scene.leave(&mut seats)?;
-        scenes::group::save(&mut call.work, &scene, effects)?;
-        scenes::group::save_seats(&mut call.work, &seats)?;
+        scenes::group::save(call.work, &scene, effects)?;
+        scenes::group::save_seats(call.work, &seats)?;
         Ok(Empty {})
     }
 }

@@ -5,7 +5,7 @@ use serde::Deserialize;
 
 use super::view::{self, GroupView};
 use crate::app::error::Result;
-use crate::call::paging::{Page, PageSize, PageToken, Paging};
+use crate::call::paging::{Page, PageSize, PageToken};
 use crate::call::{Call, Callable};
 use crate::scenes;
 
@@ -23,9 +23,9 @@ impl Callable for ListGroups {
     type Output = Page<GroupView>;
 
     async fn run(self, call: &mut Call<'_>) -> Result<Self::Output> {
-        let (paging, caller) = (Paging::new(self.page_size, self.page_token), call.caller()?);
+        let (paging, caller) = (call.paging(self.page_size, self.page_token), call.caller()?);
         let reads = |membership: &Membership| scenes::group::reads(&membership.group_id, &caller.uid);
         let show = |work: &Work, membership: Membership| view::listed(work, &caller, &membership.group_id);
-        paging.joined(&mut call.work, queries::groups_joined(&caller.uid), reads, show).await
+        paging.joined(call.work, queries::groups_joined(&caller.uid), reads, show).await
     }
 }

@@ -6,7 +6,7 @@ use serde::Deserialize;
 
 use crate::actions::views::{Person, listed};
 use crate::app::error::Result;
-use crate::call::paging::{Page, PageSize, PageToken, Paging};
+use crate::call::paging::{Page, PageSize, PageToken};
 use crate::call::{Call, Callable};
 use crate::scenes;
 
@@ -32,9 +32,9 @@ impl Callable for ListJoinRequests {
         call.open_group(&self.group_id, None).await?.may_administer()?;
         let show = |work: &Work, request: Membership| Ok(listed(work, &request.uid)?.as_ref().map(Person::of));
         let (paging, query) = (
-            Paging::new(self.page_size, self.page_token),
+            call.paging(self.page_size, self.page_token),
             queries::members_standing(&self.group_id, Standing::Requested),
         );
-        paging.joined(&mut call.work, query, |request| vec![keys::account(&request.uid).path], show).await
+        paging.joined(call.work, query, |request| vec![keys::account(&request.uid).path], show).await
     }
 }

@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::actions::views::{Person, listed};
 use crate::app::error::Result;
-use crate::call::paging::{Page, PageSize, PageToken, Paging};
+use crate::call::paging::{Page, PageSize, PageToken};
 use crate::call::{Call, Callable};
 use crate::scenes;
 
@@ -48,7 +48,7 @@ impl Callable for ListMembers {
             }))
         };
         let (paging, query) =
-            (Paging::new(self.page_size, self.page_token), queries::members_standing(&self.group_id, Standing::Member));
-        paging.joined(&mut call.work, query, |membership| vec![keys::account(&membership.uid).path], show).await
+            (call.paging(self.page_size, self.page_token), queries::members_standing(&self.group_id, Standing::Member));
+        paging.joined(call.work, query, |membership| vec![keys::account(&membership.uid).path], show).await
     }
 }

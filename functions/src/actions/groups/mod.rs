@@ -11,7 +11,6 @@ pub mod leave_group;
 pub mod list_groups;
 pub mod list_join_requests;
 pub mod list_members;
-mod nearby;
 pub mod regenerate_invite_code;
 pub mod remove_member;
 pub mod set_group_admin;

@@ -1,5 +1,5 @@
 use octane_policy::{GroupId, Uid};
-use octane_store::Path;
+use octane_store::{Path, Priority};
 use schemars::JsonSchema;
 use serde::Deserialize;
 
@@ -19,6 +19,7 @@ pub struct RemoveMember {
 
 impl Callable for RemoveMember {
     const NAME: &str = "remove-member";
+    const PRIORITY: Priority = Priority::Urgent;
     type Output = Empty;
 
     fn reads(&self, call: &Call) -> Vec<Path> {
@@ -27,11 +28,11 @@ impl Callable for RemoveMember {
 
     async fn run(self, call: &mut Call<'_>) -> Result<Empty> {
         let mut scene = call.open_group(&self.group_id, None).await?;
-        let (mut person, mut membership) = scenes::group::member(&mut call.work, &self.group_id, &self.uid).await?;
-        let mut seats = scenes::group::seats(&mut call.work, &scene.book, &self.uid).await?;
+        let (mut person, mut membership) = scenes::group::member(call.work, &self.group_id, &self.uid).await?;
+        let mut seats = scenes::group::seats(call.work, &scene.book, &self.uid).await?;
         let effects = scene.remove_member(person.as_mut().map(|person| (person, &mut membership)), &mut seats)?;
-        scenes::group::save(&mut call.work, &scene, effects)?;
-        scenes::group::save_seats(&mut call.work, &seats)?;
+        scenes::group::save(call.work, &scene, effects)?;
+        scenes::group::save_seats(call.work, &seats)?;
         call.work.save(&membership)?;
         person.iter().try_for_each(|person| call.work.save(person))?;
         Ok(Empty {})

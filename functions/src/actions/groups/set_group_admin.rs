@@ -27,7 +27,7 @@ impl Callable for SetGroupAdmin {
 
     async fn run(self, call: &mut Call<'_>) -> Result<Empty> {
         let scene = call.open_group(&self.group_id, None).await?;
-        let (person, mut membership) = scenes::group::member(&mut call.work, &self.group_id, &self.uid).await?;
+        let (person, mut membership) = scenes::group::member(call.work, &self.group_id, &self.uid).await?;
         call.work.apply(scene.set_admin(person.as_ref().map(|person| (person, &mut membership)), self.admin)?)?;
         call.work.save(&membership)?;
         Ok(Empty {})

@@ -42,7 +42,7 @@ impl Callable for UpdateGroup {
             require_approval: self.settings.as_ref().and_then(|settings| settings.0.require_approval),
             members_can_create_rides: self.settings.and_then(|settings| settings.0.members_can_create_rides),
         })?;
-        scenes::group::save(&mut call.work, &scene, Effects::none())?;
+        scenes::group::save(call.work, &scene, Effects::none())?;
         Ok(GroupResult { group: scene.into() })
     }
 }

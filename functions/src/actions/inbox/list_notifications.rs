@@ -7,7 +7,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use crate::app::error::Result;
-use crate::call::paging::{Page, PageSize, PageToken, Paging};
+use crate::call::paging::{Page, PageSize, PageToken};
 use crate::call::{Call, Callable};
 
 /// The caller's notices, newest first.
@@ -52,8 +52,8 @@ impl Callable for ListNotifications {
     type Output = Page<Notice>;
 
     async fn run(self, call: &mut Call<'_>) -> Result<Self::Output> {
-        Paging::new(self.page_size, self.page_token)
-            .rows(&mut call.work, queries::inbox(call.uid).passing_over_newer(), |notice| Some(notice.into()))
+        call.paging(self.page_size, self.page_token)
+            .rows(call.work, queries::inbox(call.uid).passing_over_newer(), |notice| Some(notice.into()))
             .await
     }
 }

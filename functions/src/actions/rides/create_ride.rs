@@ -83,7 +83,7 @@ impl Callable for CreateRide {
                 scene
             }
         };
-        scenes::ride::save(&mut call.work, &scene, Effects::none())?;
+        scenes::ride::save(call.work, &scene, Effects::none())?;
         Ok(RideResult { ride: scene.into() })
     }
 }
@@ -113,7 +113,10 @@ async fn with_places(call: &Call<'_>, draft: RideDraft<Choice>) -> Result<RideDr
         Choice::Favorite { place_id, .. } => Some(place_id.clone()),
         Choice::Given(_) => None,
     });
-    let checked = scenes::favorites::refresh(call.app, call.uid, wanted.collect()).await?;
+    // Stale marks are committed here and not with the call, so they stand even when it is then refused.
+    let mut marks = call.app.work();
+    let checked = call.places.refresh(call.app, &mut marks, &call.caller()?, wanted.collect()).await?;
+    marks.commit().await?;
     draft.try_map(|choice| match choice {
         Choice::Given(place) => Ok(place),
         Choice::Favorite { place_id, field } => Ok(Favorite::pick(checked.get(&place_id), &field)?),

@@ -31,7 +31,7 @@ impl Callable for DeleteRide {
         call.work.apply(scene.delete(book.as_mut())?)?;
         call.work.save(&scene.caller)?;
         book.iter().try_for_each(|book| call.work.save(book))?;
-        holdings::delete_ride(&mut call.work, &self.ride_id, call.uid);
+        holdings::delete_ride(call.work, &self.ride_id, call.uid);
         Ok(Empty {})
     }
 }

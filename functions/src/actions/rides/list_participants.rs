@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::actions::views::{Person, listed};
 use crate::app::error::Result;
-use crate::call::paging::{Page, PageSize, PageToken, Paging};
+use crate::call::paging::{Page, PageSize, PageToken};
 use crate::call::{Call, Callable};
 use crate::scenes;
 
@@ -47,9 +47,7 @@ impl Callable for ListParticipants {
                 role: scene.ride.role_of(&rider, &seat, scene.now),
             }))
         };
-        let paging = Paging::new(self.page_size, self.page_token);
-        paging
-            .joined(&mut call.work, queries::riders(&self.ride_id), |seat| vec![keys::account(&seat.uid).path], show)
-            .await
+        let paging = call.paging(self.page_size, self.page_token);
+        paging.joined(call.work, queries::riders(&self.ride_id), |seat| vec![keys::account(&seat.uid).path], show).await
     }
 }

@@ -6,7 +6,7 @@ use serde::Deserialize;
 
 use super::view::RideView;
 use crate::app::error::Result;
-use crate::call::paging::{Page, PageSize, PageToken, Paging};
+use crate::call::paging::{Page, PageSize, PageToken};
 use crate::call::{Call, Callable};
 use crate::scenes;
 
@@ -29,17 +29,17 @@ impl Callable for ListRides {
     }
 
     async fn run(self, call: &mut Call<'_>) -> Result<Self::Output> {
-        let (paging, caller, uid) = (Paging::new(self.page_size, self.page_token), call.caller()?, call.uid);
+        let (paging, caller, uid) = (call.paging(self.page_size, self.page_token), call.caller()?, call.uid);
         let show =
             |work: &Work, id: &RideId| Ok(scenes::ride::assemble(work, caller.clone(), id)?.ok().map(RideView::from));
         let Some(group_id) = &self.group_id else {
             let reads = |seat: &Seat| scenes::ride::reads(&seat.ride_id, uid);
             return paging
-                .joined(&mut call.work, queries::seats_going(uid), reads, |work, seat| show(work, &seat.ride_id))
+                .joined(call.work, queries::seats_going(uid), reads, |work, seat| show(work, &seat.ride_id))
                 .await;
         };
         call.open_group(group_id, None).await?.may_list_rides()?;
         let reads = |ride: &Ride| scenes::ride::reads(&ride.id, uid);
-        paging.joined(&mut call.work, queries::rides_in_group(group_id), reads, |work, ride| show(work, &ride.id)).await
+        paging.joined(call.work, queries::rides_in_group(group_id), reads, |work, ride| show(work, &ride.id)).await
     }
 }

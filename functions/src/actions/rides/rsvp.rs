@@ -1,6 +1,6 @@
 use octane_policy::RideId;
 use octane_policy::rides::Rsvp;
-use octane_store::Path;
+use octane_store::{Path, positions};
 use schemars::JsonSchema;
 use serde::Deserialize;
 
@@ -20,6 +20,7 @@ pub struct AnswerRsvp {
 
 impl Callable for AnswerRsvp {
     const NAME: &str = "rsvp";
+    const CROWDS_ON: Option<&str> = Some("rideId");
     type Output = RideResult;
 
     fn reads(&self, call: &Call) -> Vec<Path> {
@@ -28,8 +29,12 @@ impl Callable for AnswerRsvp {
 
     async fn run(self, call: &mut Call<'_>) -> Result<RideResult> {
         let mut scene = call.open_ride(&self.ride_id).await?;
+        let boards = positions::boards_in_use(&scene.ride);
         let effects = scene.rsvp(self.status.0)?;
-        scenes::ride::save(&mut call.work, &scene, effects)?;
+        if scene.ride.started && positions::boards_in_use(&scene.ride) > boards {
+            call.work.announce_boards(&scene.ride);
+        }
+        scenes::ride::save(call.work, &scene, effects)?;
         Ok(RideResult { ride: scene.into() })
     }
 }

@@ -27,7 +27,7 @@ impl Callable for SetRideAdmin {
 
     async fn run(self, call: &mut Call<'_>) -> Result<Empty> {
         let scene = call.open_ride(&self.ride_id).await?;
-        let (person, mut seat) = scenes::ride::rider(&mut call.work, &self.ride_id, &self.uid).await?;
+        let (person, mut seat) = scenes::ride::rider(call.work, &self.ride_id, &self.uid).await?;
         call.work.apply(scene.set_admin(person.as_ref().map(|person| (person, &mut seat)), self.admin)?)?;
         call.work.save(&seat)?;
         Ok(Empty {})

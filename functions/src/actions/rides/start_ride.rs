@@ -44,21 +44,21 @@ impl Callable for StartRide {
 
     async fn run(self, call: &mut Call<'_>) -> Result<Started> {
         let mut scene = call.open_ride(&self.ride_id).await?;
-        // A started ride cannot be deleted, frozen or cut short, so later riders need not guard it.
-        if scene.ride.started {
+        call.app.running_rides.remember(&scene.ride, scene.now);
+        // So a crowd's RSVPs hold up only the first Start.
+        if scene.ride.is_sure_to_run(scene.now) {
             call.work.release(&keys::ride(&self.ride_id));
         }
         call.work.apply(scene.caller.link_identities(&call.ledger_keys()?))?;
         let request =
             StartRequest { precise_location: self.precise_location, confirm_yes: self.confirm_yes.unwrap_or(false) };
         let started = scene.start(request, self.device_id.0, random::entropy())?;
-        scenes::ride::save(&mut call.work, &scene, started.effects)?;
+        scenes::ride::save(call.work, &scene, started.effects)?;
         if started.quota_consumed && scene.caller.has_rides_at_risk(scene.now) {
-            let mut owned = holdings::load(&mut call.work, scene.caller.clone()).await?;
+            let mut owned = holdings::load(call.work, scene.caller.clone()).await?;
             call.work.apply(owned.account.put_rides_at_risk(&mut owned.rides, scene.now))?;
-            holdings::save(&mut call.work, &owned)?;
+            holdings::save(call.work, &owned)?;
         }
-        call.app.board_counts.remember(&scene.ride);
         Ok(Started {
             session: started.session.into(),
             quota: Quota::of(&scene.caller),

@@ -1,7 +1,7 @@
 use octane_policy::limits::MOST_RIDERS;
 use octane_policy::rides::{Ride, RideChanges};
 use octane_policy::{RideId, Time};
-use octane_store::{Path, Work, keys};
+use octane_store::{Path, keys};
 use schemars::JsonSchema;
 use serde::Deserialize;
 
@@ -41,18 +41,20 @@ impl Callable for UpdateRide {
             end_at: self.end_at,
             max_riders: self.max_riders.map(|most| most.0),
         })?;
-        scenes::ride::save(&mut call.work, &scene, effects)?;
+        scenes::ride::save(call.work, &scene, effects)?;
         if scene.ride.end_at != old_end {
-            relist(&mut call.work, &scene.ride).await?;
+            relist(call, &scene.ride, old_end).await?;
         }
         Ok(RideResult { ride: scene.into() })
     }
 }
 
 /// The caps count rides by the end times in the owner's account and the group's book.
-async fn relist(work: &mut Work, ride: &Ride) -> Result {
+async fn relist(call: &mut Call<'_>, ride: &Ride, old_end: Time) -> Result {
+    let work = &mut *call.work;
     let mut owner = work.peek_all(ride.owner_uid.iter().map(keys::account).collect()).await?.pop();
     let mut book = work.peek_all(ride.group_id.iter().map(keys::group_book).collect()).await?.pop();
+    ride.may_relist(old_end, owner.as_ref(), book.as_ref(), call.app.now())?;
     ride.relist(owner.as_mut(), book.as_mut());
     owner.iter().try_for_each(|owner| work.save(owner))?;
     Ok(book.iter().try_for_each(|book| work.save(book))?)

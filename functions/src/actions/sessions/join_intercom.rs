@@ -35,7 +35,7 @@ impl Callable for JoinIntercom {
 
     async fn run(self, call: &mut Call<'_>) -> Result<IntercomPass> {
         let mut caller = call.caller()?;
-        let (session, ride) = super::find(&mut call.work, &caller, &self.session_id).await?;
+        let (session, ride) = super::find(call.work, &caller, &self.session_id).await?;
         caller.join_intercom(&session)?;
         call.work.save(&caller)?;
         let livekit = configured(&call.app.livekit, "LiveKit is not configured")?;

@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use super::view::SessionView;
 use crate::app::error::Result;
-use crate::call::{Call, Callable};
+use crate::call::{Call, Callable, Pace};
 
 /// Ends a segment. An ended session's id changes nothing, so it never stops a newer one.
 #[derive(Deserialize, JsonSchema)]
@@ -23,6 +23,7 @@ pub struct Stopped {
 
 impl Callable for StopRide {
     const NAME: &str = "stop-ride";
+    const PACE: Pace = Pace::Unlimited;
     type Output = Stopped;
 
     fn reads(&self, _: &Call) -> Vec<Path> {
@@ -31,7 +32,7 @@ impl Callable for StopRide {
 
     async fn run(self, call: &mut Call<'_>) -> Result<Stopped> {
         let mut caller = call.caller()?;
-        let (mut session, _) = super::find(&mut call.work, &caller, &self.session_id).await?;
+        let (mut session, _) = super::find(call.work, &caller, &self.session_id).await?;
         call.work.apply(caller.stop(&mut session, EndReason::Stopped, call.now()))?;
         call.work.save(&caller)?;
         Ok(Stopped { session: session.into() })

@@ -1,13 +1,14 @@
-use octane_policy::rides::{EndReason, Ride};
-use octane_policy::{SessionId, Time, Uid};
-use octane_store::{Path, keys, positions};
+use octane_policy::rides::{EndReason, Session};
+use octane_policy::{Account, RideId, SessionId, Time, Uid};
+use octane_store::positions::{self, Position};
+use octane_store::{Path, keys};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::view::SessionView;
 use crate::app::error::Result;
 use crate::call::args::{Object, PointInput};
-use crate::call::{Call, Callable};
+use crate::call::{Call, Callable, Pace};
 
 /// Reports the rider's position and gives the others'. Call it every 10 seconds while navigating. An ended session
 /// is a result, not an error: the app goes home.
@@ -39,19 +40,19 @@ struct RiderPosition {
 
 impl Callable for SyncSession {
     const NAME: &str = "sync-session";
+    const PACE: Pace = Pace::Other;
     type Output = Synced;
 
     fn reads(&self, call: &Call) -> Vec<Path> {
-        let mut paths = super::reads(&self.session_id);
-        if let Some(ride) = self.session_id.ride_hint().filter(|_| self.session_id.sees_riders_hint()) {
-            paths.extend(positions::boards(&ride, call.app.board_counts.guess(&ride)).into_iter().map(|key| key.path));
-        }
-        paths
+        let (Some(ride), known) = (self.session_id.ride_hint(), &call.app.running_rides) else { return Vec::new() };
+        let boards = if self.session_id.sees_riders_hint() { known.boards(&ride) } else { 0 };
+        let unknown = (!known.is_known_to_run(&ride, call.now())).then(|| keys::ride(&ride).path);
+        positions::boards(&ride, boards).into_iter().map(|key| key.path).chain(unknown).collect()
     }
 
     async fn run(self, call: &mut Call<'_>) -> Result<Synced> {
         let mut caller = call.caller()?;
-        let (mut session, ride) = super::find(&mut call.work, &caller, &self.session_id).await?;
+        let mut session = self.session(call, &caller).await?;
         // No invariant rests on a position, and a guard would double the writes of the most frequent call.
         call.work.release(&keys::account(call.uid));
         if self.precise_location == Some(false) {
@@ -61,24 +62,40 @@ impl Callable for SyncSession {
         if let Some(position) = self.position.filter(|_| session.accepts_position()) {
             call.work.report_position(&session, position.into());
         }
-        let riders = if session.sees_riders() { others(call, &ride).await? } else { Vec::new() };
+        let riders = if session.sees_riders() { others(call, &session.ride_id).await? } else { Vec::new() };
         Ok(Synced { session: session.into(), riders })
     }
 }
 
-async fn others(call: &mut Call<'_>, ride: &Ride) -> Result<Vec<RiderPosition>> {
-    call.app.board_counts.remember(ride);
-    let boards = call.work.peek_all(positions::boards(&ride.id, positions::boards_in_use(ride))).await?;
-    let entries = boards.into_iter().flat_map(|board| board.riders.into_values());
-    let riders = entries.filter_map(|entry| {
-        let position = entry.position?;
-        Some(RiderPosition {
-            uid: entry.uid?,
-            name: entry.name?,
-            lat: position.lat,
-            lng: position.lng,
-            at: position.at,
-        })
-    });
-    Ok(riders.filter(|rider| rider.uid != *call.uid).collect())
+impl SyncSession {
+    async fn session(&self, call: &mut Call<'_>, caller: &Account) -> Result<Session> {
+        let (known, now) = (&call.app.running_rides, call.now());
+        let running = caller.session.as_ref().filter(|running| running.id == self.session_id);
+        if let Some(running) = running.filter(|running| known.is_known_to_run(&running.ride_id, now)) {
+            return Ok(running.clone());
+        }
+        let (session, ride) = super::find(call.work, caller, &self.session_id).await?;
+        known.remember(&ride, now);
+        Ok(session)
+    }
+}
+
+async fn others(call: &mut Call<'_>, ride: &RideId) -> Result<Vec<RiderPosition>> {
+    let known = &call.app.running_rides;
+    let (mut riders, mut read) = (Vec::new(), 0);
+    // The first board can tell of more.
+    while read < known.boards(ride) as usize {
+        let keys = positions::boards(ride, known.boards(ride));
+        call.work.load(keys.iter().map(|key| key.path.clone()).collect()).await?;
+        for key in keys.iter().skip(std::mem::replace(&mut read, keys.len())) {
+            let Some(board) = call.work.loaded(key)? else { continue };
+            board.boards.iter().for_each(|count| known.raise_boards(ride, *count));
+            call.work.erase_strays(key, &board);
+            riders.extend(board.riders.into_values().filter_map(|entry| {
+                let Position { lat, lng, at } = entry.position?;
+                Some(RiderPosition { uid: entry.uid.filter(|uid| uid != call.uid)?, name: entry.name?, lat, lng, at })
+            }));
+        }
+    }
+    Ok(riders)
 }

@@ -5,7 +5,7 @@ use serde::Deserialize;
 
 use super::view::OfferView;
 use crate::app::error::Result;
-use crate::call::paging::{Page, PageSize, PageToken, Paging};
+use crate::call::paging::{Page, PageSize, PageToken};
 use crate::call::{Call, Callable};
 use crate::scenes;
 
@@ -26,7 +26,7 @@ impl Callable for ListTransfers {
         let show = |work: &Work, offer| {
             Ok(scenes::offer::assemble(work, offer)?.filter(OfferScene::is_open).map(|scene| scene.offer.into()))
         };
-        let paging = Paging::new(self.page_size, self.page_token);
-        paging.joined(&mut call.work, queries::open_offers_of(call.uid), scenes::offer::reads, show).await
+        let paging = call.paging(self.page_size, self.page_token);
+        paging.joined(call.work, queries::open_offers_of(call.uid), scenes::offer::reads, show).await
     }
 }

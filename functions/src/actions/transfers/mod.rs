@@ -21,8 +21,8 @@ async fn answer(
     id: &OfferId,
     transition: impl FnOnce(&mut OfferScene, &Uid) -> Decision<Effects>,
 ) -> Result<OfferResult> {
-    let mut scene = scenes::offer::find(&mut call.work, Some(id)).await?.ok_or_else(Offer::missing)?;
+    let mut scene = scenes::offer::find(call.work, Some(id)).await?.ok_or_else(Offer::missing)?;
     let effects = transition(&mut scene, call.uid)?;
-    scenes::offer::save(&mut call.work, &scene, effects)?;
+    scenes::offer::save(call.work, &scene, effects)?;
     Ok(OfferResult { offer: scene.offer.into() })
 }

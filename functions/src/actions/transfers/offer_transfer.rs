@@ -45,22 +45,22 @@ impl Callable for OfferTransfer {
 
 async fn offer_ride(call: &mut Call<'_>, id: &RideId, to: &Uid) -> Result<Offer> {
     let mut ride = call.open_ride(id).await?;
-    let latest = settle_latest(&mut call.work, ride.ride.offer_id.as_ref()).await?;
-    let (person, mut seat) = scenes::ride::rider(&mut call.work, id, to).await?;
+    let latest = settle_latest(call.work, ride.ride.offer_id.as_ref()).await?;
+    let (person, mut seat) = scenes::ride::rider(call.work, id, to).await?;
     let rider = person.as_ref().map(|person| (person, &mut seat));
     let (offer, effects) = ride.offer(latest.as_ref(), rider, OfferId::new(random::entropy()))?;
-    scenes::ride::save(&mut call.work, &ride, effects)?;
+    scenes::ride::save(call.work, &ride, effects)?;
     call.work.save(&seat)?;
     Ok(offer)
 }
 
 async fn offer_group(call: &mut Call<'_>, id: &GroupId, to: &Uid) -> Result<Offer> {
     let mut group = call.open_group(id, None).await?;
-    let latest = settle_latest(&mut call.work, group.book.offer_id.as_ref()).await?;
-    let (person, mut membership) = scenes::group::member(&mut call.work, id, to).await?;
+    let latest = settle_latest(call.work, group.book.offer_id.as_ref()).await?;
+    let (person, mut membership) = scenes::group::member(call.work, id, to).await?;
     let member = person.as_ref().map(|person| (person, &mut membership));
     let (offer, effects) = group.offer(latest.as_ref(), member, OfferId::new(random::entropy()))?;
-    scenes::group::save(&mut call.work, &group, effects)?;
+    scenes::group::save(call.work, &group, effects)?;
     call.work.save(&membership)?;
     Ok(offer)
 }

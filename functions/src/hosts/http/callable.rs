@@ -1,5 +1,7 @@
 //! The front of every callable: the request's shape, then its tokens.
 
+use std::sync::Arc;
+
 use axum::body::Body;
 use axum::http::{HeaderMap, HeaderName, header};
 use octane_firebase::{TokenError, app_check, callable};
@@ -11,14 +13,20 @@ use crate::app::error::Result;
 use crate::call::{self, Caller};
 use crate::registry::CallableSpec;
 
-pub async fn answer(app: &App, name: &str, spec: &CallableSpec, headers: &HeaderMap, body: Body) -> Result<String> {
+pub async fn answer(
+    app: &Arc<App>,
+    name: &'static str,
+    spec: &'static CallableSpec,
+    headers: &HeaderMap,
+    body: Body,
+) -> Result<String> {
     if !header_text(headers, header::CONTENT_TYPE).is_some_and(callable::is_json) {
         return Err(Refusal::invalid("Content-Type", "must be application/json").into());
     }
     let data = read_json(body, callable::BODY_LIMIT, callable::parse_request).await?;
     let caller = authenticate(app, headers).await?;
     check_app(app, headers).await?;
-    Ok(format!("{{\"result\":{}}}", call::invoke(app, name, spec, &caller, data).await?))
+    Ok(format!("{{\"result\":{}}}", call::invoke(app, name, spec, caller, data).await?))
 }
 
 async fn authenticate(app: &App, headers: &HeaderMap) -> Result<Caller> {

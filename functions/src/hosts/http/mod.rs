@@ -3,6 +3,7 @@
 mod attendance;
 mod body;
 mod callable;
+mod compression;
 mod cron;
 mod trace;
 mod webhook;
@@ -20,6 +21,7 @@ use serde_json::json;
 
 use crate::app::App;
 use crate::app::error::{Error, Result, status_of};
+use crate::app::request::in_time;
 use crate::registry::{FUNCTIONS, Function, Kind};
 
 use attendance::RequestLine;
@@ -54,7 +56,7 @@ async fn respond(app: Arc<App>, request: Request) -> (Response, RequestLine) {
         preflight(&parts.headers)
     } else {
         match answer(&app, route, &parts.method, &parts.headers, body).await {
-            Ok(json) => json_response(StatusCode::OK, json),
+            Ok(json) => compression::respond(&parts.headers, json),
             Err(error) => {
                 line.error = (!matches!(error, Error::Refused(_))).then(|| error.to_string());
                 let refusal = error.into_refusal();
@@ -66,7 +68,7 @@ async fn respond(app: Arc<App>, request: Request) -> (Response, RequestLine) {
     // Callers prove themselves with a token and never a cookie, so any origin may call.
     if let Some(origin) = parts.headers.get(header::ORIGIN) {
         response.headers_mut().insert(header::ACCESS_CONTROL_ALLOW_ORIGIN, origin.clone());
-        response.headers_mut().insert(header::VARY, HeaderValue::from_static("Origin"));
+        response.headers_mut().append(header::VARY, HeaderValue::from_static("Origin"));
     }
     (response, line)
 }
@@ -90,7 +92,7 @@ fn find_route<'a>(app: &App, path: &'a str) -> Route<'a> {
     served.map_or(Route::Unknown, |(function, store)| Route::Function(function, store))
 }
 
-async fn answer(app: &App, route: Route<'_>, method: &Method, headers: &HeaderMap, body: Body) -> Result<String> {
+async fn answer(app: &Arc<App>, route: Route<'_>, method: &Method, headers: &HeaderMap, body: Body) -> Result<String> {
     let (function, store) = match route {
         Route::Health => return Ok(json!({"status": "ok"}).to_string()),
         Route::Unknown => return Err(Reason::NotFound.because("There is no such function here.").into()),
@@ -100,8 +102,8 @@ async fn answer(app: &App, route: Route<'_>, method: &Method, headers: &HeaderMa
         return Err(Refusal::invalid("method", "must be POST").into());
     }
     match &function.kind {
-        Kind::Callable(spec) => callable::answer(app, function.name, spec, headers, body).await,
-        Kind::Webhook => Box::pin(webhook::answer(app, store, headers, body)).await.map(|()| "{}".to_owned()),
+        Kind::Callable(spec) => in_time(callable::answer(app, function.name, spec, headers, body)).await,
+        Kind::Webhook => Box::pin(in_time(webhook::answer(app, store, headers, body))).await.map(|()| "{}".to_owned()),
         Kind::Sweep(sweep) => Box::pin(cron::answer(app, *sweep, headers)).await,
     }
 }
@@ -133,12 +135,15 @@ fn refusal_response(refusal: &Refusal) -> Response {
     if let Some(field) = &refusal.field {
         details["field"] = json!(field);
     }
+    if let Some(seconds) = refusal.retry_after_seconds {
+        details["retryAfterSeconds"] = json!(seconds);
+    }
     let body = json!({"error": {"status": status, "message": refusal.message, "details": details}});
     json_response(status.http(), body.to_string())
 }
 
-fn json_response(status: StatusCode, json: String) -> Response {
-    let mut response = Response::new(Body::from(json));
+fn json_response(status: StatusCode, json: impl Into<Body>) -> Response {
+    let mut response = Response::new(json.into());
     *response.status_mut() = status;
     let headers = response.headers_mut();
     headers.insert(header::CONTENT_TYPE, HeaderValue::from_static("application/json; charset=utf-8"));

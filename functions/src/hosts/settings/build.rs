@@ -1,5 +1,6 @@
 //! From settings to a ready [`App`]. Nothing here touches the network.
 
+use std::ops::RangeInclusive;
 use std::time::Duration;
 
 use aws_lc_rs::hmac;
@@ -20,11 +21,12 @@ use octane_store::Store;
 
 use super::{Problems, Settings, list};
 use crate::app::App;
-use crate::app::BoardCounts;
 use crate::app::Clock;
 use crate::app::log::Log;
+use crate::app::rates::Rates;
 use crate::registry::{FUNCTIONS, Function, Need, callables};
 
+const RATE_SCALES: RangeInclusive<f64> = 0.01..=1_000.0;
 const SHORTEST_LEDGER_KEY: usize = 32;
 /// Leaves room for the last jobs inside the 60 seconds that Firebase Hosting allows a request.
 const DEFAULT_SWEEP_BUDGET: Duration = Duration::from_secs(40);
@@ -61,7 +63,11 @@ impl App {
             hold_deletion_during_retry: builder.settings.flag("HOLD_DELETION_DURING_BILLING_RETRY"),
             sweep_budget: builder.sweep_budget(),
             unattended: Default::default(),
-            board_counts: BoardCounts::default(),
+            rates: builder.rates(),
+            running_rides: Default::default(),
+            turns: Default::default(),
+            lanes: Default::default(),
+            page_token_key: Default::default(),
             served: served.iter().map(|function| function.name).collect(),
             gates: callables().map(|(name, spec)| (name, spec.gate)).collect(),
         };
@@ -155,6 +161,15 @@ impl Builder {
             self.settings.complain("SWEEP_BUDGET_SECONDS", "must be more than 0");
             DEFAULT_SWEEP_BUDGET
         })
+    }
+
+    fn rates(&mut self) -> Rates {
+        let scale = self.settings.parsed("RATE_LIMIT_SCALE", "a number").unwrap_or(1.0);
+        if !RATE_SCALES.contains(&scale) {
+            let (least, most) = RATE_SCALES.into_inner();
+            self.settings.complain("RATE_LIMIT_SCALE", &format!("must be from {least} to {most}"));
+        }
+        Rates::scaled(scale)
     }
 
     fn ledger_key(&mut self, required: bool) -> Option<hmac::Key> {

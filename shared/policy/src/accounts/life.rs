@@ -142,6 +142,7 @@ impl Account {
         self.offer_epoch += 1;
         let mut effects = self.end_segment(reason, now);
         effects.run(Task::ReviewOffers { uid: self.uid.clone() });
+        effects.run(Task::WithdrawRequests { uid: self.uid.clone() });
         effects
     }
 }

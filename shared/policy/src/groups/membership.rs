@@ -141,6 +141,13 @@ impl Membership {
         self.standing = standing;
     }
 
+    /// A request from someone who is shut out would hold a place in the queue that they cannot give up.
+    pub fn withdraw_request_of_inactive(&mut self, person: &Account, group: &mut Group, book: &mut GroupBook) {
+        if self.standing == Standing::Requested && !person.is_active() {
+            self.move_to(Standing::Outside, group, book);
+        }
+    }
+
     pub(super) fn lose_offer(&mut self) -> Effects {
         Effects::settle_offer(self.offer_id.take())
     }

@@ -132,6 +132,7 @@ fn new_ride(mut owner: Account, draft: RideDraft, group_id: Option<GroupId>, ent
         rider_count: 0,
         seats_issued: 0,
         started: false,
+        closed: false,
         transferred: false,
         deadlines: None,
         offer_id: None,

@@ -107,6 +107,15 @@ impl RideScene {
 }
 
 impl Ride {
+    /// Whether the ride can still be moved, given its owner and its group's book as read at `now`. If its old end has
+    /// passed since the change was decided, they may have acted on that already: given its place to another ride, say.
+    pub fn may_relist(&self, old_end: Time, owner: Option<&Account>, book: Option<&GroupBook>, now: Time) -> Decision {
+        let owners = owner.filter(|owner| !owner.is_being_purged(now)).map(|owner| &owner.rides);
+        let mut lists = owners.into_iter().chain(book.map(|book| &book.rides));
+        let pending = now < old_end && lists.all(|rides| rides.ids().any(|id| *id == self.id));
+        Reason::RideCompleted.unless(pending, "This ride is over.")
+    }
+
     /// Records the ride's end time where the caps count it.
     pub fn relist(&self, owner: Option<&mut Account>, book: Option<&mut GroupBook>) {
         if let Some(owner) = owner {

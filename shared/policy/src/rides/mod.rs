@@ -17,6 +17,7 @@ pub use start::{StartRequest, Started};
 
 use crate::billing::Deadlines;
 use crate::ids::Label;
+use crate::limits::{CLOCK_SKEW, REQUEST_TIME};
 use crate::place::Place;
 use crate::{Account, Asset, GroupId, OfferId, RideId, Time, Uid};
 
@@ -66,6 +67,9 @@ pub struct Ride {
     /// How many seats have been numbered.
     pub seats_issued: u32,
     pub started: bool,
+    /// Its end has been acted on, so no call that was decided just before, or by a slow clock, may undo it.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub closed: bool,
     pub transferred: bool,
     /// Set while its owner's lapse threatens it.
     pub deadlines: Option<Deadlines>,
@@ -86,6 +90,18 @@ impl Ride {
 
     pub fn is_completed(&self, now: Time) -> bool {
         now >= self.end_at
+    }
+
+    /// Whether nothing that lands during a request could bar a Start. A started ride cannot be deleted, frozen or cut
+    /// short, but it can be closed.
+    pub fn is_sure_to_run(&self, now: Time) -> bool {
+        self.started && now + REQUEST_TIME + CLOCK_SKEW < self.end_at
+    }
+
+    /// Says whether the ride has completed, and if so makes that final.
+    pub fn close(&mut self, now: Time) -> bool {
+        self.closed |= self.is_completed(now);
+        self.closed
     }
 
     /// A ride that has started or completed by the freeze is spared.

@@ -73,7 +73,7 @@ impl RideScene {
     }
 
     pub(crate) fn not_completed(&self) -> Decision {
-        Reason::RideCompleted.unless(!self.ride.is_completed(self.now), "This ride is over.")
+        Reason::RideCompleted.unless(!self.ride.closed && !self.ride.is_completed(self.now), "This ride is over.")
     }
 
     pub(crate) fn is_participant(&self) -> Decision {

@@ -126,7 +126,8 @@ impl Account {
         effects
     }
 
-    pub(crate) fn show_on_map(&self) -> Effects {
+    /// Puts the rider on their ride's map, if their running segment shares.
+    pub fn show_on_map(&self) -> Effects {
         let mut effects = Effects::none();
         if let Some(session) = self.session.clone().filter(Session::accepts_position) {
             let name = self.name.clone().unwrap_or_default();

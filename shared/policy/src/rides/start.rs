@@ -26,7 +26,7 @@ impl RideScene {
         self.not_frozen()?;
         self.is_participant()?;
         let window = self.ride.start_at - START_WINDOW_LEAD..self.ride.end_at;
-        Reason::OutsideStartWindow.unless_with(window.contains(&self.now), || {
+        Reason::OutsideStartWindow.unless_with(window.contains(&self.now) && !self.ride.closed, || {
             let lead = words::span(START_WINDOW_LEAD);
             format!("A ride can be started from {lead} before its start time until its end time.")
         })?;

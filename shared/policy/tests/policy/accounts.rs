@@ -90,7 +90,7 @@ fn a_ban_ends_the_segment_voids_offers_and_reaches_the_ledger() {
     assert!(effects.0.iter().any(recorded));
     assert_eq!(
         told(effects),
-        ["end owner Banned", "ReviewOffers", "ledger Some(Banned) under owner", "audit owner Ban"]
+        ["end owner Banned", "ReviewOffers", "WithdrawRequests", "ledger Some(Banned) under owner", "audit owner Ban"]
     );
     assert_eq!((account.offer_epoch, account.is_active(), account.is_listed()), (1, false, true));
     assert_eq!(told(account.set_ban(Some(Ban::Banned), &operator, None, at(2))), NOTHING);
@@ -114,7 +114,10 @@ fn deletion_can_be_cancelled_for_seven_days_and_uncovers_a_ban_given_since() {
     let mut account = free("ann");
     assert_eq!(told(account.cancel_deletion(at(0)).unwrap()), NOTHING);
     let effects = account.request_deletion(at(0)).unwrap();
-    assert_eq!(told(effects), ["ReviewOffers", "PurgeAccount at 604800", "audit ann DeletionRequested"]);
+    assert_eq!(
+        told(effects),
+        ["ReviewOffers", "WithdrawRequests", "PurgeAccount at 604800", "audit ann DeletionRequested"]
+    );
     let _ = account.set_ban(Some(Ban::Banned), &uid("operator"), None, at(1));
     assert_eq!((account.status(), account.is_listed()), (Status::ToBeDeleted, false));
     assert_eq!(outcome(account.cancel_deletion(at(7 * DAY))), "GracePeriodOver");

@@ -51,7 +51,7 @@ export const accountRules = {
     refuse: ({ me }) => me.active && me.pendingRides.length + me.ownedGroups.length > 0 && 'OWNS_ASSETS',
     apply({ world, me }) {
       me.purgeAt = world.now + 7 * DAY;
-      me.endSession();
+      me.shutOut();
       return account({ me });
     },
   },
@@ -98,8 +98,9 @@ export const accountRules = {
     alsoFor: ['none'],
     refuse: (scene) => operatorOnly(scene) || (!scene.other.hasAccount && 'NOT_FOUND'),
     apply({ other, args }) {
+      const before = other.person.ban;
       other.person.ban = args.status === 'active' ? null : args.status;
-      if (other.person.ban) other.endSession();
+      if (other.person.ban && other.person.ban !== before) other.shutOut();
     },
   },
   'list-audit-events': {

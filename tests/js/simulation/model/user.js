@@ -95,6 +95,14 @@ export class User {
     if (this.session) Object.assign(this.session, { active: false, endReason });
   }
 
+  /** A ban or a request for deletion. */
+  shutOut() {
+    this.endSession();
+    if (this.world.keepsRequests) return;
+    for (const group of this.world.groups.values()) group.applicants.delete(this);
+    for (const bond of this.world.bonds.values()) if (bond.request?.from === this) bond.request = null;
+  }
+
   view() {
     const { uid, status, lapse, session } = this;
     const isRecorded = ({ store, expiresAt, autoRenew }) =>

@@ -1,0 +1,55 @@
+//! `requestId`: the first result of a call, kept in the same commit and given again to a repeat.
+
+use octane_policy::limits::RECEIPT_LIFE;
+use octane_policy::{Decision, Refusal, Uid};
+use octane_store::documents::Receipt;
+use octane_store::{Key, Work, keys, random};
+use serde_json::Value;
+
+use crate::app::error::Result;
+
+pub struct Memory {
+    pub request_id: String,
+    pub key: Key<Receipt>,
+    fingerprint: String,
+}
+
+impl Memory {
+    /// The keys of `data` are in sorted order.
+    pub fn new(function: &str, caller: &Uid, request_id: String, data: &Value) -> Self {
+        let fingerprint = random::digest(&[function, &data.to_string()]).to_string();
+        Self { key: keys::receipt(caller, &request_id), request_id, fingerprint }
+    }
+
+    /// The answer to give if this `requestId` has been used.
+    pub fn recall(&self, work: &Work) -> Result<Option<Decision<String>>> {
+        let receipt = work.loaded(&self.key)?.filter(|receipt| work.now() < receipt.expire_at);
+        Ok(receipt.map(|receipt| match receipt.fingerprint == self.fingerprint {
+            true => Ok(receipt.result),
+            false => Err(Refusal::invalid("requestId", "was already used for a different call")),
+        }))
+    }
+
+    pub fn keep(&self, work: &mut Work, caller: &Uid, result: &str) -> Result {
+        let (people, expire_at) = (people_in(result, caller), work.now() + RECEIPT_LIFE);
+        let receipt = Receipt { fingerprint: self.fingerprint.clone(), result: result.to_owned(), people, expire_at };
+        Ok(work.put(&self.key, &receipt)?)
+    }
+}
+
+/// The caller, and each user whom a result names.
+fn people_in(result: &str, caller: &Uid) -> Vec<Uid> {
+    fn collect(value: &Value, people: &mut Vec<Uid>) {
+        for (name, field) in value.as_object().into_iter().flatten() {
+            let uid = field.as_str().filter(|_| name == "uid" || name.ends_with("Uid"));
+            people.extend(uid.and_then(|uid| Uid::try_from(uid.to_owned()).ok()));
+            collect(field, people);
+        }
+        value.as_array().into_iter().flatten().for_each(|item| collect(item, people));
+    }
+    let mut people = vec![caller.clone()];
+    collect(&serde_json::from_str(result).unwrap_or_default(), &mut people);
+    people.sort();
+    people.dedup();
+    people
+}

@@ -1,0 +1,47 @@
+//! What becomes of a job that fails.
+
+use octane_policy::Time;
+use octane_policy::time::Span;
+use octane_store::jobs::Job;
+use octane_store::{Key, Work};
+use serde_json::json;
+
+use crate::app::App;
+use crate::app::error::{Error, Result};
+use crate::app::log::Severity;
+
+const FIRST_BACKOFF: Span = Span::seconds(30);
+const LONGEST_BACKOFF: Span = Span::hours(1);
+
+pub fn span(key: &Key<Job>, queued_by: Option<&String>) -> tracing::Span {
+    tracing::info_span!("job", job = key.path.id(), queuedBy = queued_by)
+}
+
+/// `failures` is unknown where the job could not be put off.
+pub fn log(app: &App, key: &Key<Job>, queued_by: Option<&String>, error: &Error, failures: Option<u32>) {
+    let line = json!({"message": "a job failed", "error": error.to_string(), "failures": failures});
+    span(key, queued_by).in_scope(|| app.log.write(Severity::Warning, &line));
+}
+
+/// Twice as long each time, so that it never blocks the others.
+pub fn put_off(job: &mut Job, error: &Error, now: Time) {
+    let asked = match error {
+        Error::Outage(outage) => outage.retry_after.and_then(|pause| Span::from_std(pause).ok()),
+        _ => None,
+    };
+    let pause = (FIRST_BACKOFF * (1 << job.failures.min(10))).max(asked.unwrap_or_default()).min(LONGEST_BACKOFF);
+    job.due_at = job.due_at.max(now + pause);
+    job.failures += 1;
+    job.last_error = Some(error.to_string());
+}
+
+/// Puts a stored job off, and gives its failures so far.
+pub async fn back_off(mut work: Work, key: &Key<Job>, error: &Error) -> Result<u32> {
+    let now = work.now();
+    // A timer that now lies ahead was set by a step that landed after all, or by a change since.
+    let Some(mut job) = work.get(key).await?.filter(|job| job.due_at <= now) else { return Ok(0) };
+    put_off(&mut job, error, now);
+    work.put(key, &job)?;
+    work.commit().await?;
+    Ok(job.failures)
+}

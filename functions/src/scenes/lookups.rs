@@ -1,0 +1,55 @@
+//! Counting the look-ups that a user causes, since they spend a quota that everyone shares.
+
+use octane_policy::rates::{Hourly, Tally};
+use octane_policy::{Account, Decision, Reason, Uid};
+use octane_store::{Key, Priority, Work, keys};
+
+use crate::app::error::Result;
+use crate::app::{App, retry};
+
+#[derive(Clone, Copy)]
+pub enum Service {
+    Stores,
+    Places,
+}
+
+impl Service {
+    pub fn tally(self, uid: &Uid) -> Key<Tally> {
+        keys::tally(
+            uid,
+            match self {
+                Self::Stores => "stores",
+                Self::Places => "places",
+            },
+        )
+    }
+
+    fn most(self, app: &App) -> Hourly {
+        match self {
+            Self::Stores => app.rates.store_lookups,
+            Self::Places => app.rates.place_lookups,
+        }
+    }
+}
+
+/// Counts up to `wanted` look-ups before they are made, in a commit of their own, so that they count even if the
+/// call is then refused. Gives how many may be made, or the refusal if none may.
+pub async fn allow(app: &App, user: &Account, service: Service, wanted: usize) -> Result<Decision<usize>> {
+    let key = &service.tally(&user.uid);
+    let own_counts = format!("{} {}", key.path.id(), user.uid);
+    let attempt = |mut work: Work| async move {
+        // Nothing may be written for an account whose purge has just ended.
+        if !user.is_listed() && work.get(&keys::account(&user.uid)).await?.is_none() {
+            return Ok(Err(Reason::NoAccount.because("You have no account yet.")));
+        }
+        let (mut tally, now) = (work.get(key).await?.unwrap_or_default(), work.now());
+        if let Err(refusal) = tally.take(service.most(app), None, now) {
+            return Ok(Err(refusal));
+        }
+        let more = (1..wanted).take_while(|_| tally.take(service.most(app), None, now).is_ok()).count();
+        work.put(key, &tally)?;
+        work.commit().await?;
+        Ok(Ok(1 + more))
+    };
+    Box::pin(retry::on_conflict(app, Priority::Ordinary, Some(&own_counts), attempt)).await
+}
