@@ -2,15 +2,20 @@
 import os from 'node:os';
 import { burst } from './sections/burst.js';
 import { cpu } from './sections/cpu.js';
+import { crowd } from './sections/crowd.js';
+import { discovery } from './sections/discovery.js';
 import { firestore } from './sections/firestore.js';
+import { mixed } from './sections/mixed.js';
+import { news } from './sections/news.js';
 import { parity } from './sections/parity.js';
 import { policy } from './sections/policy.js';
 import { scale } from './sections/scale.js';
 import { start } from './sections/start.js';
 import { sweep } from './sections/sweep.js';
+import { syncs } from './sections/syncs.js';
 
 /** @type {Record<string, (quick: boolean) => Promise<string[]>>} Each gives blocks of Markdown. */
-const SECTIONS = { parity, start, cpu, burst, firestore, scale, sweep, policy };
+const SECTIONS = { parity, start, cpu, burst, firestore, syncs, scale, discovery, sweep, policy, crowd, news, mixed };
 
 const words = process.argv.slice(2);
 const quick = words.includes('--quick');

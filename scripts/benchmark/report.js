@@ -6,6 +6,10 @@ export function median(values) {
   return (sorted[(sorted.length - 1) >> 1] + sorted[sorted.length >> 1]) / 2;
 }
 
+/** @type {(values: number[], share: number) => number} The least value that `share` of them do not exceed. */
+export const percentile = (values, share) =>
+  values.toSorted((one, other) => one - other)[Math.ceil(values.length * share) - 1];
+
 /** @type {<Key extends string>(samples: Record<Key, number>[]) => Record<Key, number>} The median of each field. */
 export function medians(samples) {
   const keys = /** @type {(keyof (typeof samples)[0])[]} */ (Object.keys(samples[0]));

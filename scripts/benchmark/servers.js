@@ -4,6 +4,7 @@ import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import http from 'node:http';
 import { fileURLToPath } from 'node:url';
+import { startDistance } from '../../tests/js/support/distance.js';
 import { binary, request, startSandbox } from '../../tests/js/support/sandbox.js';
 
 /** @import { Answer, Rider, Sandbox } from '../../tests/js/support/sandbox.js' */
@@ -12,6 +13,8 @@ import { binary, request, startSandbox } from '../../tests/js/support/sandbox.js
 
 /** @type {Kind[]} */
 export const KINDS = ['rust', 'node', 'rustSigned'];
+
+export const ROUND_TRIP_MILLIS = 20;
 
 const BASELINE = fileURLToPath(new URL('baseline/server.js', import.meta.url));
 const UNSIGNED_HEADER = Buffer.from('{"alg":"none","typ":"JWT"}').toString('base64url');
@@ -27,6 +30,8 @@ const NODE_SETTINGS = {
 
 export class Server {
   url = '';
+  /** Documents read, by Rust's own log lines. */
+  reads = 0;
 
   /**
    * @param {Kind} kind
@@ -41,13 +46,16 @@ export class Server {
     this.closed = once(this.child, 'close');
   }
 
-  /** Both servers log a line for each request. Those are read and dropped. */
+  /** Both servers log a line for each request. Only the counts of reads are kept. */
   async listening() {
     let output = '';
     this.url = await new Promise((resolve, reject) => {
       for (const stream of [this.child.stdout, this.child.stderr]) {
         stream.on('data', (chunk) => {
-          if (this.url) return;
+          if (this.url) {
+            for (const [, reads] of String(chunk).matchAll(/"reads":(\d+)/g)) this.reads += Number(reads);
+            return;
+          }
           const match = /listening on (http:\/\/[\d.:]+)\D/.exec((output += chunk));
           if (match) resolve(match[1]);
         });
@@ -93,9 +101,14 @@ async function startAuthWitness() {
  * Runs `measure` over a new, empty sandbox, and then stops all that it started.
  * @template Result
  * @param {(rig: Rig) => Promise<Result>} measure
+ * @param {{ distant?: boolean }} options Whether every server reaches Firestore through a delaying proxy.
  */
-export async function withRig(measure) {
-  const sandbox = await startSandbox({ holdClock: false });
+export async function withRig(measure, { distant = false } = {}) {
+  const distance = distant ? await startDistance(() => sandbox.firestoreHost, ROUND_TRIP_MILLIS) : undefined;
+  const args = distance ? ['--firestore-via', distance.host] : [];
+  // A few riders stand for many, so they are let call faster. Their calls are still counted.
+  /** @type {Sandbox} */
+  const sandbox = await startSandbox({ holdClock: false, args, settings: { RATE_LIMIT_SCALE: '1000' } });
   const witness = await startAuthWitness();
   const shared = { ...(await sandbox.control('settings')), HOST: '127.0.0.1', PORT: '0' };
   /** @type {Server[]} */
@@ -118,5 +131,6 @@ export async function withRig(measure) {
     process.off('exit', stopServers);
     witness.server.close();
     await Promise.all([stopServers(), sandbox.stop()]);
+    distance?.close();
   }
 }

@@ -1,6 +1,6 @@
 // The Node baseline: `onCall` functions behind express, set up as the Functions Framework sets it up.
 //
-// It does less than the Rust functions, and only off the measured paths: it has no `requestId`, leaves queued jobs
+// It does less than the Rust functions, and only off the measured paths: it has no `requestId` and no rate limits, leaves queued jobs
 // to the sweeps, and does not put a lapsed owner's rides at risk when their last slot goes.
 import express from 'express';
 import { onCall } from 'firebase-functions/v2/https';

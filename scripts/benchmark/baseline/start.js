@@ -131,7 +131,7 @@ export async function startRide(request) {
       transaction.update(refs.ride, { started: true });
       schedule(transaction, timerId('ride', ride.id), ride.endAt.toMillis(), { kind: 'closeRide', rideId: ride.id });
     }
-    if (session.sharingLocation) writeMapEntry(transaction, session, { uid: caller.uid, name: account.name });
+    if (session.sharingLocation) writeMapEntry(transaction, session, { uid: caller.uid, name: account.name, shown: 1 });
     return { session: sessionView(session), quota: quotaView(spent.slotsUsed ?? account.slotsUsed), quotaConsumed };
   });
 }

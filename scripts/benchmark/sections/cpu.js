@@ -38,7 +38,7 @@ export function cpu(quick) {
     return [
       '## Warm requests',
       table(COMPARISON, [
-        ...CALL_NAMES.map((name) => comparison(`CPU per \`${name}\``, 'µs', rust[name], node[name], 8)),
+        ...CALL_NAMES.map((name) => comparison(`CPU per \`${name}\``, 'µs', rust[name], node[name], 10)),
         ...CALL_NAMES.map((name) => comparison(`CPU per \`${name}\`, RS256`, 'µs', signed[name], node[name])),
         comparison('Resident memory under this load', 'MiB', rust.memory, node.memory, 5),
       ]),

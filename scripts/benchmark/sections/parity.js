@@ -73,7 +73,7 @@ async function outcome(sandbox, server, steps, blur) {
   }
   const documents = (await sandbox.documents()).map(({ path, fields }) => ({
     path: path.replace(/(?<=\/audit\/).*/, '').replace(fields.task?.mapValue.fields.uid ? /(?<=jobs\/).*/ : /$/, ''),
-    fields,
+    fields: { ...fields, changesFullAt: undefined, queuedBy: undefined },
   }));
   const text = JSON.stringify([answers, documents]);
   const suffixes = [...new Set(text.match(SESSION_SUFFIX))];
@@ -104,7 +104,9 @@ export function parity() {
     return [
       '## The same work',
       `Rust and Node gave the same answers to ${steps.length} calls and left the same ${rust.length - steps.length} ` +
-        'documents, apart from random ids, the time of each call and the wording of refusals. Both get unsigned ' +
+        "documents, apart from random ids, the time of each call, the wording of refusals, and Rust's count of each " +
+        "user's changes and note of which request queued a job." +
+        ' Both get unsigned ' +
         'tokens and make no call for them. Rust checks their claims, and Node only decodes them. Rows marked RS256 ' +
         'set Rust with signed tokens against that same Node.',
     ];

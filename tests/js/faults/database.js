@@ -11,6 +11,13 @@ export async function dump(sandbox) {
   return Object.fromEntries(documents.map(({ path, fields }) => [path, plainFields(fields)]));
 }
 
+/** One document, or undefined. */
+export async function read(sandbox, path) {
+  const url = `http://${sandbox.firestoreHost}/v1/projects/${sandbox.projectId}/databases/(default)/documents/${path}`;
+  const { status, json } = await request(url, { method: 'GET', headers: { authorization: 'Bearer owner' } });
+  return status === 404 ? undefined : plainFields(json.fields);
+}
+
 /** Makes the database hold `wanted` and nothing else. `present` spares a read if the caller knows what it holds. */
 export async function restore(sandbox, wanted, present) {
   present ??= await dump(sandbox);

@@ -26,6 +26,17 @@ export async function startProxiedSandbox(options = {}) {
 /** Every step of a job begins by reading the job. */
 export const readsJob = (call) => call.method === 'BatchGetDocuments' && call.text.includes('/documents/jobs/');
 
+/** Names a call by its method, its collections and its turn among the like, since jobs run side by side. */
+export function callNamer() {
+  const turns = new Map();
+  return ({ method, text }) => {
+    const collections = [...text.matchAll(/\/documents\/(\w+)(?:\/[\w-]+\/([a-z]+))?/gi)].map((m) => m[2] ?? m[1]);
+    const kind = `${method}(${[...new Set(collections)].sort()})`;
+    turns.set(kind, (turns.get(kind) ?? 0) + 1);
+    return `${kind} #${turns.get(kind)}`;
+  };
+}
+
 class FirestoreProxy {
   #server = http2.createServer();
   #upstream;

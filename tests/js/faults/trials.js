@@ -4,7 +4,7 @@ import { after, before } from 'node:test';
 
 import { documentsIn, dump, restore } from './database.js';
 import { BACK_OFF_MILLIS, difference, endState, idsIn } from './end-state.js';
-import { AFTER, BEFORE, readsJob, startProxiedSandbox } from './proxy.js';
+import { AFTER, BEFORE, callNamer, readsJob, startProxiedSandbox } from './proxy.js';
 import { setClock } from './stage.js';
 
 const START = Date.UTC(2030, 0, 15, 9);
@@ -31,17 +31,6 @@ export function faultBench() {
     const tally = await trials.failEachCall();
     context.diagnostic(`${tally.tried} fault points`);
     for (const name of Object.keys(tally)) bench.tally[name] += tally[name];
-  };
-}
-
-/** Names a call by its method, its collections and its turn among the like, since jobs run side by side. */
-function callNamer() {
-  const turns = new Map();
-  return ({ method, text }) => {
-    const collections = [...text.matchAll(/\/documents\/(\w+)(?:\/[\w-]+\/([a-z]+))?/gi)].map((m) => m[2] ?? m[1]);
-    const kind = `${method}(${[...new Set(collections)].sort()})`;
-    turns.set(kind, (turns.get(kind) ?? 0) + 1);
-    return `${kind} #${turns.get(kind)}`;
   };
 }
 

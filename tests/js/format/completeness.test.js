@@ -19,7 +19,9 @@ const ADDED_SINCE = {
 
 /** Each stored struct, as {name, fields: [{field, optional}]}. */
 function storedStructs() {
-  const structs = Object.entries(STORED.$defs).filter(([name, schema]) => schema.properties && !ADDED_SINCE.structs.includes(name));
+  const structs = Object.entries(STORED.$defs).filter(
+    ([name, schema]) => schema.properties && !ADDED_SINCE.structs.includes(name),
+  );
   return structs.map(([name, { properties, required = [] }]) => ({
     name,
     fields: Object.keys(properties).map((field) => ({ field, optional: !required.includes(field) })),

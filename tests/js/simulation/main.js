@@ -7,7 +7,7 @@ import { simulate } from './run.js';
 // The emulator's queries slow down as it fills.
 const STEPS_PER_RUN = 2500;
 const MOST_FAILURES = 10;
-const DEFAULTS = { steps: 1_000_000, seed: 1, workers: Math.min(availableParallelism() + 1, 8) };
+const DEFAULTS = { steps: 1_000_000, seed: 1, callers: undefined, workers: Math.min(availableParallelism() + 1, 8) };
 
 function readOptions() {
   const options = Object.fromEntries(Object.keys(DEFAULTS).map((name) => [name, { type: 'string' }]));
@@ -18,12 +18,12 @@ function readOptions() {
     }
     return { ...DEFAULTS, ...Object.fromEntries(given.map(([name, text]) => [name, Number(text)])) };
   } catch (error) {
-    console.error(`${error.message}\nUsage: scripts/simulate [--steps N] [--seed FIRST] [--workers N]`);
+    console.error(`${error.message}\nUsage: scripts/simulate [--steps N] [--seed FIRST] [--callers N] [--workers N]`);
     return process.exit(2);
   }
 }
 
-const { steps, seed, workers } = readOptions();
+const { steps, seed, callers, workers } = readOptions();
 const runs = Math.ceil(steps / STEPS_PER_RUN);
 const coverage = new Coverage();
 const began = performance.now();
@@ -34,7 +34,7 @@ async function work() {
     const index = started++;
     const length = Math.min(STEPS_PER_RUN, steps - index * STEPS_PER_RUN);
     try {
-      await simulate(seed + index, length, coverage);
+      await simulate(seed + index, length, coverage, { callers });
       cleanSteps += length;
     } catch (error) {
       failures++;

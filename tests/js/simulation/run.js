@@ -1,7 +1,9 @@
 // One run: a fresh sandbox, a dozen riders, and steps that follow from the seed alone.
 import assert from 'node:assert/strict';
+import { dump } from '../faults/database.js';
 import { startSandbox } from '../support/sandbox.js';
 import { Auditor } from './audit.js';
+import { startBursts } from './bursts.js';
 import { callMakers, STORES } from './calls.js';
 import { EVENTS, sendStoreEvent, sweepAll } from './events.js';
 import { mismatch } from './match.js';
@@ -14,6 +16,7 @@ import { SCENARIOS } from './scenarios.js';
 const RIDERS = 12;
 const CANDIDATES = 8;
 const STEPS_BETWEEN_AUDITS = 500;
+const STEPS_BETWEEN_BURSTS = 20;
 const STEPS_SHOWN = Number(process.env.SIMULATION_TRACE ?? 25);
 const isList = (name) => /^(list|discover|search)-/.test(name);
 
@@ -28,24 +31,32 @@ class Run {
     Object.assign(this, { sandbox, coverage, random: new Random(seed) });
   }
 
-  async play(steps, beforeStep) {
+  async play(steps, beforeStep, bursts) {
     await this.#setUp();
     const auditor = new Auditor(this.world);
     const plays = this.#plays();
     // Each run leans its own way, which reaches states that an even mix would keep undoing.
     const leaning = ([name, [weight]]) => [name, weight * this.random.pick([0.4, 1, 1, 2])];
     const weights = Object.fromEntries(Object.entries(plays).map(leaning));
-    let nextAudit = STEPS_BETWEEN_AUDITS;
+    let [nextAudit, nextBurst] = [STEPS_BETWEEN_AUDITS, 0];
     while (this.trace.length < steps) {
       beforeStep?.(this);
       await plays[this.random.weighted(weights)][1](this);
       this.world.settle();
       await this.#replacePurgedRiders();
+      if (bursts && this.trace.length >= nextBurst) {
+        nextBurst = this.trace.length + STEPS_BETWEEN_BURSTS;
+        await bursts.play();
+      }
       if (this.trace.length < nextAudit || this.trace.length >= steps) continue;
       nextAudit += STEPS_BETWEEN_AUDITS;
       await this.#audit(auditor, this.random.chance(0.5));
     }
     await this.#audit(auditor, true);
+  }
+
+  clientOf(user) {
+    return this.#clients.get(user);
   }
 
   /** Records a step that is not a call. */
@@ -144,7 +155,7 @@ class Run {
 
   async #audit(auditor, swept) {
     if (swept) await sweepAll(this);
-    auditor.check(await this.sandbox.documents(), swept);
+    auditor.check(await dump(this.sandbox), swept);
     this.coverage.countEvent('audit');
   }
 
@@ -188,17 +199,18 @@ class Run {
 }
 
 /** Plays one seed. A failure's message holds the last steps and the command that replays them. */
-export async function simulate(seed, steps, coverage, { start = startSandbox, beforeStep } = {}) {
+export async function simulate(seed, steps, coverage, { start = startSandbox, beforeStep, ...crowd } = {}) {
   const sandbox = await start();
   const run = new Run(sandbox, seed, coverage);
+  const bursts = crowd.callers && (await startBursts(run, seed, crowd));
   try {
-    await run.play(steps, beforeStep);
+    await run.play(steps, beforeStep, bursts);
   } catch (error) {
     const problem = error.code === 'ERR_ASSERTION' ? error.message : error.stack;
-    const replay = `Replay: scripts/simulate --seed ${seed} --steps ${steps}`;
+    const replay = `Replay: scripts/simulate --seed ${seed} --steps ${steps}${bursts ? ` --callers ${crowd.callers}` : ''}`;
     const heading = `Seed ${seed} failed at step ${run.trace.length}: ${problem}`;
     throw new Error([heading, ...run.lastSteps(), replay].join('\n'), { cause: error });
   } finally {
-    await sandbox.stop();
+    await Promise.all([bursts?.stop(), sandbox.stop()]);
   }
 }

@@ -21,3 +21,9 @@ test('a seed replays the same steps', async () => {
   await Promise.all([simulate(4, 400, first), simulate(4, 400, second)]);
   assert.equal(first.toString(), second.toString());
 });
+
+test('bursts of concurrent callers keep the invariants', async () => {
+  const concurrent = new Coverage();
+  await simulate(5, 600, concurrent, { callers: 12 });
+  assert.match(concurrent.toString(), /concurrent call/);
+});

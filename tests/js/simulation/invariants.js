@@ -1,0 +1,111 @@
+// What must hold of the stored documents, whatever happened. It needs no model, so it also judges races.
+import assert from 'node:assert/strict';
+import { FREE_SLOTS, GROUP_LIMIT, RIDE_CAP } from './model/terms.js';
+
+/**
+ * Gives a look-up by collection name, with times as epoch milliseconds. Each document gains `key`, its own id, and
+ * `parent`, that of the one above.
+ */
+export function byCollection(database) {
+  const collections = new Map();
+  const plain = JSON.parse(JSON.stringify(database), (_, value) => (value?.$time ? Date.parse(value.$time) : value));
+  for (const [path, document] of Object.entries(plain)) {
+    const parts = path.split('/');
+    if (!collections.has(parts.at(-2))) collections.set(parts.at(-2), []);
+    collections.get(parts.at(-2)).push({ ...document, key: parts.at(-1), parent: parts.at(-3) });
+  }
+  return (name) => collections.get(name) ?? [];
+}
+
+export function tally(keys) {
+  const counts = new Map();
+  for (const key of keys) if (key) counts.set(key, (counts.get(key) ?? 0) + 1);
+  return counts;
+}
+
+function atMost(limit, what, keys) {
+  for (const [key, count] of tally(keys)) assert.ok(count <= limit, `${key} has ${count} ${what}`);
+}
+
+export const pendingRides = (all, now) => all('rides').filter((ride) => ride.endAt > now);
+
+/** `settled` says that no job is part done, so that what may lag behind must have caught up. */
+export function checkInvariants(all, now, settled) {
+  quota(all);
+  caps(all, now);
+  owners(all, now);
+  admins(all);
+  if (!settled) return;
+  sessions(all);
+  counts(all);
+  nothingOfThePurged(all);
+}
+
+function quota(all) {
+  for (const { key, slotsUsed = 0 } of [...all('users'), ...all('ledger')]) {
+    assert.ok(slotsUsed <= FREE_SLOTS, `${key} has used ${slotsUsed} slots`);
+  }
+}
+
+function caps(all, now) {
+  const holders = pendingRides(all, now).flatMap((ride) => [ride.ownerUid, ride.groupId]);
+  atMost(RIDE_CAP, 'pending rides', holders);
+  const groupOwners = all('groups').map((group) => group.ownerUid);
+  atMost(GROUP_LIMIT, 'groups', groupOwners);
+}
+
+function owners(all, now) {
+  for (const { id, ownerUid, started } of [...all('groups'), ...pendingRides(all, now)]) {
+    const holds = (user) => user.groups.includes(id) || user.rides.some((ride) => ride.id === id);
+    const holders = all('users').flatMap((user) => (holds(user) ? [user.uid] : []));
+    assert.ok(ownerUid || started, `${id} has no owner`);
+    assert.deepEqual(holders, ownerUid ? [ownerUid] : [], `the holders of ${id}`);
+  }
+}
+
+/** A stored role counts only during the spell of subscription in which it was granted. */
+function admins(all) {
+  const users = new Map(all('users').map((user) => [user.uid, user]));
+  for (const { uid, adminSpell, parent } of [...all('seats'), ...all('members')]) {
+    if (adminSpell == null || adminSpell !== users.get(uid)?.spell) continue;
+    assert.ok(users.get(uid).entitlements.length > 0, `${uid} is an admin of ${parent} with no subscription`);
+  }
+}
+
+function sessions(all) {
+  const riding = new Map(all('users').map(({ uid, session }) => [uid, session?.rideId]));
+  for (const { parent, riders = {} } of all('positions')) {
+    for (const { uid, position } of Object.values(riders)) {
+      if (uid || position) assert.equal(riding.get(uid), parent, `${uid} is on the map with no session`);
+    }
+  }
+  const closing = new Set(all('jobs').flatMap(({ task }) => (task.kind === 'closeRide' ? [task.rideId] : [])));
+  for (const [uid, rideId] of riding)
+    assert.ok(!rideId || closing.has(rideId), `nothing will end the segment of ${uid}`);
+  for (const { parent } of all('positions')) assert.ok(closing.has(parent), `nothing will erase the map of ${parent}`);
+}
+
+function counts(all) {
+  const ownerOf = new Map(all('rides').map((ride) => [ride.id, ride.ownerUid]));
+  const takesPlace = (seat) => seat.rsvp !== 'no' && seat.going && seat.uid !== ownerOf.get(seat.parent);
+  const riders = tally(all('seats').map((seat) => takesPlace(seat) && seat.parent));
+  const inStanding = (wanted) => tally(all('members').map(({ standing, parent }) => standing === wanted && parent));
+  const [members, requests] = [inStanding('member'), inStanding('requested')];
+  for (const { id, riderCount } of all('rides')) assert.equal(riderCount, riders.get(id) ?? 0, `riders of ${id}`);
+  for (const { id, memberCount } of all('groups')) assert.equal(memberCount, members.get(id), `members of ${id}`);
+  for (const { key, openRequests } of all('groupBooks')) {
+    assert.equal(openRequests, requests.get(key) ?? 0, `join requests of ${key}`);
+  }
+}
+
+function nothingOfThePurged(all) {
+  const known = new Set(['operator', ...all('users').map((user) => user.uid)]);
+  const named = {
+    ...Object.fromEntries(['seats', 'members', 'devices'].map((name) => [name, (row) => [row.uid]])),
+    ...Object.fromEntries(['inbox', 'favorites', 'sessions', 'limits'].map((name) => [name, (row) => [row.parent]])),
+    ...Object.fromEntries(['buddies', 'receipts', 'wishes'].map((name) => [name, (row) => row.people])),
+  };
+  for (const [name, peopleIn] of Object.entries(named)) {
+    for (const uid of all(name).flatMap(peopleIn)) assert.ok(known.has(uid), `${name} keep ${uid}, who has no account`);
+  }
+}
