@@ -9,7 +9,12 @@ import { binary, request, startSandbox } from '../../tests/js/support/sandbox.js
 
 /** @import { Answer, Rider, Sandbox } from '../../tests/js/support/sandbox.js' */
 /** @typedef {'rust' | 'node' | 'rustSigned'} Kind `rustSigned` is sent RS256 tokens, the others unsigned ones. */
-/** @typedef {{ sandbox: Sandbox, start(kind: Kind, settings?: Record<string, string>): Promise<Server> }} Rig */
+/**
+ * @typedef {object} Rig
+ * @property {Sandbox} sandbox
+ * @property {(kind: Kind, settings?: Record<string, string>) => Promise<Server>} start
+ * @property {() => number} distantReads The documents that have come back through the delaying proxy.
+ */
 
 /** @type {Kind[]} */
 export const KINDS = ['rust', 'node', 'rustSigned'];
@@ -30,8 +35,6 @@ const NODE_SETTINGS = {
 
 export class Server {
   url = '';
-  /** Documents read, by Rust's own log lines. */
-  reads = 0;
 
   /**
    * @param {Kind} kind
@@ -46,16 +49,13 @@ export class Server {
     this.closed = once(this.child, 'close');
   }
 
-  /** Both servers log a line for each request. Only the counts of reads are kept. */
+  /** Both servers log a line for each request. Those are read and dropped. */
   async listening() {
     let output = '';
     this.url = await new Promise((resolve, reject) => {
       for (const stream of [this.child.stdout, this.child.stderr]) {
         stream.on('data', (chunk) => {
-          if (this.url) {
-            for (const [, reads] of String(chunk).matchAll(/"reads":(\d+)/g)) this.reads += Number(reads);
-            return;
-          }
+          if (this.url) return;
           const match = /listening on (http:\/\/[\d.:]+)\D/.exec((output += chunk));
           if (match) resolve(match[1]);
         });
@@ -118,6 +118,7 @@ export async function withRig(measure, { distant = false } = {}) {
   try {
     const result = await measure({
       sandbox,
+      distantReads: () => distance?.documentsReturned() ?? 0,
       start(kind, settings) {
         const auth = kind === 'rustSigned' ? {} : { FIREBASE_AUTH_EMULATOR_HOST: witness.host };
         const server = new Server(kind, { ...shared, ...auth, ...settings });

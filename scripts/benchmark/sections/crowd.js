@@ -7,6 +7,7 @@ import { ROUND_TRIP_MILLIS, withRig } from '../servers.js';
 /** @import { Rider, Sandbox } from '../../../tests/js/support/sandbox.js' */
 /** @import { Kind, Server } from '../servers.js' */
 /** @typedef {{ riders: number, instances: number, repeats: number }} Size */
+/** @typedef {{ servers: Server[], distantReads: () => number }} Fleet */
 
 const LIMIT_SECONDS = 30;
 const MOST_TIMES = 3;
@@ -22,39 +23,36 @@ const CALLS = {
   'join-group': async (sandbox) => ({ groupId: (await (await sandbox.subscriber()).createGroup()).id }),
 };
 
-/** @type {(servers: Server[], riders: Rider[], name: string, data?: object) => Promise<Record<string, number>>} */
-async function atOnce(servers, riders, name, data) {
-  const readsSoFar = () => servers.reduce((sum, server) => sum + server.reads, 0);
-  const [began, readsBefore] = [performance.now(), readsSoFar()];
+/** @type {(fleet: Fleet, riders: Rider[], name: string, data?: object) => Promise<Record<string, number>>} */
+async function atOnce({ servers, distantReads }, riders, name, data) {
+  const [began, readsBefore] = [performance.now(), distantReads()];
   let failed = riders.length;
   const answers = riders.map(async (rider, index) => {
     const answer = await servers[index % servers.length].attempt(rider, name, data).catch(() => null);
     if (answer?.status === 200) failed -= 1;
   });
   await Promise.race([Promise.all(answers), sleep(LIMIT_SECONDS * 1000, null, { ref: false })]);
-  const [millis, failedInTime] = [performance.now() - began, failed];
-  // The last log lines are still on their way.
-  await sleep(200);
-  return { millis, failed: failedInTime, reads: readsSoFar() - readsBefore };
+  return { millis: performance.now() - began, failed, reads: distantReads() - readsBefore };
 }
 
 /** @type {(kind: Kind, size: Size, names: string[]) => Promise<Record<string, Record<string, number>>>} */
 function measure(kind, size, names) {
   return withRig(
-    async ({ sandbox, start }) => {
+    async ({ sandbox, start, distantReads }) => {
       const riders = await crowdOf(sandbox, size.riders);
       const servers = [];
       while (servers.length < size.instances) servers.push(await start(kind));
+      const fleet = { servers, distantReads };
       // Opens every connection, so that the crowd does not time that.
-      await atOnce(servers, riders, 'get-account');
+      await atOnce(fleet, riders, 'get-account');
       /** @type {Record<string, Record<string, number>>} */
       const results = {};
       for (const name of names) {
         const samples = [];
         while (samples.length < size.repeats)
-          samples.push(await atOnce(servers, riders, name, await CALLS[name](sandbox)));
+          samples.push(await atOnce(fleet, riders, name, await CALLS[name](sandbox)));
         const data = await CALLS[name](sandbox);
-        const alone = kind === 'node' ? { reads: 0 } : await atOnce(servers, riders.slice(0, 1), name, data);
+        const alone = kind === 'node' ? { reads: 0 } : await atOnce(fleet, riders.slice(0, 1), name, data);
         const failed = samples.reduce((sum, sample) => sum + sample.failed, 0);
         results[name] = { ...medians(samples), failed, readsInTurn: alone.reads * size.riders };
       }

@@ -76,7 +76,7 @@ function sessions(all) {
   const riding = new Map(all('users').map(({ uid, session }) => [uid, session?.rideId]));
   for (const { parent, riders = {} } of all('positions')) {
     for (const { uid, position } of Object.values(riders)) {
-      if (uid || position) assert.equal(riding.get(uid), parent, `${uid} is on the map with no session`);
+      if (uid || position) assert.equal(riding.get(uid), parent, `${uid ?? "a position"} is on the map with no session`);
     }
   }
   const closing = new Set(all('jobs').flatMap(({ task }) => (task.kind === 'closeRide' ? [task.rideId] : [])));

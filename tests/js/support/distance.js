@@ -9,10 +9,12 @@ import net from 'node:net';
 export async function startDistance(upstream, roundTripMillis) {
   /** @type {Set<{ silent: boolean, sockets: net.Socket[] }>} */
   const links = new Set();
+  let documents = 0;
   const server = net.createServer({ noDelay: true }, (client) => {
     const [host, port] = upstream().split(':');
     const link = { silent: false, sockets: [client, net.connect({ host, port: Number(port), noDelay: true })] };
     links.add(link);
+    link.sockets[1].on('data', (chunk) => (documents += chunk.toString('latin1').split('/documents/').length - 1));
     for (const [from, to] of [link.sockets, link.sockets.toReversed()]) {
       const later = (/** @type {() => void} */ act) =>
         roundTripMillis === 0 ? act() : void setTimeout(act, roundTripMillis / 2);
@@ -25,6 +27,8 @@ export async function startDistance(upstream, roundTripMillis) {
     host: `127.0.0.1:${/** @type {net.AddressInfo} */ (server.address()).port}`,
     /** From now on the connections that are open carry nothing, and stay open. New ones work. */
     silence: () => links.forEach((link) => (link.silent = true)),
+    /** Each is known by its name, which also comes back for one that is missing. */
+    documentsReturned: () => documents,
     close() {
       server.close();
       links.forEach((link) => link.sockets.forEach((socket) => socket.destroy()));

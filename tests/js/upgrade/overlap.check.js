@@ -15,7 +15,8 @@ for (const seed of [1, 2, 3, 4]) {
     let pair, landedOnNew;
     await simulate(seed, TOGETHER + ROLLED_BACK, new Coverage(), {
       start: async () => (pair = await startPair(seed)),
-      beforeStep({ trace }) {
+      beforeStep({ trace, world }) {
+        world.keepsRequests = true;
         if (trace.length < TOGETHER) return;
         pair.rollBack();
         landedOnNew ??= pair.landed.new;

@@ -3,6 +3,8 @@ import path from 'node:path';
 import { Random } from '../simulation/random.js';
 import { request, startSandbox } from '../support/sandbox.js';
 
+const SHUTS_OUT = ['request-account-deletion', 'set-account-status'];
+
 export const releasedBinary = (name) => path.join(process.env.OCTANE_RELEASED_BIN, name);
 
 /**
@@ -24,6 +26,21 @@ export async function startPair(seed = 1) {
     const build = random.pick(serving);
     landed[build] += 1;
     return urls[build];
+  };
+
+  /** A user's requests are withdrawn only by the new build, and only it can open its own page tokens. */
+  const pagesAt = new Map();
+  const signIn = sandbox.signIn;
+  sandbox.signIn = async (...who) => {
+    const rider = await signIn.apply(sandbox, who);
+    const attempt = rider.attempt;
+    rider.attempt = async (name, data, url) => {
+      url ??= SHUTS_OUT.includes(name) ? urls.released : (pagesAt.get(data?.pageToken) ?? pick());
+      const answer = await attempt.call(rider, name, data, url);
+      if (answer.result?.nextPageToken) pagesAt.set(answer.result.nextPageToken, url);
+      return answer;
+    };
+    return rider;
   };
 
   const [control, stop] = [sandbox.control.bind({ url: urls.new }), sandbox.stop];

@@ -1,0 +1,46 @@
+// A share of what `scripts/explore` plays in full.
+import assert from 'node:assert/strict';
+import { after, test } from 'node:test';
+import { callables, jobKinds } from '../faults/catalogue.js';
+import { Random } from '../simulation/random.js';
+import { Explorer } from './explorer.js';
+import { findingsOf, KNOWN_RACES } from './known.js';
+import { DEADLINE } from './world.js';
+
+const explorer = await Explorer.start();
+after(explorer.stop);
+
+test('every function, webhook and kind of job has a move', () => {
+  const webhooks = ['apple', 'google', 'revenuecat'].map((store) => `/lapse-webhook/${store}`);
+  const kinds = [...callables().map(({ name }) => name), ...webhooks, ...jobKinds()];
+  assert.deepEqual([...new Set(explorer.moves.map(({ kind }) => kind))].sort(), kinds.sort());
+});
+
+test('every move succeeds alone, on one side of the deadline', async () => {
+  for (const move of explorer.moves) {
+    const succeeds = async (begins) => (await explorer.alone(move, begins)).answer.status === 200;
+    assert.ok((await succeeds()) || (await succeeds(DEADLINE)), move.name);
+  }
+});
+
+for (const [fault, pair] of Object.entries(KNOWN_RACES)) {
+  test(`it cannot happen that ${fault}`, async () => {
+    const { findings, contests } = await findingsOf(explorer, pair);
+    assert.ok(contests > 0, 'the two do not meet');
+    assert.deepEqual(findings, []);
+  });
+}
+
+test('every move holds against a seeded rival that touches its documents', async () => {
+  const random = new Random(10);
+  for (const move of explorer.moves) {
+    const first = random.below(explorer.moves.length);
+    for (const rival of [...explorer.moves.slice(first), ...explorer.moves.slice(0, first)]) {
+      const contest = random.pick(await explorer.contests(move, rival));
+      if (!contest) continue;
+      assert.deepEqual(await explorer.explore({ ...contest, points: [random.pick(contest.points)] }), []);
+      break;
+    }
+  }
+  assert.ok(explorer.trials > explorer.moves.length / 2);
+});
