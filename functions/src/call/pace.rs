@@ -43,7 +43,7 @@ impl Request {
     pub(super) fn count_outcome(&self, app: &App, outcome: &Result<Decided>) {
         let meter = match outcome {
             Ok(decided) if !decided.changed => &app.rates.idle_changes,
-            Err(Error::Refused(refusal)) if refusal.retry_after_seconds.is_none() => &app.rates.refused_changes,
+            Err(Error::Refused(_)) if self.over_rate.is_none() => &app.rates.refused_changes,
             _ => return,
         };
         if self.counts_as_change() {

@@ -19,6 +19,7 @@ use futures::future::join_all;
 use octane_policy::tasks::Task;
 use octane_store::jobs::Job;
 use octane_store::{Cursor, DueJobs, Key, Work, backfill};
+use tokio::time::Instant;
 use tracing::Instrument;
 
 use crate::app::App;
@@ -30,6 +31,8 @@ const PAGE: usize = 100;
 /// What a request may do before it answers. The sweeps do the rest.
 const INLINE_STEPS: usize = 12;
 const INLINE_TIME: Duration = Duration::from_secs(3);
+/// The end of that is kept for noting which pushes went out, or they would all go again.
+const TIME_TO_RECORD: Duration = Duration::from_millis(500);
 
 /// Pushes that go out together, in a few calls to Firestore.
 const PUSHES_PER_STEP: usize = 100;
@@ -77,10 +80,10 @@ impl Step {
         others.into_iter().map(|(key, _)| Self::Job(key)).chain(pushes.chunks(PUSHES_PER_STEP).map(together)).collect()
     }
 
-    async fn take(&self, app: &App) -> Outcome {
+    async fn take(&self, app: &App, stop_sending_by: Option<Instant>) -> Outcome {
         match self {
             Self::Job(key) => step(app, key).await,
-            Self::Pushes(keys) => Box::pin(push::deliver(app, keys)).await,
+            Self::Pushes(keys) => Box::pin(push::deliver(app, keys, stop_sending_by)).await,
         }
     }
 }
@@ -90,6 +93,8 @@ pub async fn work_off(app: &App, mut due: DueJobs) {
     if due.is_empty() {
         return;
     }
+    let time = request::time_to_spare(INLINE_TIME);
+    let stop_sending_by = Some(Instant::now() + time.saturating_sub(TIME_TO_RECORD));
     let steps = async {
         let mut allowance = INLINE_STEPS;
         while !due.is_empty() {
@@ -97,12 +102,12 @@ pub async fn work_off(app: &App, mut due: DueJobs) {
             let mut steps = Step::all(equipped.map(|(key, task)| (key, matches!(task, Task::Push { .. }))));
             steps.truncate(allowance);
             allowance -= steps.len();
-            let outcomes = join_all(steps.iter().map(|step| step.take(app))).await;
+            let outcomes = join_all(steps.iter().map(|step| step.take(app, stop_sending_by))).await;
             due = outcomes.into_iter().flat_map(|outcome| outcome.due).collect();
         }
     };
     // A step that is cut off has either committed or not, and a sweep carries on from there.
-    let _ = tokio::time::timeout(request::time_to_spare(INLINE_TIME), Box::pin(steps)).await;
+    let _ = tokio::time::timeout(time, Box::pin(steps)).await;
 }
 
 /// Queues a backfill of each collection that has fields for queries, from its start. The delivery sweep does the work.

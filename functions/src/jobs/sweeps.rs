@@ -78,7 +78,7 @@ async fn pass(app: &App, sweep: Sweep, deadline: Instant, report: &mut Report) -
                 if Instant::now() >= deadline && !(untouched && index + page == 0) {
                     return (total, true);
                 }
-                let outcome = step.take(app).await;
+                let outcome = step.take(app, None).await;
                 (total.done, total.failed) = (total.done + outcome.done, total.failed + outcome.failed);
                 if !outcome.unfinished {
                     break;

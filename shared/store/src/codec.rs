@@ -50,10 +50,14 @@ pub trait Document: Serialize + DeserializeOwned + Send {
     fn copy_to_compare(&self) -> Option<Box<dyn Any + Send + Sync>> {
         None
     }
+
+    fn equals_copy(&self, _copy: &dyn Any) -> bool {
+        false
+    }
 }
 
 /// A document that knows its own path.
-pub trait Located: Document + PartialEq + 'static {
+pub trait Located: Document {
     fn key(&self) -> Key<Self>;
 }
 

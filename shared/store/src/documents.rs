@@ -106,6 +106,10 @@ impl Document for Account {
 }
 
 impl Document for Ride {
+    fn equals_copy(&self, copy: &dyn Any) -> bool {
+        copy.downcast_ref() == Some(self)
+    }
+
     fn copy_to_compare(&self) -> Option<Box<dyn Any + Send + Sync>> {
         Some(Box::new(self.clone()))
     }

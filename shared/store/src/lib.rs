@@ -34,7 +34,7 @@ pub use keys::{Key, Path};
 pub use query::{Batch, Direction, Query, Row, Shape};
 pub use work::{Version, Work};
 
-#[derive(Debug, thiserror::Error)]
+#[derive(Clone, Debug, thiserror::Error)]
 pub enum StoreError {
     /// A document that the decision rested on has changed. Nothing was written.
     #[error("another request changed the same documents")]

@@ -211,8 +211,8 @@ impl Work {
     /// As [`Work::put`]. A scene is saved whole, so this spares the encoding of what is plainly unchanged.
     pub fn save<T: Located>(&mut self, document: &T) -> StoreResult<()> {
         let key = document.key();
-        let as_read = self.seen.get(&key.path).and_then(|seen| seen.as_ref()?.decoded.get()?.downcast_ref::<T>());
-        if as_read == Some(document) && self.written(&key.path).is_none() {
+        let as_read = self.seen.get(&key.path).and_then(|seen| seen.as_ref()?.decoded.get());
+        if as_read.is_some_and(|copy| document.equals_copy(&**copy)) && self.written(&key.path).is_none() {
             return Ok(());
         }
         self.put(&key, document)

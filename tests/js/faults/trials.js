@@ -64,8 +64,9 @@ class Trials {
     compare('a second clean run', again);
 
     const tally = { tried: 0, surfaced: 0, unreached: 0 };
-    const firstJobCall = clean.calls.findIndex(readsJob);
-    for (const [index, { name }] of clean.calls.entries()) {
+    // The first run can read what later ones remember.
+    const firstJobCall = again.calls.findIndex(readsJob);
+    for (const [index, { name }] of again.calls.entries()) {
       // A request still succeeds when only a job that it queued fails.
       const isOwnCall = firstJobCall < 0 || index < firstJobCall;
       for (const when of [BEFORE, AFTER]) {

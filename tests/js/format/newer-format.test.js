@@ -80,7 +80,9 @@ for (const [collection, reader] of Object.entries(READERS)) {
   test(`${reader[1]} is refused, and changes nothing, when ${collection} are of a newer format`, async () => {
     const loaded = await openSnapshot(sandbox, adding(NEWER, collection));
     assertTryAgain(await attempt(reader), reader[1]);
-    assert.deepEqual(await dump(sandbox), loaded);
+    // A look-up counts, whatever becomes of its call.
+    const kept = Object.entries(await dump(sandbox)).filter(([path, { uses }]) => path in loaded || !uses);
+    assert.deepEqual(Object.fromEntries(kept), loaded);
   });
 }
 

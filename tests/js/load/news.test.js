@@ -2,7 +2,7 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { sharedSandbox } from '../core/support.js';
-import { documentsIn, dump } from '../faults/database.js';
+import { documentsIn, dump, restore } from '../faults/database.js';
 import { cron } from '../faults/stage.js';
 import { duringOutage, phone } from '../life/support.js';
 import { crowdOf, enrolWithPhones } from '../support/crowd.js';
@@ -27,7 +27,7 @@ async function club(size) {
     );
     for (const { uid } of members) assert.equal((await sandbox.control('pushes', { token: uid })).items.length, 1, uid);
   }
-  return { sandbox, assertEachToldOnce, remove: () => owner.call('delete-group', { groupId }) };
+  return { sandbox, members, assertEachToldOnce, remove: () => owner.call('delete-group', { groupId }) };
 }
 
 test('one sweep tells 1,000 members with phones, in a few calls for each page', async () => {
@@ -67,4 +67,23 @@ test("one rider's many phones crowd out nobody else's", async () => {
   await owner.call('update-ride', { rideId, title: 'Renamed' });
   const pushes = await Promise.all(phones.map(async ({ pushed }) => (await pushed()).length));
   assert.deepEqual(pushes, [1, ...Array(25).fill(0), ...Array(20).fill(1)]);
+});
+
+test("a device that cannot be read holds back only its own rider's push", async () => {
+  const { sandbox, members, remove } = await club(40);
+  const [spoilt, ...others] = members;
+  const database = await dump(sandbox);
+  database[`devices/${spoilt.uid}`].format = 99;
+  await restore(sandbox, database);
+  await remove();
+  assert.equal((await sandbox.sweep()).failing, 1);
+  for (const { uid } of others) assert.equal((await sandbox.control('pushes', { token: uid })).items.length, 1, uid);
+});
+
+test('a request records its pushes in time, however slow they are', async () => {
+  const { sandbox, remove } = await club(3);
+  await sandbox.control('outage', { service: 'fcm', down: false, delayMillis: 4000 });
+  await remove();
+  const pushes = documentsIn(await dump(sandbox), 'jobs').filter(({ task }) => task.kind === 'push');
+  assert.deepEqual(pushes.map(({ failures }) => failures), [1, 1, 1]);
 });

@@ -42,6 +42,14 @@ for (const store of ['apple', 'google', 'revenuecat']) {
   });
 }
 
+test("the user's own purchase lands", async () => {
+  const user = await sandbox.free();
+  const { token } = await user.subscription('purchase', { deliver: false });
+  await sandbox.control('outage', { service: 'google', down: false, delayMillis: 200 });
+  assert.ok((await against(user, () => user.call('register-purchase', { store: 'google', token }))) < FEW);
+  assert.equal((await user.account()).role, 'subscriber');
+});
+
 test('a ban lands', async () => {
   const [user, operator] = [await sandbox.free(), await sandbox.operator()];
   assert.ok(

@@ -1,4 +1,4 @@
-// The races that an earlier release lost, as [the move that is held, its rival].
+// The races that an earlier release lost, each as its two moves.
 export const KNOWN_RACES = {
   'a position outlives its segment': ['sync-session by rider', 'stop-ride by rider'],
   'a ride is extended as it closes': ['update-ride by admin', 'closeRide of runningRide'],
@@ -7,10 +7,11 @@ export const KNOWN_RACES = {
   'a receipt outlives the purge of its user': ['purgeAccount of leaver', 'open-app by leaver'],
 };
 
-/** Every wrong ending of one pair of moves. */
-export async function findingsOf(explorer, [move, rival]) {
+/** Every wrong ending of one pair of moves, whichever is held. */
+export async function findingsOf(explorer, names) {
   const findings = [];
-  const contests = await explorer.contests(explorer.move(move), explorer.move(rival));
+  const [one, other] = names.map(explorer.move);
+  const contests = [...(await explorer.contests(one, other)), ...(await explorer.contests(other, one))];
   for (const contest of contests) findings.push(...(await explorer.explore(contest)));
   return { findings, contests: contests.length };
 }

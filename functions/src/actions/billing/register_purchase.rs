@@ -2,7 +2,7 @@ use octane_billing::{LookupError, google, revenuecat};
 use octane_policy::accounts::Gate;
 use octane_policy::billing::{Reference, StoreName};
 use octane_policy::{Decision, Refusal};
-use octane_store::keys;
+use octane_store::{Priority, keys};
 use schemars::JsonSchema;
 use serde::Deserialize;
 
@@ -26,6 +26,8 @@ impl Callable for RegisterPurchase {
     const NAME: &str = "register-purchase";
     const GATE: Gate = Gate::AnyStatus;
     const NEEDS: &[Need] = &[Need::Stores];
+    /// Each retry costs one of the user's look-ups.
+    const PRIORITY: Priority = Priority::Urgent;
     type Output = AccountResult;
 
     async fn run(self, call: &mut Call<'_>) -> Result<AccountResult> {

@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use futures::future::try_join_all;
+use futures::future::{join_all, try_join_all};
 use octane_policy::Uid;
 use octane_policy::limits::{DEVICES_PUSHED, PUSH_LIFE};
 use octane_policy::tasks::Task;
@@ -10,7 +10,7 @@ use octane_policy::time::Span;
 use octane_store::documents::{Device, InboxNotice};
 use octane_store::jobs::Job;
 use octane_store::queries::{self, MOST_ALTERNATIVES};
-use octane_store::{Key, Located, Store, Work, keys};
+use octane_store::{Batch, Key, Located, Row, Store, StoreError, StoreResult, Work, keys};
 
 use crate::app::App;
 use crate::app::error::{Error, Result};
@@ -47,7 +47,13 @@ pub async fn claim(app: &App, mut work: Work, job_keys: &[Key<Job>]) -> Result<C
     let mut addressed = Vec::new();
     for (key, job) in &due {
         let Task::Push { uid, notice_id, reached } = &job.task else { continue };
-        let mut devices = registered.get(uid).cloned().unwrap_or_default();
+        let mut devices = match registered.get(uid).cloned().unwrap_or(Ok(Vec::new())) {
+            Ok(devices) => devices,
+            Err(error) => {
+                claim.unreadable.push(((*key).clone(), error.into()));
+                continue;
+            }
+        };
         devices.retain(|device| !reached.iter().any(|id| id == device.key().path.id()));
         addressed.push((*key, job, uid, keys::notice(uid, notice_id), devices));
     }
@@ -95,25 +101,29 @@ impl Claim {
     }
 }
 
-/// The newest devices of each.
-async fn devices_of(store: &Store, mut readers: Vec<&Uid>) -> Result<HashMap<Uid, Vec<Device>>> {
+/// The newest devices of each, or why that reader's cannot be read.
+async fn devices_of(store: &Store, mut readers: Vec<&Uid>) -> Result<HashMap<Uid, StoreResult<Vec<Device>>>> {
     readers.sort();
     readers.dedup();
-    let of_some = |some: Vec<Uid>| async move {
-        let query = queries::devices_of_any(&some.iter().collect::<Vec<_>>());
-        let batch = store.scan_batch(&query, some.len() * DEVICES_PUSHED).await?;
-        if batch.resume.is_none() || some.len() == 1 {
-            return Result::<_>::Ok(batch.rows);
-        }
-        // One of them has so many that they may have crowded another's out.
-        let each = some.iter().map(|uid| async move { store.scan(&queries::devices(uid), DEVICES_PUSHED).await });
-        Ok(try_join_all(each.collect::<Vec<_>>()).await?.into_iter().flatten().collect())
+    let chunks = readers.chunks(MOST_ALTERNATIVES).map(|some| devices_of_some(store, some));
+    Ok(try_join_all(chunks.collect::<Vec<_>>()).await?.into_iter().flatten().collect())
+}
+
+async fn devices_of_some(store: &Store, readers: &[&Uid]) -> Result<Vec<(Uid, StoreResult<Vec<Device>>)>> {
+    let newest = |rows: &[Row<Device>], uid: &Uid| {
+        rows.iter().map(|row| &row.document).filter(|device| device.uid == *uid).take(DEVICES_PUSHED).cloned().collect()
     };
-    let chunks = readers.chunks(MOST_ALTERNATIVES).map(|some| of_some(some.iter().copied().cloned().collect()));
-    let mut devices = HashMap::<_, Vec<_>>::new();
-    for row in try_join_all(chunks.collect::<Vec<_>>()).await?.into_iter().flatten() {
-        devices.entry(row.document.uid.clone()).or_default().push(row.document);
+    match store.scan_batch(&queries::devices_of_any(readers), readers.len() * DEVICES_PUSHED).await {
+        Ok(Batch { rows, resume }) if resume.is_none() || readers.len() == 1 => {
+            return Ok(readers.iter().map(|&uid| (uid.clone(), Ok(newest(&rows, uid)))).collect());
+        }
+        Err(outage @ StoreError::Unavailable(_)) => return Err(outage.into()),
+        // One of them has a device that cannot be read, or so many that they may have crowded another's out.
+        _ => {}
     }
-    devices.values_mut().for_each(|own| own.truncate(DEVICES_PUSHED));
-    Ok(devices)
+    let of_one = |uid: Uid| async move {
+        let devices = store.scan(&queries::devices(&uid), DEVICES_PUSHED).await.map(|rows| newest(&rows, &uid));
+        (uid, devices)
+    };
+    Ok(join_all(readers.iter().map(|&uid| of_one(uid.clone())).collect::<Vec<_>>()).await)
 }

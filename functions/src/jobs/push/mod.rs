@@ -31,7 +31,8 @@ struct Sent {
     deliveries: Vec<Result<Delivery>>,
 }
 
-pub(super) async fn deliver(app: &App, keys: &[Key<Job>]) -> Outcome {
+/// A send that is still under way at `stop_by` counts as failed, which leaves time to record the rest.
+pub(super) async fn deliver(app: &App, keys: &[Key<Job>], stop_by: Option<Instant>) -> Outcome {
     let Claim { claimed, dropped, unreadable } = match retry::urgently(app, |work| claim(app, work, keys)).await {
         Ok(claim) => claim,
         Err(error) => return fail_all(app, keys, &error),
@@ -42,7 +43,7 @@ pub(super) async fn deliver(app: &App, keys: &[Key<Job>]) -> Outcome {
         failure::log(app, key, None, error, failures);
     }
 
-    let sent = send_all(app.fcm.as_ref(), claimed).await;
+    let sent = send_all(app.fcm.as_ref(), claimed, stop_by.unwrap_or_else(|| Instant::now() + TIME_TO_SEND)).await;
     let recorded = retry::urgently(app, |work| record(work, &sent)).await;
     for sent in &sent {
         let Claimed { key, job, .. } = &sent.push;
@@ -63,8 +64,8 @@ fn fail_all(app: &App, keys: &[Key<Job>], error: &Error) -> Outcome {
     Outcome { failed: keys.len(), ..Outcome::default() }
 }
 
-async fn send_all(fcm: Option<&Fcm>, pushes: Vec<Claimed>) -> Vec<Sent> {
-    let (deadline, room) = (Instant::now() + TIME_TO_SEND, &Semaphore::new(SENDS_AT_ONCE));
+async fn send_all(fcm: Option<&Fcm>, pushes: Vec<Claimed>, deadline: Instant) -> Vec<Sent> {
+    let room = &Semaphore::new(SENDS_AT_ONCE);
     let send_one = |push: Claimed| async move {
         let message = &message(&push.notice);
         let to_device = |token: String| async move {
