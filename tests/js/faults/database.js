@@ -6,9 +6,13 @@ import { request } from '../support/sandbox.js';
 
 const MOST_WRITES = 500;
 
-export async function dump(sandbox) {
+/** With `known`, a map that it keeps between calls, a document that has not changed is the same object as before. */
+export async function dump(sandbox, known = new Map()) {
   const documents = (await sandbox.documents()).sort((a, b) => (a.path < b.path ? -1 : 1));
-  return Object.fromEntries(documents.map(({ path, fields }) => [path, plainFields(fields)]));
+  for (const { path, fields, updateTime } of documents) {
+    if (known.get(path)?.updateTime !== updateTime) known.set(path, { updateTime, plain: plainFields(fields) });
+  }
+  return Object.fromEntries(documents.map(({ path }) => [path, known.get(path).plain]));
 }
 
 /** One document, or undefined. */

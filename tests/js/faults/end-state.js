@@ -14,7 +14,7 @@ const ID = /[0-9a-f]{32}|[0-9a-f]{8}(?:-[0-9a-f]{4}){3}-[0-9a-f]{12}/g;
 
 /** Every value that may have been drawn at random: ids, purchase account tokens and invite codes. */
 export function idsIn(database) {
-  const codes = documentsIn(database, 'groupBooks').map((book) => book.inviteCode);
+  const codes = documentsIn(database, 'groupBooks').flatMap((book) => book.inviteCode ?? []);
   return new Set([...(JSON.stringify(database).match(ID) ?? []), ...codes]);
 }
 

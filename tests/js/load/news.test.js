@@ -85,5 +85,8 @@ test('a request records its pushes in time, however slow they are', async () => 
   await sandbox.control('outage', { service: 'fcm', down: false, delayMillis: 4000 });
   await remove();
   const pushes = documentsIn(await dump(sandbox), 'jobs').filter(({ task }) => task.kind === 'push');
-  assert.deepEqual(pushes.map(({ failures }) => failures), [1, 1, 1]);
+  assert.deepEqual(
+    pushes.map(({ failures }) => failures),
+    [1, 1, 1],
+  );
 });

@@ -1,4 +1,5 @@
 // Two instances on one database, on which any order of two moves can be played from the same start.
+import { isDeepStrictEqual } from 'node:util';
 import { dump, read, restore } from '../faults/database.js';
 import { callNamer, startProxiedSandbox } from '../faults/proxy.js';
 import { cron, setClock } from '../faults/stage.js';
@@ -13,6 +14,7 @@ export const SETTLED = DEADLINE + 60_555;
 
 export class Arena {
   #present;
+  #known = new Map();
 
   /** `executable` picks the build. */
   static async start(executable) {
@@ -33,7 +35,7 @@ export class Arena {
 
   /**
    * `move` begins at `begins`. Its `rival`, if any, lands at `lands`: before it, after it, or while its Firestore
-   * call named `at` is held. Gives {answers, database, calls, now}; `held` says that the call was made.
+   * call named `at` is held. Gives {answers, changes, database, calls, now}; `held` says that the call was made.
    */
   async play({ move, rival, begins, lands = begins, at }) {
     await restore(this.first, this.start, this.#present);
@@ -53,7 +55,9 @@ export class Arena {
     answers[0] = await this.first.proxy.during(watch, () => this.#send(move, this.first));
     await (at === 'after' ? land() : held);
     this.#present = await this.#settle(lands);
-    return { answers, database: this.#present, calls, now: lands, held: Boolean(held) };
+    const [start, end] = [this.start, this.#present];
+    const changes = Object.keys({ ...start, ...end }).filter((path) => start[path] !== end[path]);
+    return { answers, changes, database: end, calls, now: lands, held: Boolean(held) };
   }
 
   async #send({ kind, call, webhook, job }, instance) {
@@ -71,13 +75,23 @@ export class Arena {
 
   /** Finishes the jobs that the moves left due. */
   async #settle(now) {
-    const database = await dump(this.first);
+    const database = await this.#dump();
     const left = Object.values(database).filter(({ task, dueAt, failures }) => {
       return task && (failures > 0 || Date.parse(dueAt.$time) <= now);
     });
     if (left.length === 0) return database;
-    if (left.some((job) => job.failures > 0)) await setClock(this.first, SETTLED);
+    await setClock(this.first, left.some((job) => job.failures > 0) ? SETTLED : now);
     await this.first.sweep();
-    return dump(this.first);
+    return this.#dump();
+  }
+
+  /** A document that is as it began is the same object as in `start`, which makes comparing them quick. */
+  async #dump() {
+    const database = await dump(this.first, this.#known);
+    for (const [path, document] of Object.entries(database)) {
+      if (isDeepStrictEqual(document, this.start[path]))
+        this.#known.get(path).plain = database[path] = this.start[path];
+    }
+    return database;
   }
 }

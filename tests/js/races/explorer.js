@@ -29,10 +29,7 @@ export class Explorer {
     const key = `${move.name} ${begins}`;
     if (!this.#alone.has(key)) {
       const played = await this.arena.play({ move, begins });
-      const [{ answers, calls, database }, { start }] = [played, this.arena];
-      const changes = Object.keys({ ...start, ...database }).filter(
-        (at) => !isDeepStrictEqual(start[at], database[at]),
-      );
+      const { answers, calls, changes } = played;
       this.#alone.set(key, { answer: answers[0], calls, changes, end: this.#outcome(played) });
     }
     return this.#alone.get(key);
@@ -70,8 +67,8 @@ export class Explorer {
   /** Gives a report of each point at which the race ends wrongly. */
   async explore({ points, ...contest }) {
     const orders = [];
-    // A call that only sees a deadline pass leaves no mark, so one that was decided just before it may still land.
-    const overtaken = contest.begins < contest.lands && !contest.rival.job ? ['before, with the older clock'] : [];
+    // Seeing a deadline pass need leave no mark, so a move that was decided just before it may still land.
+    const overtaken = contest.begins < contest.lands ? ['before, with the older clock'] : [];
     for (const at of ['after', 'before', ...overtaken])
       orders.push(this.#outcome(await this.arena.play({ ...contest, at })));
     const findings = [];
@@ -86,12 +83,11 @@ export class Explorer {
     return findings;
   }
 
-  #outcome({ database, answers }) {
-    const text = JSON.stringify({ ...database, answer: answers[0], "rival's answer": answers[1] }, (name, value) =>
-      BOOKKEEPING.has(name) ? undefined : value,
-    );
+  #outcome({ database, changes, answers }) {
+    const isChanged = (path) => !database[path]?.uses && meaning(database[path]) !== meaning(this.arena.start[path]);
+    const changed = Object.fromEntries(changes.filter(isChanged).map((path) => [path, database[path] ?? 'deleted']));
+    const text = meaning({ ...changed, answer: answers[0], "rival's answer": answers[1] });
     const comparable = JSON.parse(text.replace(/\d{4}-\d\d-\d\dT[\d:]{8}\.\d{3}Z/g, asAtDeadline));
-    for (const [path, document] of Object.entries(comparable)) if (document.uses) delete comparable[path];
     return endState(comparable, this.stableIds);
   }
 }
@@ -102,6 +98,14 @@ function touches({ method, text }, path) {
   // A query names its collection with the length in front, and is of one parent or of all.
   const [collection, parent] = [collectionOf(path), /\/documents\/(\w+\/[\w-]+)/.exec(text)?.[1]];
   return text.includes(String.fromCharCode(collection.length) + collection) && (!parent || path.startsWith(parent));
+}
+
+function meaning(value) {
+  return JSON.stringify(value ?? null, (name, part) => {
+    // A board's keys are drawn at random, and so is their order.
+    if (name === 'riders') return Object.values(part).sort((a, b) => (a.uid < b.uid ? -1 : 1));
+    return BOOKKEEPING.has(name) ? undefined : part;
+  });
 }
 
 /** The milliseconds of a time tell which clock it was taken from. */

@@ -2,17 +2,21 @@
 import assert from 'node:assert/strict';
 import { FREE_SLOTS, GROUP_LIMIT, RIDE_CAP } from './model/terms.js';
 
+const rows = new WeakMap();
+const withMillis = (document) =>
+  JSON.parse(JSON.stringify(document), (_, value) => (value?.$time ? Date.parse(value.$time) : value));
+
 /**
  * Gives a look-up by collection name, with times as epoch milliseconds. Each document gains `key`, its own id, and
  * `parent`, that of the one above.
  */
 export function byCollection(database) {
   const collections = new Map();
-  const plain = JSON.parse(JSON.stringify(database), (_, value) => (value?.$time ? Date.parse(value.$time) : value));
-  for (const [path, document] of Object.entries(plain)) {
+  for (const [path, document] of Object.entries(database)) {
     const parts = path.split('/');
+    if (!rows.has(document)) rows.set(document, { ...withMillis(document), key: parts.at(-1), parent: parts.at(-3) });
     if (!collections.has(parts.at(-2))) collections.set(parts.at(-2), []);
-    collections.get(parts.at(-2)).push({ ...document, key: parts.at(-1), parent: parts.at(-3) });
+    collections.get(parts.at(-2)).push(rows.get(document));
   }
   return (name) => collections.get(name) ?? [];
 }
@@ -35,6 +39,7 @@ export function checkInvariants(all, now, settled) {
   caps(all, now);
   owners(all, now);
   admins(all);
+  noSegmentCutShort(all);
   if (!settled) return;
   sessions(all);
   counts(all);
@@ -72,11 +77,19 @@ function admins(all) {
   }
 }
 
+function noSegmentCutShort(all) {
+  const ends = new Map(all('rides').map((ride) => [ride.id, ride.endAt]));
+  for (const { session, parent } of all('sessions').filter(({ session }) => session.endReason === 'ride_ended')) {
+    assert.ok(!(session.endedAt < ends.get(session.rideId)), `the segment of ${parent} ended before its ride`);
+  }
+}
+
 function sessions(all) {
   const riding = new Map(all('users').map(({ uid, session }) => [uid, session?.rideId]));
   for (const { parent, riders = {} } of all('positions')) {
     for (const { uid, position } of Object.values(riders)) {
-      if (uid || position) assert.equal(riding.get(uid), parent, `${uid ?? "a position"} is on the map with no session`);
+      if (uid || position)
+        assert.equal(riding.get(uid), parent, `${uid ?? 'a position'} is on the map with no session`);
     }
   }
   const closing = new Set(all('jobs').flatMap(({ task }) => (task.kind === 'closeRide' ? [task.rideId] : [])));
