@@ -1,14 +1,11 @@
 // Holds a move at each of its Firestore calls while a rival lands, and compares the end with those of the two orders.
 import { isDeepStrictEqual } from 'node:util';
 import { collectionOf } from '../faults/database.js';
-import { difference, endState, idsIn } from '../faults/end-state.js';
 import { byCollection, checkInvariants } from '../simulation/invariants.js';
-import { Arena, JUST_BEFORE, SETTLED } from './arena.js';
+import { Arena, JUST_BEFORE } from './arena.js';
 import { movesOf } from './moves.js';
+import { Judge } from './outcome.js';
 import { DEADLINE } from './world.js';
-
-/** These count calls or name a request, so they tell orders apart that mean the same. */
-const BOOKKEEPING = new Set(['changesFullAt', 'queuedBy', 'lookups', 'token']);
 
 export class Explorer {
   trials = 0;
@@ -16,9 +13,7 @@ export class Explorer {
 
   static async start(executable) {
     const arena = await Arena.start(executable);
-    const explorer = Object.assign(new Explorer(), { arena, moves: movesOf(arena.world) });
-    explorer.stableIds = idsIn(arena.start);
-    return explorer;
+    return Object.assign(new Explorer(), { arena, moves: movesOf(arena.world), judge: new Judge(arena.start) });
   }
 
   stop = () => this.arena.stop();
@@ -30,7 +25,7 @@ export class Explorer {
     if (!this.#alone.has(key)) {
       const played = await this.arena.play({ move, begins });
       const { answers, calls, changes } = played;
-      this.#alone.set(key, { answer: answers[0], calls, changes, end: this.#outcome(played) });
+      this.#alone.set(key, { answer: answers[0], calls, changes, end: this.judge.outcome(played) });
     }
     return this.#alone.get(key);
   }
@@ -69,26 +64,22 @@ export class Explorer {
     const orders = [];
     // Seeing a deadline pass need leave no mark, so a move that was decided just before it may still land.
     const overtaken = contest.begins < contest.lands ? ['before, with the older clock'] : [];
-    for (const at of ['after', 'before', ...overtaken])
-      orders.push(this.#outcome(await this.arena.play({ ...contest, at })));
+    for (const at of ['after', 'before', ...overtaken]) orders.push(await this.arena.play({ ...contest, at }));
     const findings = [];
     for (const at of points) {
       const played = await this.arena.play({ ...contest, at });
       if (!played.held) continue;
       this.trials += 1;
-      const problem = broken(played) ?? unlikeAny(this.#outcome(played), orders);
+      const earlier = played.calls.slice(
+        0,
+        played.calls.findIndex(({ name }) => name === at),
+      );
+      const landed = earlier.some(({ name }) => name.startsWith('Commit') && !name.startsWith('Commit(limits)'));
+      const problem = broken(played) ?? this.judge.unlikeAny(played, orders, { landed });
       const timing = contest.begins === contest.lands ? '' : ', just as the deadline passes';
       if (problem) findings.push(`${contest.move.name}, held at ${at} for ${contest.rival.name}${timing}: ${problem}`);
     }
     return findings;
-  }
-
-  #outcome({ database, changes, answers }) {
-    const isChanged = (path) => !database[path]?.uses && meaning(database[path]) !== meaning(this.arena.start[path]);
-    const changed = Object.fromEntries(changes.filter(isChanged).map((path) => [path, database[path] ?? 'deleted']));
-    const text = meaning({ ...changed, answer: answers[0], "rival's answer": answers[1] });
-    const comparable = JSON.parse(text.replace(/\d{4}-\d\d-\d\dT[\d:]{8}\.\d{3}Z/g, asAtDeadline));
-    return endState(comparable, this.stableIds);
   }
 }
 
@@ -100,21 +91,6 @@ function touches({ method, text }, path) {
   return text.includes(String.fromCharCode(collection.length) + collection) && (!parent || path.startsWith(parent));
 }
 
-function meaning(value) {
-  return JSON.stringify(value ?? null, (name, part) => {
-    // A board's keys are drawn at random, and so is their order.
-    if (name === 'riders') return Object.values(part).sort((a, b) => (a.uid < b.uid ? -1 : 1));
-    return BOOKKEEPING.has(name) ? undefined : part;
-  });
-}
-
-/** The milliseconds of a time tell which clock it was taken from. */
-function asAtDeadline(text) {
-  const time = Date.parse(text);
-  const clock = [JUST_BEFORE, SETTLED].find((clock) => clock % 1000 === time % 1000) ?? DEADLINE;
-  return new Date(time + DEADLINE - clock).toISOString();
-}
-
 function broken({ database, answers, now }) {
   if (answers.some(({ status }) => status >= 500)) return `an answer is ${JSON.stringify(answers)}`;
   try {
@@ -123,12 +99,4 @@ function broken({ database, answers, now }) {
     if (error.code !== 'ERR_ASSERTION') throw error;
     return error.message;
   }
-}
-
-function unlikeAny(outcome, orders) {
-  const size = ({ missing, extra }) => missing.length + extra.length;
-  const [nearest] = orders.map((order) => difference(outcome, order)).sort((a, b) => size(a) - size(b));
-  if (size(nearest) === 0) return undefined;
-  const lines = [...nearest.missing.map((line) => `- ${line}`), ...nearest.extra.map((line) => `+ ${line}`)];
-  return ['neither order ends so. Against the nearer one:', ...lines].join('\n  ');
 }

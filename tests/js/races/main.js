@@ -13,6 +13,9 @@ function readOptions() {
   }
 }
 
+// The sandboxes are stopped on exit, which a signal would otherwise skip.
+for (const signal of ['SIGINT', 'SIGTERM']) process.once(signal, () => process.exit(1));
+
 const wanted = readOptions();
 const began = performance.now();
 let [taken, pairs, trials, findings] = [0, 0, 0, 0];
