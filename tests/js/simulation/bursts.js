@@ -63,7 +63,8 @@ async function burst(run, random, instances, calls) {
     const send = (url) => run.clientOf(me).attempt(name, data, url);
     const answers = await Promise.all((data.requestId ? [send, send] : [send]).map(soon));
     log.push(`${me.uid} ${name} ${JSON.stringify(data)} -> ${answers.map((answer) => answer.reason ?? OK)}`);
-    return { name, answers };
+    // No receipt is kept for a user whose purge is due.
+    return { name, answers, remembered: !(me.purgeAt && me.purgeAt <= now) };
   };
   const [made, delivered, swept] = await Promise.all([
     Promise.all(calls.map(attempt)),
@@ -74,7 +75,7 @@ async function burst(run, random, instances, calls) {
   const { failing } = await near.sweep();
   const after = await dump(sandbox);
   try {
-    for (const { name, answers } of made) judge(name, answers);
+    made.forEach(judge);
     assert.ok(
       [...delivered, ...swept.map(({ status }) => status)].every((status) => status === 200),
       'a route failed',
@@ -89,10 +90,10 @@ async function burst(run, random, instances, calls) {
   await restore(sandbox, before, after);
 }
 
-function judge(name, answers) {
+function judge({ name, answers, remembered }) {
   for (const { status, error } of answers) assert.ok(status < 500, `${name} failed: ${error?.message}`);
   const [first, twin] = answers;
-  if (first.status === 200 && twin?.status === 200) {
+  if (remembered && first.status === 200 && twin?.status === 200) {
     assert.deepEqual(first.result, twin.result, `one requestId gave ${name} two results`);
   }
 }

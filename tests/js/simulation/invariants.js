@@ -43,7 +43,7 @@ export function checkInvariants(all, now, settled) {
   if (!settled) return;
   sessions(all);
   counts(all);
-  nothingOfThePurged(all);
+  nothingOfThePurged(all, now);
 }
 
 function quota(all) {
@@ -111,7 +111,7 @@ function counts(all) {
   }
 }
 
-function nothingOfThePurged(all) {
+function nothingOfThePurged(all, now) {
   const known = new Set(['operator', ...all('users').map((user) => user.uid)]);
   const named = {
     ...Object.fromEntries(['seats', 'members', 'devices'].map((name) => [name, (row) => [row.uid]])),
@@ -119,6 +119,8 @@ function nothingOfThePurged(all) {
     ...Object.fromEntries(['buddies', 'receipts', 'wishes'].map((name) => [name, (row) => row.people])),
   };
   for (const [name, peopleIn] of Object.entries(named)) {
-    for (const uid of all(name).flatMap(peopleIn)) assert.ok(known.has(uid), `${name} keep ${uid}, who has no account`);
+    // Firestore removes a count that has expired, and the emulators do not.
+    const kept = all(name).filter((row) => !(row.uses && row.expireAt <= now));
+    for (const uid of kept.flatMap(peopleIn)) assert.ok(known.has(uid), `${name} keep ${uid}, who has no account`);
   }
 }
