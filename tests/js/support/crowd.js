@@ -1,5 +1,5 @@
 // Many riders at once, made by copying one rider's account.
-import { store } from '../groups/emulator.js';
+import { store } from './emulator.js';
 
 const OWNER = { authorization: 'Bearer owner' };
 let crowds = 0;

@@ -1,6 +1,6 @@
 // Distances, and groups put straight into the database at any points.
 import { createHash } from 'node:crypto';
-import { store } from '../groups/emulator.js';
+import { store } from './emulator.js';
 
 const EARTH_RADIUS_KM = 6371.0088;
 const GEOHASH_DIGITS = '0123456789bcdefghjkmnpqrstuvwxyz';

@@ -1,0 +1,66 @@
+// `octane-functions check`, against the stand-ins.
+import assert from 'node:assert/strict';
+import { test } from 'node:test';
+import { STORES, duringOutage, phone, useSandbox } from '../../support/billing.js';
+import { runCommand } from '../../support/sandbox.js';
+
+const sandbox = await useSandbox();
+const settings = await sandbox.control('settings');
+const riders = await Promise.all(STORES.map((store) => sandbox.subscriber({ store })));
+const { pushed } = await phone(riders[0]);
+await sandbox.sweep();
+const SECRETS = /^LEDGER_KEY$|_SECRET$|^(PLACES|REVENUECAT)_API_KEY$|_PRIVATE_KEY$|_AUTHORIZATION$/;
+
+/** Runs it, and asserts that it printed no secret and changed nothing. */
+async function check(changes = {}) {
+  const given = { ...settings, ...changes };
+  const state = async () => [await sandbox.documents(), await pushed(), (await sandbox.control('calls')).deletedUsers];
+  const before = await state();
+  const { code = 0, stdout, stderr } = await runCommand('check', given).catch((failure) => failure);
+  for (const name of Object.keys(given).filter((name) => SECRETS.test(name))) {
+    for (const part of given[name].split('\n').filter(Boolean)) assert.ok(!(stdout + stderr).includes(part), name);
+  }
+  assert.deepEqual(await state(), before);
+  const lines = (stdout + stderr).trimEnd().split('\n');
+  return { code, lines, failures: lines.filter((line) => line.startsWith('FAIL')) };
+}
+
+function assertFailures({ code, failures }, patterns) {
+  assert.deepEqual([code, failures.length], [1, patterns.length], failures.join('\n'));
+  patterns.forEach((pattern, index) => assert.match(failures[index], pattern));
+}
+
+test('when all is well each dependency has its line', async () => {
+  const { code, lines, failures } = await check();
+  assert.deepEqual([code, failures], [0, []]);
+  const names = ['Firestore', 'query', 'ID token keys', 'OIDC keys', 'App Store', 'Google Play', 'RevenueCat'];
+  for (const name of [...names, 'FCM', 'Identity Toolkit', 'Places', 'LiveKit']) {
+    assert.ok(
+      lines.some((line) => line.startsWith(`ok    ${name}`)),
+      name,
+    );
+  }
+});
+
+for (const [service, ...patterns] of [
+  ['apple', /App Store: .*APPLE_KEY_ID/, /App Store sandbox: .*APPLE_KEY_ID/],
+  ['google', /Google Play: .*Play Console/],
+  ['revenuecat', /RevenueCat: .*REVENUECAT_API_KEY/],
+  ['fcm', /FCM: .*Enable/],
+  ['identity', /Identity Toolkit: .*grant/],
+  ['places', /Places: .*PLACES_API_KEY/],
+  ['livekit', /LiveKit: .*LIVEKIT_API_SECRET/],
+  ['keys', /ID token keys: /, /OIDC keys: /],
+]) {
+  for (const outage of [{ status: 403 }, { status: 429, retryAfter: 600 }]) {
+    test(`a ${outage.status} from ${service} fails its line alone, with what to mend`, async () => {
+      assertFailures(await duringOutage(sandbox, { service, ...outage }, check), patterns);
+    });
+  }
+}
+
+for (const name of ['REVENUECAT_API_KEY', 'PLACES_API_KEY', 'LIVEKIT_API_SECRET']) {
+  test(`a wrong ${name} is named and not shown`, async () => {
+    assertFailures(await check({ [name]: 'a-wrong-value-that-is-long-enough-to-be-a-secret' }), [new RegExp(name)]);
+  });
+}

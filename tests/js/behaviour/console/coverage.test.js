@@ -1,0 +1,30 @@
+// The console keeps up with the API. These need no browser.
+import assert from 'node:assert/strict';
+import { readdirSync, readFileSync } from 'node:fs';
+import path from 'node:path';
+import { test } from 'node:test';
+import { ACTIONS } from '../../../../sandbox/console/actions.js';
+import { REASONS } from '../../../../sandbox/console/words.js';
+import { ROOT } from '../../support/sandbox.js';
+
+const api = JSON.parse(readFileSync(path.join(ROOT, 'docs/openapi.json'), 'utf8'));
+
+test('every callable has an action, and every action calls one', () => {
+  const callables = Object.entries(api.paths)
+    .filter(([route, { post }]) => post && route.lastIndexOf('/') === 0)
+    .map(([route]) => route.slice(1));
+  const called = Object.entries(ACTIONS).map(([name, action]) => action.calls ?? name);
+  assert.deepEqual(new Set(called), new Set(callables));
+});
+
+test('every reason has plain words', () => {
+  assert.deepEqual(new Set(Object.keys(REASONS)), new Set(api.components.schemas.Reason.enum));
+});
+
+test('no module turns a string into markup', () => {
+  const folder = path.join(ROOT, 'sandbox/console');
+  for (const name of readdirSync(folder)) {
+    const source = readFileSync(path.join(folder, name), 'utf8');
+    assert.doesNotMatch(source, /(inner|outer|insertAdjacent|set)HTML|document\.write|DOMParser/, name);
+  }
+});

@@ -1,0 +1,144 @@
+// The policy's main stories, played through the console.
+import assert from 'node:assert/strict';
+import { describe, test } from 'node:test';
+import { DAY } from '../../support/sandbox.js';
+import { shows, skip, useConsole } from './browser.js';
+
+describe('the console shows the policy', { skip }, () => {
+  const shared = useConsole();
+
+  test('a new rider goes from an empty sandbox to Start, and spends one free ride', async (t) => {
+    const screen = await shared.open(t);
+    await screen.press('Add the first rider');
+    await screen.submit({ Name: 'Host', 'Buy a subscription': true });
+    await screen.act('create-ride', { region: 'Rides', fields: { Title: 'Dawn run' } });
+    await screen.press('Add a rider');
+    await screen.submit({ Name: 'Guest' });
+    await shows(screen.region('Account'), /Guest[^]*4 of 4 left/);
+    await shows(screen.action('start-ride'), /Refused\s+This needs an RSVP of yes or maybe\. NOT_PARTICIPANT/);
+
+    await screen.act('rsvp-maybe');
+    await screen.act('start-ride', { fields: { 'Precise location': false } });
+    await shows(screen.dialog.getByRole('alert'), /PRECISE_LOCATION_REQUIRED/);
+    await screen.submit({ 'Precise location': true });
+    await shows(screen.region('Account'), /3 of 4 left/);
+    await shows(screen.region('Navigating now'), /Dawn run\s+Tier\s+Premium/);
+    await shows(screen.action('rsvp-no'), /RSVP_LOCKED/);
+    await screen.page.getByText('Last request and answer').click();
+    await shows(screen.page.locator('#exchange'), /POST \/start-ride[^]*HTTP 200[^]*"quotaConsumed": true/);
+
+    const region = 'Navigating now';
+    await screen.act('sync-session', { region });
+    await shows(screen.region(region), /last sync: nobody else/);
+    await screen.act('join-intercom', { region });
+    assert.match(await screen.outcome(), /token for the intercom/);
+    await screen.act('stop-ride', { region });
+    assert.equal(await screen.region(region).count(), 0);
+  });
+
+  test('Skip on an upsell changes nothing, and Subscribe carries on to the form', async (t) => {
+    const rider = await shared.sandbox.free();
+    const screen = await shared.open(t, rider.uid);
+    await shows(screen.action('create-ride', 'Rides'), /Upsell[^]*SUBSCRIPTION_REQUIRED/);
+    await screen.act('create-ride', { region: 'Rides' });
+    await screen.press('Skip');
+    assert.equal((await rider.account()).role, 'free_premium');
+
+    await screen.act('create-ride', { region: 'Rides' });
+    await screen.press('Subscribe');
+    await screen.submit({ Title: 'First paid ride' });
+    assert.equal((await rider.account()).role, 'subscriber');
+    assert.equal((await rider.list('list-rides'))[0].title, 'First paid ride');
+  });
+
+  test('skipping the upsell on a ride offer cancels the offer', async (t) => {
+    const [owner, heir] = [await shared.sandbox.subscriber(), await shared.sandbox.exhausted()];
+    const ride = await owner.createRide();
+    await heir.subscription('purchase');
+    await heir.rsvp(ride.id);
+    await owner.call('offer-transfer', { rideId: ride.id, toUid: heir.uid });
+    const screen = await shared.open(t, heir.uid);
+    await screen.press('Expire');
+    await screen.openTab('Offers');
+    await screen.act('accept-transfer', { region: 'Offers' });
+    await screen.press('Skip');
+    await shows(screen.region('Offers'), /No open offers/);
+    assert.equal((await owner.notices('transfer_cancelled')).length, 1);
+  });
+
+  test('a lapse passes through handoff, freeze and deletion', async (t) => {
+    const owner = await shared.sandbox.subscriber({ store: 'apple' });
+    const group = await owner.createGroup({ name: 'Hill club' });
+    const lapsedAt = await shared.sandbox.now();
+    const screen = await shared.open(t, owner.uid);
+    const timeline = screen.region('Subscription lapse');
+    const stage = timeline.locator('[aria-current=step]');
+
+    await screen.press('Expire');
+    await shows(stage, /Handoff\s+Now: day 0/);
+    await screen.press('+1 day');
+    await shows(stage, /Handoff\s+Now: day 1\b/);
+    await shows(timeline, /Working\s*Hill club/);
+
+    await screen.press('Jump to next deadline');
+    assert.equal(await shared.sandbox.now(), lapsedAt + 7 * DAY * 1000);
+    await shows(stage, /Freeze\s+Now: day 7/);
+    await shows(timeline, /Frozen\s*Hill club/);
+
+    await screen.press('Jump to deletion');
+    await shows(stage, /Deletion\s+Now: day 30/);
+    await shows(timeline, /Deleted.*Hill club/);
+    await owner.refused('get-group', { groupId: group.id }, 'NOT_FOUND');
+    await screen.openTab('Inbox');
+    await shows(screen.region('Inbox'), /Asset deleted[^]*Asset frozen[^]*Subscription lapsed/);
+  });
+
+  test('each store can sell, cancel, renew, give grace and refund', async (t) => {
+    const screen = await shared.open(t, (await shared.sandbox.free()).uid);
+    await screen.press('Renew');
+    assert.match(await screen.outcome(), /Not done.*no such purchase/);
+    for (const store of ['Google Play', 'App Store', 'RevenueCat']) {
+      await screen.page.getByLabel('Store', { exact: true }).selectOption({ label: store });
+      for (const [event, autoRenew] of Object.entries({
+        Buy: 'on',
+        Cancel: 'off',
+        Renew: 'on',
+        'Put in grace': 'on',
+      })) {
+        await screen.press(event);
+        await shows(screen.region('Account'), new RegExp(`Subscriber[^]*${store}, to .*auto-renew ${autoRenew}`));
+      }
+      await screen.press('Refund');
+      await shows(screen.region('Account'), /Free, with Premium rides/);
+    }
+  });
+
+  test('a banned rider stays in the list across a reload, and can be unbanned', async (t) => {
+    const rider = await shared.sandbox.free();
+    const screen = await shared.open(t, rider.uid);
+    await screen.press('Ban');
+    await screen.submit({ Note: 'Reckless riding' });
+    await screen.page.reload();
+    await screen.settled();
+    await shows(screen.region('Riders'), new RegExp(`${rider.uid}\\s+Inactive`));
+    await shows(screen.region('Rides'), /The account is banned\. BANNED/);
+    await screen.press('Unban');
+    assert.equal((await rider.account()).status, 'active');
+    await screen.openTab('Audit trail');
+    await shows(screen.region('Audit trail'), /Reckless riding/);
+  });
+
+  test('a rider who asks for deletion can be followed until the account is gone', async (t) => {
+    const screen = await shared.open(t, (await shared.sandbox.free()).uid);
+    await screen.openTab('Account actions');
+    await screen.act('request-account-deletion', { region: 'Account actions' });
+    await screen.act('cancel-account-deletion', { region: 'Account' });
+    await shows(screen.region('Account'), /Active/);
+    await screen.act('request-account-deletion', { region: 'Account actions' });
+    await screen.press('Jump to next deadline');
+    await shows(screen.region('Account'), /No account/);
+    await screen.press('Create the account');
+    await screen.act('complete-onboarding', { region: 'Account', fields: { Name: 'Back again' } });
+    await shows(screen.region('Account'), /Back again\s+Active/);
+  });
+});

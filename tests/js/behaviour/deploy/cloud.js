@@ -1,0 +1,141 @@
+// Runs the deploy steps against a stand-in for the cloud tools, which remembers what was created. It runs no tool.
+import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import path from 'node:path';
+import { CHECKS, TARGETS } from '../../../../deploy/main.js';
+import { parseSettings } from '../../../../deploy/settings.js';
+import { Shell } from '../../../../deploy/shell.js';
+import { ROOT } from '../../support/sandbox.js';
+
+export const read = (file) => readFileSync(path.join(ROOT, file), 'utf8');
+export const EXAMPLE = read('deploy/settings.example.env');
+export const CALLABLES = Object.keys(JSON.parse(read('docs/openapi.json')).paths).map((route) => route.slice(1));
+export const SWEEPS = ['deletion-sweep', 'delivery-sweep', 'expiry-sweep', 'freeze-sweep'];
+export const STORES = ['apple', 'google', 'revenuecat'];
+export const SECRETS = Object.fromEntries(
+  [
+    'PLACES_API_KEY',
+    'LIVEKIT_API_KEY',
+    'LIVEKIT_API_SECRET',
+    'APPLE_PRIVATE_KEY',
+    'REVENUECAT_API_KEY',
+    'REVENUECAT_WEBHOOK_AUTHORIZATION',
+  ].map((name) => [name, `hush-${name.toLowerCase()}`]),
+);
+
+export function flag(command, name) {
+  return command.find((word) => word.startsWith(`--${name}=`))?.slice(name.length + 3);
+}
+
+export class Cloud {
+  resources = new Set();
+  /** Versions by id, oldest first. */
+  secrets = new Map();
+  accountKey = JSON.stringify({ type: 'service_account', private_key: 'hush-account-key' });
+  /** Commands for which this gives true fail. */
+  fails = () => false;
+  /** What a command prints, if this gives a string for it. */
+  prints = () => undefined;
+  /** How many seconds a command takes. */
+  takes = () => 1;
+  seconds = 0;
+  /** What the deployed binary makes of each of its commands. */
+  binary = (name) => ({ ok: true, lines: [`ok    ${name}`] });
+  /** The lines of each execution of the Cloud Run job, by its name. */
+  executions = new Map();
+
+  /** Of the last deploy, `commands`, `printed` and `files` (those given to a tool, by name) stay readable. */
+  deploy(target, { settings = {}, environment = SECRETS, checkOnly = false } = {}) {
+    Object.assign(this, { commands: [], printed: [], files: {} });
+    const changes = Object.entries(settings).map(([name, value]) => `${name}=${value}\n`);
+    const scratch = mkdtempSync(path.join(tmpdir(), 'octane-test-'));
+    const execute = (command, { input }) => {
+      this.commands.push(command);
+      const file = command
+        .map((word) => word.replace(/^(--[\w-]+=|file:\/\/)/, ''))
+        .find((word) => word.startsWith(scratch) && word.endsWith('.json'));
+      const line = command.join(' ');
+      this.seconds += this.takes(line);
+      const output = this.fails(line) ? null : (this.prints(line) ?? this.#answer(command, input, file));
+      return { ok: output !== null, output: output ?? '' };
+    };
+    try {
+      const machine = { execute, pause: (seconds) => (this.seconds += seconds), now: () => this.seconds * 1000 };
+      const shell = new Shell({ machine, print: (line) => this.printed.push(line), scratch });
+      (checkOnly ? CHECKS : TARGETS)[target](shell, parseSettings(EXAMPLE + changes.join(''), target), environment);
+    } finally {
+      rmSync(scratch, { recursive: true });
+    }
+    return this;
+  }
+
+  /** The last deploy's commands that hold these words. */
+  ran(words) {
+    return this.commands.filter((command) => command.join(' ').includes(words));
+  }
+
+  /** Null for a failure. */
+  #answer(command, input, file) {
+    const line = command.join(' ');
+    if (line.includes('keys create')) return writeFileSync(file, this.accountKey) ?? '';
+    if (file) this.files[path.basename(file)] = JSON.parse(readFileSync(file, 'utf8'));
+    if (line.includes('projects describe')) return '4242\n';
+    if (line.includes('get-caller-identity')) return '123456789012\n';
+    if (line.includes('describe-stacks')) return 'https://api.example.invalid\n';
+    if (line.includes('databases describe')) return 'FIRESTORE_NATIVE\tasia-south1\n';
+    if (/ indexes \w+ list /.test(line)) return '[]\n';
+    if (line.includes('lambda invoke')) return this.#invoke(command);
+    if (/^gcloud (run jobs execut|logging read)/.test(line)) return this.#job(command);
+    if (command[1] === 'secrets') return this.#secretManager(command, input);
+
+    const match = /^(.*?)[ :](describe|get|create-aws|create http|create) ([^ @]+)/.exec(line);
+    if (!match) return '';
+    const [, kind, verb, name] = match;
+    const exists = this.resources.has(`${kind} ${name}`);
+    if (!verb.startsWith('create')) return exists ? '' : null;
+    this.resources.add(`${kind} ${name}`);
+    return exists ? null : '';
+  }
+
+  #invoke(command) {
+    const [event, file] = command.slice(command.indexOf('--payload') + 1);
+    writeFileSync(file, JSON.stringify(this.binary(JSON.parse(event).command)));
+    return '{"StatusCode": 200, "ExecutedVersion": "$LATEST"}';
+  }
+
+  #job(command) {
+    if (command.includes('list')) return [...this.executions.keys()].reverse().join('\n');
+    if (command.includes('read')) {
+      const lines = this.executions.get(/execution_name"="(.*?)"/.exec(command.join(' '))[1]);
+      return JSON.stringify(lines.map((textPayload) => ({ textPayload })).reverse());
+    }
+    const { ok, lines } = this.binary(flag(command, 'args'));
+    this.executions.set(`${command[4]}-${this.executions.size}`, lines);
+    return ok ? '' : null;
+  }
+
+  #secretManager(command, input) {
+    const [verb, argument] = command.slice(command[2] === 'versions' ? 3 : 2);
+    const id = flag(command, 'secret') ?? argument;
+    const versions = this.secrets.get(id);
+    if (verb === 'create') return versions ? null : this.secrets.set(id, [input]) && '';
+    if (!versions) return null;
+    if (verb === 'add') versions.push(input);
+    if (verb === 'access') return versions.at(argument === 'latest' ? -1 : argument - 1);
+    return `projects/4242/secrets/${id}/versions/${versions.length}\n`;
+  }
+}
+
+/** A deploy whose settings and secrets are those of a sandbox, so that what it configures can be run. */
+export function deployLike(sandboxSettings, target, more = {}) {
+  const names = Object.keys(sandboxSettings).filter((name) => new RegExp(`^(# )?${name}=`, 'm').test(EXAMPLE));
+  const settings = { ...Object.fromEntries(names.map((name) => [name, sandboxSettings[name]])), ...more };
+  const cloud = Object.assign(new Cloud(), { accountKey: sandboxSettings.GOOGLE_CREDENTIALS_JSON });
+  return cloud.deploy(target, { settings, environment: sandboxSettings });
+}
+
+/** The settings that point every outside call at the sandbox's stand-ins. No deploy sets them. */
+export function standIns(sandboxSettings) {
+  const redirects = /^(?!LIVEKIT).*_URL$|^FIRESTORE_EMULATOR_HOST$|^APPLE_ROOT_CERTIFICATE$/;
+  return Object.fromEntries(Object.entries(sandboxSettings).filter(([name]) => redirects.test(name)));
+}

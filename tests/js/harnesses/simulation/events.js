@@ -1,0 +1,71 @@
+// The steps that are not calls: the clock, the sweeps, the stores and Places.
+import assert from 'node:assert/strict';
+import { request } from '../../support/sandbox.js';
+import { PLACE_IDS } from './calls.js';
+import { sweep, SWEEPS } from './model/sweeps.js';
+import { DAY, HOUR, MINUTE, SECOND } from './model/terms.js';
+import { lateWebhook, removeDoubt, storeEvent } from './stores.js';
+import { watchUnreleasedJobs } from './unreleased.js';
+
+async function moveClock(run) {
+  const { world, random } = run;
+  // A leap to next year's expiry would end everything at once.
+  const deadlines = world.deadlines().filter((moment) => moment < world.now + 32 * DAY);
+  const receipts = run.riders.flatMap((user) => [...user.receipts.values()].map((receipt) => receipt.expiresAt));
+  const lapses = run.riders.flatMap(({ lapse, purgeAt }) => [lapse?.freezeAt, lapse?.deleteAt, purgeAt]);
+  const soonest = (moments) => moments.filter((moment) => moment > world.now).sort((a, b) => a - b)[0];
+  const targets = {
+    next: deadlines[0],
+    near: deadlines[random.below(8)],
+    lapse: soonest(lapses),
+    receipt: soonest(receipts),
+  };
+  const deadline = targets[random.weighted({ next: 6, near: 3, lapse: 1.5, receipt: 0.5, none: 4 })];
+  const moment = deadline
+    ? Math.max(deadline + random.pick([-SECOND, 0, SECOND]), world.now + SECOND)
+    : world.now + random.pick([SECOND, MINUTE, HOUR, 5 * HOUR, DAY]);
+  await run.moveClockTo(moment);
+}
+
+export async function sweepAll(run) {
+  await removeDoubt(run);
+  run.note('all sweeps');
+  const onlyMetUnreleasedJobs = await watchUnreleasedJobs(run);
+  const { failed, failing } = await run.sandbox.sweep();
+  assert.equal(failing, 0, 'jobs that keep failing');
+  assert.ok(failed === 0 || (await onlyMetUnreleasedJobs()), `${failed} jobs failed`);
+  for (const name of Object.keys(SWEEPS)) sweep(run.world, name);
+}
+
+async function sweepOne(run) {
+  const [name, copies] = [run.random.pick(Object.keys(SWEEPS)), run.random.pick([1, 2])];
+  await removeDoubt(run);
+  run.note(copies === 1 ? name : `${name} twice at once`);
+  const onlyMetUnreleasedJobs = await watchUnreleasedJobs(run);
+  const send = () =>
+    request(`${run.sandbox.url}/cron/${name}`, { headers: { authorization: `Bearer ${run.schedulerToken}` } });
+  for (const { status, json, text } of await Promise.all(Array.from({ length: copies }, send))) {
+    assert.ok(
+      status === 200 && (json.failed === 0 || (name === 'delivery-sweep' && (await onlyMetUnreleasedJobs()))),
+      text,
+    );
+  }
+  sweep(run.world, name);
+}
+
+async function retirePlace(run) {
+  const placeId = run.random.pick(PLACE_IDS.slice(0, 2));
+  run.note('place goes stale', placeId);
+  await run.sandbox.control('place', { placeId, valid: false });
+  run.world.stalePlaces.add(placeId);
+}
+
+/** [weight, step], on the scale of the calls' weights. */
+export const EVENTS = {
+  moveClock: [28, moveClock],
+  sweepAll: [4, sweepAll],
+  sweepOne: [12, sweepOne],
+  storeEvent: [32, storeEvent],
+  lateWebhook: [7, lateWebhook],
+  retirePlace: [0.7, retirePlace],
+};

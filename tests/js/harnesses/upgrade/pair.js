@@ -1,0 +1,66 @@
+// The release and this build on one database, with one set of stand-ins and one clock.
+import path from 'node:path';
+import { Random } from '../simulation/random.js';
+import { request, startSandbox } from '../../support/sandbox.js';
+
+const CHANGED = ['request-account-deletion', 'set-account-status', 'remove-member', 'delete-group'];
+
+/** Calls whose rules have changed since the release, which must answer them all for one model to fit. */
+const hasChanged = (name, data) =>
+  CHANGED.includes(name) || (name === 'rsvp' && data.status === 'no') || (name === 'sync-session' && data.requestId);
+
+export const releasedBinary = (name) => path.join(process.env.OCTANE_RELEASED_BIN, name);
+
+/**
+ * A sandbox whose calls, webhooks and sweeps each land on either build, until `rollBack` leaves the release alone.
+ * `urls` names each build, and `landed` counts the choices.
+ */
+export async function startPair(seed = 1) {
+  const sandbox = await startSandbox();
+  const released = await startSandbox({
+    executable: releasedBinary('octane-sandbox'),
+    firestore: sandbox.firestoreHost,
+    project: sandbox.projectId,
+    settings: await sandbox.control('settings'),
+  });
+  const urls = { released: released.url, new: sandbox.url };
+  const [random, landed] = [new Random(seed), { released: 0, new: 0 }];
+  let serving = Object.keys(urls);
+  const pick = () => {
+    const build = random.pick(serving);
+    landed[build] += 1;
+    return urls[build];
+  };
+
+  /** Only the build that made a page token can open it. */
+  const pagesAt = new Map();
+  const signIn = sandbox.signIn;
+  sandbox.signIn = async (...who) => {
+    const rider = await signIn.apply(sandbox, who);
+    const attempt = rider.attempt;
+    rider.attempt = async (name, data, url) => {
+      url ??= hasChanged(name, data) ? urls.released : (pagesAt.get(data?.pageToken) ?? pick());
+      const answer = await attempt.call(rider, name, data, url);
+      if (answer.result?.nextPageToken) pagesAt.set(answer.result.nextPageToken, url);
+      return answer;
+    };
+    return rider;
+  };
+
+  const [control, stop] = [sandbox.control.bind({ url: urls.new }), sandbox.stop];
+  Object.defineProperty(sandbox, 'url', { get: pick });
+  Object.assign(sandbox, {
+    urls,
+    landed,
+    rollBack: () => (serving = ['released']),
+    stop: () => Promise.all([released.stop(), stop()]),
+    sweep: async (url = pick()) => (await request(`${url}/sandbox/sweep`)).json,
+    async control(name, body) {
+      const answer = await control(name, body);
+      if (name === 'clock') await released.control('clock', { to: answer.now });
+      return answer;
+    },
+  });
+  await sandbox.advance(0);
+  return sandbox;
+}

@@ -1,0 +1,112 @@
+// Arrangements that several tests share.
+import assert from 'node:assert/strict';
+
+import { HOUR, PLACE, request } from './sandbox.js';
+
+export const FAVORITE = { ...PLACE, placeId: 'hebbal' };
+
+export const setClock = (sandbox, millis) => sandbox.control('clock', { to: new Date(millis).toISOString() });
+
+/** Runs one sweep as the scheduler does. `url` picks another instance. */
+export async function cron(sandbox, sweep, url = sandbox.url) {
+  sandbox.schedulerToken ??= (await sandbox.control('service-token', { kind: 'scheduler' })).token;
+  return request(`${url}/cron/${sweep}`, { headers: { authorization: `Bearer ${sandbox.schedulerToken}` }, body: {} });
+}
+
+/** The sweep that runs a stored job. The expiry sweep takes the routine checks too. */
+export const sweepOf = (job) => `${job.sweep === 'routine' ? 'expiry' : job.sweep}-sweep`;
+
+/** Runs `action` while a stand-in is down. */
+export async function without(sandbox, service, action) {
+  await sandbox.control('outage', { service, down: true });
+  try {
+    return await action();
+  } finally {
+    await sandbox.control('outage', { service, down: false });
+  }
+}
+
+export function assertTryAgain(answer, what) {
+  assert.deepEqual([answer.status, answer.reason], [503, 'TRY_AGAIN'], `${what}: ${JSON.stringify(answer)}`);
+}
+
+/** A subscriber's ride, and a rider who is going: a subscriber too if `paying`. */
+export async function rideWithRider(sandbox, { paying = false, ...fields } = {}) {
+  const owner = await sandbox.subscriber();
+  const rider = await (paying ? sandbox.subscriber() : sandbox.free());
+  const rideId = (await owner.createRide(fields)).id;
+  await rider.rsvp(rideId);
+  return { owner, rider, rideId };
+}
+
+/** The rider is navigating, and on the intercom unless told otherwise. */
+export async function riding(sandbox, { intercom = true } = {}) {
+  const scene = await rideWithRider(sandbox);
+  const sessionId = (await scene.rider.start(scene.rideId)).session.id;
+  if (intercom) await scene.rider.call('join-intercom', { sessionId });
+  return { ...scene, sessionId };
+}
+
+/** The ride is on offer to the rider. */
+export async function rideOnOffer(sandbox) {
+  const scene = await rideWithRider(sandbox, { paying: true, startsIn: 20 * 24 * HOUR });
+  const { offer } = await scene.owner.call('offer-transfer', { rideId: scene.rideId, toUid: scene.rider.uid });
+  return { ...scene, offerId: offer.id };
+}
+
+/** A subscriber's group, which a second subscriber has joined or, where it needs approval, asked to. */
+export async function groupWithMember(sandbox, { admin = false, ...settings } = {}) {
+  const [owner, member] = [await sandbox.subscriber(), await sandbox.subscriber()];
+  const groupId = (await owner.createGroup({ settings })).id;
+  await member.call('join-group', { groupId });
+  if (admin) await owner.call('set-group-admin', { groupId, uid: member.uid, admin });
+  return { owner, member, groupId };
+}
+
+/** The member is also going on a ride of the group. */
+export async function groupWithRide(sandbox) {
+  const scene = await groupWithMember(sandbox);
+  const rideId = (await scene.owner.createRide({ groupId: scene.groupId })).id;
+  await scene.member.rsvp(rideId);
+  return { ...scene, rideId };
+}
+
+/** A group with more members than one step of a job handles. */
+export async function largeGroup(sandbox) {
+  const owner = await sandbox.subscriber();
+  const groupId = (await owner.createGroup()).id;
+  const members = [];
+  while (members.length < 103) {
+    members.push(await sandbox.free());
+    await members.at(-1).call('join-group', { groupId });
+  }
+  return { owner, members, groupId };
+}
+
+export async function buddyRequest(sandbox) {
+  const [sender, recipient] = [await sandbox.free(), await sandbox.free()];
+  await sender.call('send-buddy-request', { uid: recipient.uid });
+  return { sender, recipient };
+}
+
+/** The rider's RSVP waits for approval. */
+export const waitingRider = (sandbox) => rideWithRider(sandbox, { settings: { requireApproval: true } });
+
+export async function strangers(sandbox) {
+  return { rider: await sandbox.free(), other: await sandbox.free() };
+}
+
+/** The rider has blocked the other. */
+export async function blocking(sandbox) {
+  const scene = await strangers(sandbox);
+  await scene.rider.call('block-user', { uid: scene.other.uid });
+  return scene;
+}
+
+/** The rider has reported the other. */
+export async function reported(sandbox) {
+  const [scene, operator] = [await strangers(sandbox), await sandbox.operator()];
+  await scene.rider.call('report', { uid: scene.other.uid, reason: 'spam' });
+  const [{ id: reportId }] = await operator.list('list-reports');
+  return { ...scene, operator, reportId };
+}
