@@ -3,13 +3,13 @@ import { existsSync, mkdtempSync, readFileSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import path from 'node:path';
 import { parseArgs } from 'node:util';
-import { checkOnAws, deployToAws } from './aws.js';
+import { checkOnAws, deployToAws } from './aws/index.js';
 import { DeployError } from './error.js';
-import { checkOnGoogle, deployToGoogle } from './google.js';
-import { parseSettings } from './settings.js';
+import { checkOnGoogle, deployToGoogle } from './google/index.js';
+import { parseSettings } from './settings/index.js';
 import { Shell, THIS_MACHINE } from './shell.js';
 
-/** @typedef {(shell: Shell, settings: import('./settings.js').Settings, environment: NodeJS.ProcessEnv) => void} Target */
+/** @typedef {(shell: Shell, settings: import('./settings/index.js').Settings, environment: NodeJS.ProcessEnv) => void} Target */
 
 export const TARGETS = { google: deployToGoogle, aws: deployToAws };
 export const CHECKS = { google: checkOnGoogle, aws: checkOnAws };

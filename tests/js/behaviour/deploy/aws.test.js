@@ -11,7 +11,7 @@ const customTags = ['Ref', 'Sub', 'GetAtt'].map((name) => ({
   tag: `!${name}`,
   resolve: (value) => ({ [name]: value }),
 }));
-const template = YAML.parse(read('deploy/template.yaml'), { merge: true, customTags });
+const template = YAML.parse(read('deploy/aws/template.yaml'), { merge: true, customTags });
 const functions = Object.entries(template.Resources)
   .filter(([, { Type }]) => Type === 'AWS::Serverless::Function')
   .map(([id, { Properties }]) => ({ id, ...Properties, event: Object.values(Properties.Events)[0].Properties }));
@@ -124,7 +124,7 @@ test("with a key and all three stores, every environment is within Lambda's 4 KB
 test('the runtime is the one that the build is for', () => {
   const { Runtime, Architectures } = template.Globals.Function;
   assert.deepEqual([Runtime, Architectures], ['provided.al2023', ['x86_64']]);
-  assert.match(read('deploy/build-lambda'), /--x86-64/);
+  assert.match(read('deploy/aws/build-lambda'), /--x86-64/);
 });
 
 test(

@@ -3,7 +3,7 @@ import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import path from 'node:path';
 import { CHECKS, TARGETS } from '../../../../deploy/main.js';
-import { parseSettings } from '../../../../deploy/settings.js';
+import { parseSettings } from '../../../../deploy/settings/index.js';
 import { Shell } from '../../../../deploy/shell.js';
 import { ROOT } from '../../support/sandbox.js';
 

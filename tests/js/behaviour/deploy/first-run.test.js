@@ -79,7 +79,7 @@ test('a region far from the database is pointed out', () => {
 });
 
 test('the image is built and run on Debian 13', () => {
-  const images = [...read('deploy/Dockerfile').matchAll(/^FROM (\S+)/gm)].map(([, image]) => image);
+  const images = [...read('deploy/google/Dockerfile').matchAll(/^FROM (\S+)/gm)].map(([, image]) => image);
   assert.match(images.join(' '), /^rust:[\d.]+-trixie gcr\.io\/distroless\/cc-debian13:nonroot$/);
 });
 

@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { spawnSync } from 'node:child_process';
 import { describe, test } from 'node:test';
-import { parseSettings } from '../../../../deploy/settings.js';
+import { parseSettings } from '../../../../deploy/settings/index.js';
 import { ROOT } from '../../support/sandbox.js';
 import { Cloud, EXAMPLE, SECRETS, SWEEPS, flag } from './cloud.js';
 
@@ -17,7 +17,7 @@ const TARGETS = {
     release: 'gcloud run deploy',
     steps: ['builds submit', 'deploy --only=hosting', ...SWEEPS.map((sweep) => `/cron/${sweep}`)],
   },
-  aws: { release: 'aws cloudformation deploy', steps: ['deploy/build-lambda', 'providers create-aws'] },
+  aws: { release: 'aws cloudformation deploy', steps: ['deploy/aws/build-lambda', 'providers create-aws'] },
 };
 
 for (const [target, { release, steps }] of Object.entries(TARGETS)) {

@@ -1,7 +1,7 @@
 // The settings file, as people and their editors save it.
 import assert from 'node:assert/strict';
 import { describe, test } from 'node:test';
-import { parseSettings } from '../../../../deploy/settings.js';
+import { parseSettings } from '../../../../deploy/settings/index.js';
 
 const SERVICE = {
   GOOGLE_CLOUD_PROJECT: 'club-rides',

@@ -1,9 +1,9 @@
 // How a deploy ends on either target: the backfill, the check, and what is left to do by hand.
-import { DeployError } from './error.js';
-import { FUNCTIONS_ACCOUNT, PLAY_TOPIC } from './project.js';
-import { command } from './shell.js';
+import { DeployError } from '../error.js';
+import { FUNCTIONS_ACCOUNT, PLAY_TOPIC } from './index.js';
+import { command } from '../shell.js';
 
-/** @typedef {import('./shell.js').Shell} Shell */
+/** @typedef {import('../shell.js').Shell} Shell */
 /** @typedef {{ok: boolean, lines: string[]}} Outcome */
 /**
  * Runs a command of the deployed binary, with the service's settings and identity.
@@ -11,7 +11,7 @@ import { command } from './shell.js';
  */
 
 /**
- * @param {import('./project.js').Project} project
+ * @param {import('./index.js').Project} project
  * @param {string} url
  * @param {Runner} runner
  */
@@ -76,7 +76,7 @@ function checkFailed(usesPlay) {
 }
 
 /**
- * @param {import('./project.js').Project} project
+ * @param {import('./index.js').Project} project
  * @param {string} url
  */
 function printManualSteps(project, url) {

@@ -1,9 +1,9 @@
 // Both targets keep their secrets in Google's Secret Manager, so that they share one ledger key as they share Firestore.
 import { randomBytes } from 'node:crypto';
-import { FUNCTIONS_ACCOUNT } from './project.js';
-import { DeployError } from './error.js';
+import { FUNCTIONS_ACCOUNT } from './index.js';
+import { DeployError } from '../error.js';
 
-/** @typedef {import('./project.js').Project} Project */
+/** @typedef {import('./index.js').Project} Project */
 /** @typedef {{name: string, id: string, version: string}} Secret */
 
 /** @param {string} name */

@@ -1,22 +1,22 @@
 // Lambda behind an HTTP API, from template.yaml. The data stays in Firestore.
 import { readFileSync } from 'node:fs';
 import path from 'node:path';
-import { checkAlone, finish } from './closing.js';
-import { DeployError } from './error.js';
-import { checkDatabase, deployFirestore } from './firestore.js';
+import { checkAlone, finish } from '../project/closing.js';
+import { DeployError } from '../error.js';
+import { checkDatabase, deployFirestore } from '../project/firestore.js';
 import { lambdaRunner } from './lambda-command.js';
-import { FUNCTIONS_ACCOUNT, Project } from './project.js';
-import { createSecret, readSecret, secretId, storeSecrets } from './secrets.js';
-import { command } from './shell.js';
+import { FUNCTIONS_ACCOUNT, Project } from '../project/index.js';
+import { createSecret, readSecret, secretId, storeSecrets } from '../project/secrets.js';
+import { command } from '../shell.js';
 
-/** @typedef {import('./settings.js').Values} Values */
+/** @typedef {import('../settings/index.js').Values} Values */
 
 const ENVIRONMENT_LIMIT = 4096;
 /** Not the API's URL, which the template cannot give to the functions that the API is made from. */
 const PLAY_PUSH_AUDIENCE = 'octane-access';
 const POOL = 'octane-aws';
 
-/** @type {import('./main.js').Target} */
+/** @type {import('../main.js').Target} */
 export function deployToAws(shell, settings, environment) {
   const { AWS_REGION: region, AWS_STACK: stack, AWS_GOOGLE_CREDENTIALS: method } = settings.target;
   const aws = awsIn(region);
@@ -26,7 +26,7 @@ export function deployToAws(shell, settings, environment) {
 
   shell.step('Find the AWS account, and build');
   const account = shell.read(aws('sts get-caller-identity --query=Account --output=text'), 'AWS_ACCOUNT');
-  shell.run(command('deploy/build-lambda'));
+  shell.run(command('deploy/aws/build-lambda'));
 
   project.enableServices(method === 'federation' ? ['sts', 'iamcredentials', 'cloudresourcemanager'] : []);
   const stored = storeSecrets(project, settings.secretNames, environment);
@@ -53,7 +53,7 @@ export function deployToAws(shell, settings, environment) {
   const bucket = `octane-code-${account}-${region}`;
   const packaged = path.join(shell.scratch, 'packaged.yaml');
   shell.ensure(aws(`s3api head-bucket --bucket=${bucket}`), aws(`s3 mb s3://${bucket}`));
-  const source = `--template-file=deploy/template.yaml --s3-bucket=${bucket}`;
+  const source = `--template-file=deploy/aws/template.yaml --s3-bucket=${bucket}`;
   shell.run(aws(`cloudformation package ${source}`, `--output-template-file=${packaged}`));
   shell.run(
     aws(
@@ -70,7 +70,7 @@ export function deployToAws(shell, settings, environment) {
   finish(project, url, lambdaRunner(shell, aws, stack));
 }
 
-/** @type {import('./main.js').Target} */
+/** @type {import('../main.js').Target} */
 export function checkOnAws(shell, { target }) {
   checkAlone(shell, lambdaRunner(shell, awsIn(target.AWS_REGION), target.AWS_STACK));
 }

@@ -1,7 +1,7 @@
 // Reads and checks a deployment's settings file, so that a mistake stops the deploy before it changes anything.
 import { encodingFault, readAssignments } from './assignments.js';
 import { linesOf } from './encoding.js';
-import { DeployError } from './error.js';
+import { DeployError } from '../error.js';
 import { FORMS } from './forms.js';
 
 /** @typedef {Record<string, string>} Values */

@@ -3,10 +3,10 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 
 /**
- * @param {import('./shell.js').Shell} shell
- * @param {typeof import('./shell.js').command} aws
+ * @param {import('../shell.js').Shell} shell
+ * @param {typeof import('../shell.js').command} aws
  * @param {string} stack
- * @returns {import('./closing.js').Runner}
+ * @returns {import('../project/closing.js').Runner}
  */
 export function lambdaRunner(shell, aws, stack) {
   const file = path.join(shell.scratch, 'answer');
@@ -23,7 +23,7 @@ export function lambdaRunner(shell, aws, stack) {
  * The CLI succeeds also when the function crashes or times out, and the answer is then Lambda's own.
  * @param {string} text
  * @param {string} stack
- * @returns {import('./closing.js').Outcome}
+ * @returns {import('../project/closing.js').Outcome}
  */
 function outcomeOf(text, stack) {
   let answer;

@@ -1,6 +1,6 @@
 // The binary's commands on Google: a Cloud Run job that is the service in all but its arguments.
 
-/** @typedef {import('./project.js').Project} Project */
+/** @typedef {import('../project/index.js').Project} Project */
 
 const JOB = 'octane-check';
 const LOG_READS = 12;
@@ -21,7 +21,7 @@ export function deployJob({ shell, gcloud }, region, container) {
 /**
  * @param {Project} project
  * @param {string} region
- * @returns {import('./closing.js').Runner}
+ * @returns {import('../project/closing.js').Runner}
  */
 export function jobRunner(project, region) {
   const { shell, gcloud } = project;

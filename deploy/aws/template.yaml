@@ -94,7 +94,7 @@ Resources:
     Type: AWS::Serverless::Function
     Properties:
       FunctionName: !Sub ${AWS::StackName}-start-ride
-      CodeUri: &code ../dist/lambda/octane-functions/bootstrap.zip
+      CodeUri: &code ../../dist/lambda/octane-functions/bootstrap.zip
       Role: !GetAtt Role.Arn
       Environment:
         Variables:

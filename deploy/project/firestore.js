@@ -1,11 +1,11 @@
 // The database: that it is one the functions can use, and its rules and indexes.
 import { readFileSync } from 'node:fs';
 import path from 'node:path';
-import { DeployError } from './error.js';
-import { cloudRunRegion } from './regions.js';
-import { ROOT } from './shell.js';
+import { DeployError } from '../error.js';
+import { cloudRunRegion } from '../settings/regions.js';
+import { ROOT } from '../shell.js';
 
-/** @typedef {import('./project.js').Project} Project */
+/** @typedef {import('./index.js').Project} Project */
 /** @typedef {{name: string, state?: string}} Index */
 
 const POLL_SECONDS = 20;

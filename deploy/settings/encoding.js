@@ -1,5 +1,5 @@
 // From a settings file's bytes to its lines, however an editor saved it.
-import { DeployError } from './error.js';
+import { DeployError } from '../error.js';
 
 /** Zero-width spaces, direction marks, soft hyphens and byte-order marks, which come along with pasted text. */
 const INVISIBLE = /[\u00ad\u200b\u200e\u200f\u202a-\u202e\u2060\u2066-\u2069\ufeff]/g;

@@ -1,7 +1,7 @@
 // The steps in the Google project that both targets need.
 import { readFileSync } from 'node:fs';
 import path from 'node:path';
-import { ROOT, command } from './shell.js';
+import { ROOT, command } from '../shell.js';
 
 export const FIREBASE_CONFIG = JSON.parse(readFileSync(path.join(ROOT, 'firebase.json'), 'utf8'));
 export const FUNCTIONS_ACCOUNT = 'octane-functions';
@@ -11,8 +11,8 @@ const PLAY_PUBLISHER = 'google-play-developer-notifications@system.gserviceaccou
 
 export class Project {
   /**
-   * @param {import('./shell.js').Shell} shell
-   * @param {import('./settings.js').Settings} settings
+   * @param {import('../shell.js').Shell} shell
+   * @param {import('../settings/index.js').Settings} settings
    */
   constructor(shell, settings) {
     this.shell = shell;
@@ -105,7 +105,7 @@ export class Project {
 
   /**
    * @param {string} audience
-   * @returns {import('./settings.js').Values}
+   * @returns {import('../settings/index.js').Values}
    */
   playPushSettings(audience) {
     return this.usesPlay ? { PLAY_PUSH_SERVICE_ACCOUNT: this.email(PUSH_ACCOUNT), PLAY_PUSH_AUDIENCE: audience } : {};

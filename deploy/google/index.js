@@ -1,10 +1,10 @@
 // Cloud Run behind Firebase Hosting, with Cloud Scheduler for the sweeps.
-import { checkAlone, finish } from './closing.js';
+import { checkAlone, finish } from '../project/closing.js';
 import { deployJob, jobRunner } from './cloud-run-job.js';
-import { checkDatabase, deployFirestore } from './firestore.js';
-import { FIREBASE_CONFIG, FUNCTIONS_ACCOUNT, Project } from './project.js';
-import { storeSecrets } from './secrets.js';
-import { command } from './shell.js';
+import { checkDatabase, deployFirestore } from '../project/firestore.js';
+import { FIREBASE_CONFIG, FUNCTIONS_ACCOUNT, Project } from '../project/index.js';
+import { storeSecrets } from '../project/secrets.js';
+import { command } from '../shell.js';
 
 const [REWRITE] = FIREBASE_CONFIG.hosting.rewrites;
 const SERVICE = REWRITE.run.serviceId;
@@ -18,7 +18,7 @@ const SCHEDULES = {
   'deletion-sweep': '0 * * * *',
 };
 
-/** @type {import('./main.js').Target} */
+/** @type {import('../main.js').Target} */
 export function deployToGoogle(shell, settings, environment) {
   const { GOOGLE_REGION: region, HOSTING_SITE: site, MAX_INSTANCES: maxInstances } = settings.target;
   const project = new Project(shell, settings);
@@ -64,7 +64,7 @@ export function deployToGoogle(shell, settings, environment) {
   finish(project, `https://${site}.web.app`, jobRunner(project, region));
 }
 
-/** @type {import('./main.js').Target} */
+/** @type {import('../main.js').Target} */
 export function checkOnGoogle(shell, settings) {
   checkAlone(shell, jobRunner(new Project(shell, settings), settings.target.GOOGLE_REGION));
 }
@@ -88,7 +88,7 @@ function buildImage(project, region) {
   const tag = new Date().toISOString().replace(/\D/g, '').slice(0, 14);
   const image = `${region}-docker.pkg.dev/${project.id}/octane/functions:${tag}`;
   project.shell.run(
-    project.gcloud(`builds submit . --config=deploy/cloudbuild.yaml --substitutions=_IMAGE=${image}
+    project.gcloud(`builds submit . --config=deploy/google/cloudbuild.yaml --substitutions=_IMAGE=${image}
       --gcs-source-staging-dir=${bucket}/source
       --service-account=projects/${project.id}/serviceAccounts/${project.email(BUILD_ACCOUNT)}`),
   );
