@@ -168,7 +168,7 @@ async fn run(app: &App, work: &mut Work, job: &Job) -> Result<Progress> {
         Task::AskStore(question) => billing::ask(app, work, question).await,
         Task::WatchLapse { uid } => billing::watch_lapse(app, work, uid).await,
         Task::AcknowledgePurchase { key } => billing::acknowledge(app, work, key).await,
-        Task::SettleOffer { offer_id } => offers::settle(work, offer_id).await,
+        Task::SettleOffer { offer_id } => offers::settle(work, offer_id, job.due_at).await,
         Task::ReviewOffers { uid } => offers::review(work, uid, cursor).await,
         Task::ExpireBuddyRequest { people } => requests::expire(work, people).await,
         Task::CloseRide { ride_id } => riding::close_ride(work, ride_id).await,

@@ -2,16 +2,18 @@
 
 use octane_policy::notices::Cause;
 use octane_policy::transfers::Offer;
-use octane_policy::{OfferId, Uid};
-use octane_store::{Batch, Cursor, Work, keys, queries};
+use octane_policy::{OfferId, Time, Uid};
+use octane_store::{Batch, Cursor, Work, queries};
 
 use super::{PAGE, Progress};
 use crate::app::error::Result;
 use crate::scenes;
 
-pub(super) async fn settle(work: &mut Work, id: &OfferId) -> Result<Progress> {
-    let offer = work.peek(&keys::offer(id)).await?;
-    settle_all(work, offer.into_iter().collect(), Cause::Activity).await?;
+pub(super) async fn settle(work: &mut Work, id: &OfferId, due_at: Time) -> Result<Progress> {
+    if let Some(mut scene) = scenes::offer::find(work, Some(id)).await? {
+        let effects = scene.settle_when_due(due_at);
+        scenes::offer::save(work, &scene, effects)?;
+    }
     Ok(Progress::Done)
 }
 

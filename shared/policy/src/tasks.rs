@@ -147,6 +147,7 @@ pub struct Question {
     pub uid: Option<Uid>,
     /// What a transfer's event said of this customer's purchases.
     pub departure: Option<Departure>,
+    /// When the need to ask arose. With a `departure`, it is the time of the transfer.
     pub since: Time,
 }
 

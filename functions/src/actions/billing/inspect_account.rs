@@ -4,7 +4,7 @@ use octane_policy::billing::{Basis, StoreName, Subscription, SubscriptionState};
 use octane_policy::ids::SubscriptionKey;
 use octane_policy::tasks::Question;
 use octane_policy::{Account, GroupId, Reason, RideId, Time, Uid};
-use octane_store::{Priority, keys, queries};
+use octane_store::{Priority, Work, keys, queries};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
@@ -107,8 +107,8 @@ impl Callable for InspectAccount {
         let failures = if refresh { ask_the_stores(call, &self.uid).await? } else { Vec::new() };
         let account = found(call.work.get(&keys::account(&self.uid)).await?)?;
         call.work.apply(account.inspected(call.uid, refresh))?;
-        let records = call.work.query(&queries::subscriptions_held(&self.uid), MOST_RECORDS).await?;
-        let (owned, now) = (holdings::load(call.work, account).await?, call.now());
+        let (records, now) = (subscriptions_held(call.work, &self.uid).await?, call.now());
+        let owned = holdings::load(call.work, account.without_released(&records, now)).await?;
         let pending = owned.rides.into_iter().filter(|ride| !ride.is_completed(now) || ride.is_frozen(now));
         let rides = pending.map(|ride| OwnedRide {
             frozen: ride.is_frozen(now),
@@ -125,7 +125,7 @@ impl Callable for InspectAccount {
         Ok(Inspection {
             subscriptions: records
                 .into_iter()
-                .map(|row| SubscriptionRecord::of(row.document, &owned.account, now))
+                .map(|record| SubscriptionRecord::of(record, &owned.account, now))
                 .collect(),
             rides: rides.collect(),
             groups: groups.collect(),
@@ -133,6 +133,11 @@ impl Callable for InspectAccount {
             failures,
         })
     }
+}
+
+async fn subscriptions_held(work: &mut Work, uid: &Uid) -> Result<Vec<Subscription>> {
+    let rows = work.query(&queries::subscriptions_held(uid), MOST_RECORDS).await?;
+    Ok(rows.into_iter().map(|row| row.document).collect())
 }
 
 fn found(account: Option<Account>) -> Result<Account> {
@@ -143,7 +148,7 @@ fn found(account: Option<Account>) -> Result<Account> {
 async fn ask_the_stores(call: &Call<'_>, uid: &Uid) -> Result<Vec<Failure>> {
     let (app, mut work) = (call.app, call.app.work());
     let account = found(work.peek(&keys::account(uid)).await?)?;
-    let held = work.query(&queries::subscriptions_held(uid), MOST_RECORDS).await?.into_iter().map(|row| row.document);
+    let held = subscriptions_held(&mut work, uid).await?.into_iter();
     let mut references: Vec<_> = held.filter(Subscription::may_revive).map(|record| record.reference).collect();
     let customer = app.stores.revenuecat.as_ref().map(|_| revenuecat::reference(uid));
     references.extend(customer.filter(|customer| !references.contains(customer)));

@@ -5,9 +5,9 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use octane_billing::revenuecat::{self, Event};
-use octane_policy::Uid;
 use octane_policy::billing::{Reference, aliases_to_refresh};
 use octane_policy::tasks::{Question, Task};
+use octane_policy::{Time, Uid};
 use octane_store::{DueJobs, Work, keys};
 use tokio::time::{Instant, timeout_at};
 
@@ -23,12 +23,17 @@ pub async fn follow_purchase(app: &Arc<App>, reference: Option<Reference>) -> Re
     follow(app, &Vec::from_iter(reference.map(|reference| Question::new(reference, app.now())))).await
 }
 
-pub async fn follow_customer(app: &Arc<App>, Event { names, givers }: Event) -> Result {
+pub async fn follow_customer(app: &Arc<App>, Event { names, givers }: Event, happened_at: Option<Time>) -> Result {
+    // A transfer with no time cannot be told from an earlier one, so it must not count as new.
+    let moved_at = happened_at.unwrap_or(Time::EPOCH);
     // A giver goes first, so that a failure halfway leaves one subscriber too few, and not one too many.
     let questions = |names: &[Uid]| -> Vec<_> {
-        let ask = |uid, departure| Question { departure, ..Question::new(revenuecat::reference(uid), app.now()) };
-        let givers = givers.iter().flat_map(|(uids, departure)| uids.iter().map(|uid| ask(uid, Some(*departure))));
-        givers.chain(names.iter().map(|uid| ask(uid, None))).collect()
+        let ask_giver = |uid, departure| Question {
+            departure: Some(departure),
+            ..Question::new(revenuecat::reference(uid), moved_at)
+        };
+        let givers = givers.iter().flat_map(|(uids, departure)| uids.iter().map(|uid| ask_giver(uid, *departure)));
+        givers.chain(names.iter().map(|uid| Question::new(revenuecat::reference(uid), app.now()))).collect()
     };
     match choose_among(app, &names).await {
         Ok(chosen) => follow(app, &questions(&chosen)).await,

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use axum::body::Body;
 use axum::http::{HeaderMap, header};
-use octane_billing::revenuecat::RevenueCat;
+use octane_billing::revenuecat::{RevenueCat, event_time};
 use octane_firebase::callable::parse_json;
 use octane_policy::Reason;
 
@@ -32,7 +32,7 @@ pub async fn answer(app: &Arc<App>, store: &str, headers: &HeaderMap, body: Body
             let revenuecat = app.stores.revenuecat.as_ref().ok_or_else(off)?;
             let body = body.await?;
             revenuecat.authenticate(header_text(headers, header::AUTHORIZATION))?;
-            follow_customer(app, RevenueCat::read_sides(&body)?).await
+            follow_customer(app, RevenueCat::read_sides(&body)?, event_time(&body)).await
         }
         _ => Err(off().into()),
     }

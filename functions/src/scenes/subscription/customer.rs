@@ -8,7 +8,7 @@ use std::collections::BTreeSet;
 use octane_billing::revenuecat::{self, Customer, Scope};
 use octane_firebase::http::Outage;
 use octane_policy::billing::{Departure, Lookup, Sharer, Subscription, Verdict};
-use octane_policy::{Account, Refusal, Uid};
+use octane_policy::{Account, Refusal, Time, Uid};
 use octane_store::billing::Claim;
 use octane_store::{Key, Work, keys};
 
@@ -36,11 +36,16 @@ pub async fn ask(
     app: &App,
     work: &mut Work,
     uid: &Uid,
-    departure: Option<Departure>,
+    transfer: Option<(Departure, Time)>,
     presenting: bool,
 ) -> Result<Option<Findings>> {
     let Some(mut own) = find(app, work, uid).await? else { return Ok(None) };
-    let departure = departure.or(own.record.presumed_departure(&own.customer.lookup).filter(|_| presenting));
+    if let Some((Departure::ToAnonymous, moved_at)) = transfer {
+        own.record.wait_for_sign_in(moved_at, work.now());
+    }
+    let departure = transfer
+        .map(|(departure, _)| departure)
+        .or(own.record.presumed_departure(&own.customer.lookup).filter(|_| presenting));
     departure.into_iter().for_each(|departure| own.hear_of(departure));
     let (mut rivals, mut refusal) = (Vec::new(), None);
     for uid in rival_holders(work, &own).await? {

@@ -32,7 +32,9 @@ pub fn reads(reference: &Reference) -> Vec<Path> {
 
 pub async fn refresh(app: &App, work: &mut Work, question: &Question, presenter: Option<Presenter<'_>>) -> Result {
     let Some(uid) = &question.uid else { return purchase::refresh(app, work, &question.reference, presenter).await };
-    let Some(findings) = customer::ask(app, work, uid, question.departure, presenter.is_some()).await? else {
+    let Some(findings) =
+        customer::ask(app, work, uid, question.departure.zip(Some(question.since)), presenter.is_some()).await?
+    else {
         return Ok(());
     };
     match findings.refusal.clone().filter(|_| presenter.is_some()) {

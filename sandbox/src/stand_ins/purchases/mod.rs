@@ -84,6 +84,12 @@ impl Purchases {
         match order.event {
             Event::Renew => {
                 let from = if purchase.phase(now) == Phase::Active { purchase.paid_to } else { now };
+                if purchase.awaits_switch()
+                    && let Some((_, ended_at)) = &mut purchase.deferred_from
+                {
+                    // Grace or a hold may have ended the old plan sooner than was agreed.
+                    *ended_at = purchase.paid_to.min(from);
+                }
                 (purchase.paid_to, purchase.phase, purchase.auto_renew) =
                     (from + order.period(), Phase::Active, renews);
                 (purchase.renewals, purchase.pauses) = (purchase.renewals + 1, false);

@@ -73,6 +73,11 @@ pub fn reference(uid: &Uid) -> Reference {
     Reference { store: StoreName::RevenueCat, id: uid.to_string(), test_environment: false }
 }
 
+/// When the event in a webhook's body happened. It stays the same when the event is delivered again.
+pub fn event_time(body: &Value) -> Option<Time> {
+    body["event"]["event_timestamp_ms"].as_i64().map(Time::from_millis)
+}
+
 impl RevenueCat {
     pub fn authenticate(&self, authorization: Option<&str>) -> Result<(), WebhookError> {
         // Hashing first hides the secret's length too.

@@ -50,6 +50,8 @@ impl Account {
             ledger_keys: Vec::new(),
             offer_epoch: 0,
             missed_upsell_at: None,
+            shut_out_at: None,
+            earlier_lapse_at: None,
             seats_timed: true,
         };
         let ban = if account.ban.is_some() { "a ban" } else { "no ban" };
@@ -208,6 +210,7 @@ impl Account {
 
     fn shut_out(&mut self, reason: EndReason, now: Time) -> Effects {
         self.offer_epoch += 1;
+        self.shut_out_at = Some(now);
         let mut effects = self.end_segment(reason, now);
         effects.run(Task::ReviewOffers { uid: self.uid.clone() });
         effects.run(Task::WithdrawRequests { uid: self.uid.clone() });

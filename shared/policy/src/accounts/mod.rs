@@ -72,6 +72,12 @@ pub struct Account {
     pub offer_epoch: u32,
     /// The last upsell deadline that passed before the user subscribed. It ended the ride offers then open to them.
     pub missed_upsell_at: Option<Time>,
+    /// When the user was last banned or asked for deletion. It tells whether that came before an offer's expiry.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub shut_out_at: Option<Time>,
+    /// When the last lapse that the user has recovered from began, for the same purpose.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub earlier_lapse_at: Option<Time>,
     /// Each of the user's seats has its ride's start. The first release drops this whenever it gives them one that has not.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub seats_timed: bool,

@@ -5,7 +5,8 @@ use serde::{Deserialize, Serialize};
 
 use super::claim::{belongs_to_another, share_identity};
 use super::{Basis, Lookup, Subscription, Verdict};
-use crate::{Account, Decision};
+use crate::limits::CLOCK_SKEW;
+use crate::{Account, Decision, Time};
 
 /// Where a customer's purchases went.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
@@ -24,6 +25,15 @@ impl Lookup {
 }
 
 impl Subscription {
+    /// Gives a move to an anonymous customer its own wait for a sign-in. A move that was made before the present wait
+    /// began is covered by that wait, so an event that is delivered again extends nothing.
+    pub fn wait_for_sign_in(&mut self, moved_at: Time, now: Time) {
+        let is_new_move = self.astray_since.is_none_or(|since| since < moved_at);
+        if is_new_move && moved_at <= now + CLOCK_SKEW {
+            self.astray_since = Some(now.max(moved_at));
+        }
+    }
+
     /// What to assume when its holder's app finds it gone. A phone that has restored and then signed in asks sooner
     /// than the transfer's event comes. A grant or a lifetime purchase also vanishes when it is taken back.
     pub fn presumed_departure(&self, lookup: &Lookup) -> Option<Departure> {

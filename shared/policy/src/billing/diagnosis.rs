@@ -1,7 +1,19 @@
 //! What support is told of a subscription.
 
-use super::{Subscription, SubscriptionState};
+use super::{Entitlement, Subscription, SubscriptionState};
 use crate::{Account, Time};
+
+impl Account {
+    /// The account as support sees it beside `records`, the subscriptions that it holds. Past the deletion grace, a
+    /// look-up releases a subscription and leaves the account to the purge, so the account may still list it.
+    pub fn without_released(mut self, records: &[Subscription], now: Time) -> Self {
+        if self.is_being_purged(now) {
+            self.entitlements.retain(|held| records.iter().any(|record| record.key == held.key));
+            self.paid_until = self.entitlements.iter().map(Entitlement::paid_until).max();
+        }
+        self
+    }
+}
 
 impl Subscription {
     /// Whether it makes its holder a subscriber now.

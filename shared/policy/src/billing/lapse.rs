@@ -138,9 +138,8 @@ impl Holdings {
     /// The user is a subscriber again: whatever has not been deleted is as it was. Admin roles stay lost.
     pub(super) fn recover(&mut self, now: Time) -> Effects {
         let mut effects = Effects::none();
-        if self.account.lapse.take().is_none() {
-            return effects;
-        }
+        let Some(lapse) = self.account.lapse.take() else { return effects };
+        self.account.earlier_lapse_at = Some(lapse.lapsed_at);
         let owner = &self.account.uid;
         effects.audit(owner, AuditKind::Resubscribed.because("A subscription is live again, which ends the lapse."));
         for label in self.frozen_assets(now) {

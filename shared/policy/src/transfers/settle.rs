@@ -1,6 +1,6 @@
 //! How an offer ends when nobody answers it. This is worked out from the facts, so it never waits for a sweep.
 
-use super::{GroupSubject, OfferScene, OfferStatus, RideSubject, Subject};
+use super::{OfferScene, OfferStatus, Subject};
 use crate::accounts::Role;
 use crate::limits::{OFFER_LIFE, UPSELL_WINDOW};
 use crate::notices::{Cause, NoticeKind};
@@ -69,6 +69,16 @@ impl OfferScene {
         effects
     }
 
+    /// As [`OfferScene::settle`], for a job that came due at `due_at`. Whatever changed the asset queued that job, so an
+    /// offer that was void by then is cancelled, even if it would have expired since.
+    pub fn settle_when_due(&mut self, due_at: Time) -> Effects {
+        let now = std::mem::replace(&mut self.now, due_at);
+        if self.is_open() {
+            self.now = now;
+        }
+        self.settle(Cause::Activity)
+    }
+
     pub(super) fn close(&mut self, status: OfferStatus) {
         self.offer.status = status;
         let pointers = match &mut self.subject {
@@ -81,24 +91,51 @@ impl OfferScene {
         }
     }
 
+    /// Whatever came first: a change that voided the offer, or a deadline.
     fn ending(&self) -> Option<Ending> {
         if self.offer.status != OfferStatus::Open {
             return None;
         }
-        let (deadline, ending) = self.first_deadline();
-        if self.now >= deadline {
-            return Some(ending);
+        let (deadline, at_deadline) = self.first_deadline();
+        let voided = self.voiding_changes().find(|(at, _)| at.unwrap_or(self.now) < deadline);
+        match voided {
+            Some((_, ending)) => Some(ending),
+            None => (self.now >= deadline).then_some(at_deadline),
         }
-        if self.sender.offer_epoch != self.offer.marks.sender_offer_epoch {
-            return Some(Ending::Withdrawn);
-        }
-        if self.recipient.offer_epoch != self.offer.marks.recipient_offer_epoch {
-            return Some(Ending::Disqualified(Cause::Activity));
-        }
-        match &self.subject {
-            Subject::Deleted => Some(Ending::Withdrawn),
-            Subject::Ride(subject) => self.ride_disqualification(subject).map(Ending::Disqualified),
-            Subject::Group(subject) => self.group_disqualification(subject).map(Ending::Disqualified),
+    }
+
+    /// Each change that has voided the offer, with its time where the facts record one.
+    fn voiding_changes(&self) -> impl Iterator<Item = (Option<Time>, Ending)> {
+        let Self { offer, sender, recipient, .. } = self;
+        let (deleted, lapsed, disqualified) = match &self.subject {
+            Subject::Deleted => (true, false, false),
+            Subject::Ride(subject) => {
+                (false, false, subject.ride.started || subject.recipient.offer_id.as_ref() != Some(&offer.id))
+            }
+            Subject::Group(subject) => (
+                false,
+                recipient.spell != offer.marks.recipient_spell,
+                subject.recipient.offer_id.as_ref() != Some(&offer.id),
+            ),
+        };
+        let sender_shut_out = sender.offer_epoch != offer.marks.sender_offer_epoch;
+        let recipient_shut_out = recipient.offer_epoch != offer.marks.recipient_offer_epoch;
+        let changes = [
+            (sender_shut_out, sender.shut_out_at, Ending::Withdrawn),
+            (recipient_shut_out, recipient.shut_out_at, Ending::Disqualified(Cause::Activity)),
+            (deleted, None, Ending::Withdrawn),
+            (lapsed, self.recipient_lapsed_at(), Ending::Disqualified(Cause::Subscription)),
+            (disqualified, None, Ending::Disqualified(Cause::Activity)),
+        ];
+        changes.into_iter().filter(|(happened, ..)| *happened).map(|(_, at, ending)| (at, ending))
+    }
+
+    /// The start of the recipient's first lapse since the offer, as far as their account remembers.
+    fn recipient_lapsed_at(&self) -> Option<Time> {
+        let Account { spell, lapse, earlier_lapse_at, .. } = self.recipient;
+        match lapse {
+            Some(lapse) if spell == self.offer.marks.recipient_spell + 1 => Some(lapse.lapsed_at),
+            _ => earlier_lapse_at,
         }
     }
 
@@ -122,17 +159,5 @@ impl OfferScene {
             Subject::Ride(subject) => Some(subject.ride.end_at),
             Subject::Group(_) | Subject::Deleted => self.offer.ride_end_at,
         }
-    }
-
-    fn ride_disqualification(&self, subject: &RideSubject) -> Option<Cause> {
-        let stands = !subject.ride.started && subject.recipient.offer_id.as_ref() == Some(&self.offer.id);
-        (!stands).then_some(Cause::Activity)
-    }
-
-    fn group_disqualification(&self, subject: &GroupSubject) -> Option<Cause> {
-        if self.recipient.spell != self.offer.marks.recipient_spell {
-            return Some(Cause::Subscription);
-        }
-        (subject.recipient.offer_id.as_ref() != Some(&self.offer.id)).then_some(Cause::Activity)
     }
 }
