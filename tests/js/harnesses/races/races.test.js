@@ -1,10 +1,11 @@
-// A share of what `scripts/explore` plays in full.
+// A share of what `scripts/check-release explorer` plays in full.
 import assert from 'node:assert/strict';
 import { after, test } from 'node:test';
 import { callables, jobKinds } from '../faults/catalogue.js';
 import { Random } from '../simulation/random.js';
 import { Explorer } from './explorer.js';
 import { findingsOf, KNOWN_RACES } from './known.js';
+import { parseShard, planOf } from './shard.js';
 import { DEADLINE } from './world.js';
 
 /** Pairs that are always played, though no release has lost them. */
@@ -24,6 +25,19 @@ test('every function, webhook and kind of job has a move', () => {
   const webhooks = ['apple', 'google', 'revenuecat'].map((store) => `/lapse-webhook/${store}`);
   const kinds = [...callables().map(({ name }) => name), ...webhooks, ...jobKinds()];
   assert.deepEqual([...new Set(explorer.moves.map(({ kind }) => kind))].sort(), kinds.sort());
+});
+
+test('the shards share out every pair of moves, each once and about evenly', () => {
+  const names = explorer.moves.map(({ name }) => name);
+  const everyPair = names.flatMap((move) => names.map((rival) => `${move} | ${rival}`)).sort();
+  const pairsOf = (shard) =>
+    planOf(names, { shard: parseShard(shard) }).flatMap(({ move, rivals }) => rivals.map((one) => `${move} | ${one}`));
+  for (const count of [1, 2, 7, 16]) {
+    const shards = Array.from({ length: count }, (_, index) => pairsOf(`${index + 1}/${count}`));
+    assert.deepEqual(shards.flat().sort(), everyPair);
+    for (const { length } of shards) assert.ok(Math.abs((length * count) / everyPair.length - 1) < 0.1);
+  }
+  for (const wrong of ['0/4', '5/4', '1/0', '2', '1.5/4', '']) assert.throws(() => parseShard(wrong), /takes K\/N/);
 });
 
 test('every move succeeds alone, on one side of the deadline', async () => {
