@@ -1,5 +1,5 @@
 // The workload: a host and 50 free riders, who can take a new ride as often as needed.
-import { store } from './seeding.js';
+import { store } from '../../tests/js/support/emulator.js';
 
 /** @import { Sandbox } from '../../tests/js/support/sandbox.js' */
 /** @import { Server } from './servers.js' */

@@ -3,7 +3,7 @@ import assert from 'node:assert/strict';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { crowdOf } from '../../../tests/js/support/crowd.js';
 import { figure, medians, table, verdict } from '../report.js';
-import { clones, store } from '../seeding.js';
+import { clones, store } from '../../../tests/js/support/emulator.js';
 import { ROUND_TRIP_MILLIS, withRig } from '../servers.js';
 
 /** @import { Rider, Sandbox } from '../../../tests/js/support/sandbox.js' */

@@ -2,7 +2,7 @@
 import assert from 'node:assert/strict';
 import { DAY } from '../../../tests/js/support/sandbox.js';
 import { CALLS } from '../club.js';
-import { restore } from '../seeding.js';
+import { resetTo } from '../../../tests/js/support/emulator.js';
 import { withRig } from '../servers.js';
 
 /** @import { Rider, Sandbox } from '../../../tests/js/support/sandbox.js' */
@@ -97,7 +97,7 @@ export function parity() {
       return seeded.has(time) ? `at ${time}` : `about ${Math.round((time - began) / COARSE_MILLIS)}`;
     };
     const rust = await outcome(sandbox, await start('rust'), steps, blur);
-    await restore(sandbox, snapshot);
+    await resetTo(sandbox, snapshot);
     const node = await outcome(sandbox, await start('node'), steps, blur);
     rust.forEach((expected, index) => assert.deepEqual(node[index], expected));
     assert.equal(node.length, rust.length);

@@ -3,7 +3,7 @@ import { PLACE } from '../../../tests/js/support/sandbox.js';
 import { CALLS } from '../club.js';
 import { table, verdict } from '../report.js';
 import { scatterGroups } from '../scatter.js';
-import { clones, idOf, store } from '../seeding.js';
+import { clones, idOf, store } from '../../../tests/js/support/emulator.js';
 import { withRig } from '../servers.js';
 
 /** @import { Rider, Sandbox } from '../../../tests/js/support/sandbox.js' */

@@ -2,7 +2,7 @@
 import assert from 'node:assert/strict';
 import { DAY, request } from '../../../tests/js/support/sandbox.js';
 import { figure, medians, table, verdict } from '../report.js';
-import { clones, idOf, store } from '../seeding.js';
+import { clones, idOf, store } from '../../../tests/js/support/emulator.js';
 import { withRig } from '../servers.js';
 import { cpuMillis, peakMebibytes } from '../usage.js';
 
@@ -21,7 +21,8 @@ async function seedLapsedOwners(sandbox, count) {
   const documents = await sandbox.documents();
   const jobs = documents.filter(({ fields }) => fields.sweep?.stringValue === 'freeze');
   const template = documents.filter(({ path }) => path === `users/${owner.uid}` || path.includes(groupId));
-  await store(sandbox, clones([...template, ...jobs], [owner.uid, groupId, ...jobs.map(idOf)], count), jobs);
+  const copies = clones([...template, ...jobs], [owner.uid, groupId, ...jobs.map(idOf)], count);
+  await store(sandbox, [...copies, ...jobs.map(({ path }) => ({ path }))]);
 }
 
 /** @param {number} jobs */

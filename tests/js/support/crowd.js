@@ -1,14 +1,12 @@
 // Many riders at once, made by copying one rider's account.
-import { store } from './emulator.js';
+import { readAt, store } from './emulator.js';
 
-const OWNER = { authorization: 'Bearer owner' };
 let crowds = 0;
 
 /** `count` active free riders. With `signIn` false they are only UIDs, which is quicker. */
 export async function crowdOf(sandbox, count, { signIn = true } = {}) {
   const original = await sandbox.free();
-  const root = `http://${sandbox.firestoreHost}/v1/projects/${sandbox.projectId}/databases/(default)/documents`;
-  const { fields } = await (await fetch(`${root}/users/${original.uid}`, { headers: OWNER })).json();
+  const [{ fields }] = await readAt(sandbox, [`users/${original.uid}`]);
   const prefix = `crowd-${++crowds}`;
   const uids = Array.from({ length: count }, (_, index) => `${prefix}-${String(index).padStart(5, '0')}`);
   const copy = (uid) => ({ path: `users/${uid}`, fields: { ...fields, uid: { stringValue: uid } } });

@@ -2,43 +2,37 @@
 import assert from 'node:assert/strict';
 import { isDeepStrictEqual } from 'node:util';
 
-import { request } from './sandbox.js';
+import { readAt, store } from './emulator.js';
 
-const MOST_WRITES = 500;
+const plainByPath = (documents) =>
+  Object.fromEntries(
+    documents.sort((a, b) => (a.path < b.path ? -1 : 1)).map(({ path, fields }) => [path, plainFields(fields)]),
+  );
 
-/** With `known`, a map that it keeps between calls, a document that has not changed is the same object as before. */
-export async function dump(sandbox, known = new Map()) {
-  const documents = (await sandbox.documents()).sort((a, b) => (a.path < b.path ? -1 : 1));
-  for (const { path, fields, updateTime } of documents) {
-    if (known.get(path)?.updateTime !== updateTime) known.set(path, { updateTime, plain: plainFields(fields) });
-  }
-  return Object.fromEntries(documents.map(({ path }) => [path, known.get(path).plain]));
-}
+export const dump = async (sandbox) => plainByPath(await sandbox.documents());
+
+/** The part of the database that lies at these paths. */
+export const dumpAt = async (sandbox, paths) => plainByPath(await readAt(sandbox, paths));
 
 /** One document, or undefined. */
-export async function read(sandbox, path) {
-  const url = `http://${sandbox.firestoreHost}/v1/projects/${sandbox.projectId}/databases/(default)/documents/${path}`;
-  const { status, json } = await request(url, { method: 'GET', headers: { authorization: 'Bearer owner' } });
-  return status === 404 ? undefined : plainFields(json.fields);
-}
+export const read = async (sandbox, path) => (await dumpAt(sandbox, [path]))[path];
 
 /** Makes the database hold `wanted` and nothing else. `present` spares a read if the caller knows what it holds. */
 export async function restore(sandbox, wanted, present) {
   present ??= await dump(sandbox);
-  const root = `projects/${sandbox.projectId}/databases/(default)/documents`;
-  const writes = Object.keys({ ...present, ...wanted })
-    .filter((path) => !isDeepStrictEqual(present[path], wanted[path]))
-    .map((path) => {
-      const name = `${root}/${path}`;
-      return path in wanted ? { update: { name, fields: mapValues(wanted[path], toWire) } } : { delete: name };
-    });
-  while (writes.length > 0) {
-    const { status, text } = await request(`http://${sandbox.firestoreHost}/v1/${root}:commit`, {
-      headers: { authorization: 'Bearer owner', 'content-type': 'application/json' },
-      body: { writes: writes.splice(0, MOST_WRITES) },
-    });
-    assert.equal(status, 200, text);
-  }
+  const changed = Object.keys({ ...present, ...wanted }).filter((at) => !isDeepStrictEqual(present[at], wanted[at]));
+  await store(
+    sandbox,
+    changed.map((path) => ({ path, fields: wanted[path] && mapValues(wanted[path], toWire) })),
+  );
+}
+
+/** Changes the stored documents, which `change` gets as one object by path. */
+export async function rewrite(sandbox, change) {
+  const present = await dump(sandbox);
+  const wanted = structuredClone(present);
+  change(wanted);
+  await restore(sandbox, wanted, present);
 }
 
 export const collectionOf = (path) => path.split('/').at(-2);

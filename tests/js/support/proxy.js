@@ -2,6 +2,7 @@
 import { once } from 'node:events';
 import http2 from 'node:http2';
 
+import { pathsWritten, withoutPreconditions } from './commits.js';
 import { startSandbox } from './sandbox.js';
 
 export const BEFORE = 'before it lands';
@@ -41,6 +42,10 @@ export function callNamer() {
 }
 
 class FirestoreProxy {
+  /** The paths that commits have named. Whoever follows them clears it. */
+  written = new Set();
+  /** Set it to break the product's guard against races, and so to test a harness that should find them. */
+  dropsPreconditions = false;
   #server = http2.createServer();
   #upstream;
   #decide = ignore;
@@ -83,14 +88,17 @@ class FirestoreProxy {
 
   async #relay(stream, headers) {
     const body = await drain(stream);
-    const fate = await this.#decide({ method: headers[':path'].split('/').pop(), text: body.toString('latin1') });
+    const method = headers[':path'].split('/').pop();
+    const fate = await this.#decide({ method, text: body.toString('latin1') });
     if (fate === BEFORE) return stream.respond({ ...GRPC_HEADERS, ...UNAVAILABLE }, { endStream: true });
     if (fate?.code) {
       const status = { 'grpc-status': `${fate.code}`, 'grpc-message': encodeURIComponent(fate.message) };
       return stream.respond({ ...GRPC_HEADERS, ...status }, { endStream: true });
     }
 
-    const reply = await this.#forward(headers, body);
+    const isCommit = method === 'Commit';
+    const reply = await this.#forward(headers, isCommit && this.dropsPreconditions ? withoutPreconditions(body) : body);
+    if (isCommit) pathsWritten(body).forEach((path) => this.written.add(path));
     if (typeof fate === 'function') await fate();
     stream.respond(GRPC_HEADERS, { waitForTrailers: true });
     if (fate === AFTER) {

@@ -3,12 +3,14 @@ import assert from 'node:assert/strict';
 import { execFile, spawn } from 'node:child_process';
 import { randomUUID } from 'node:crypto';
 import { once } from 'node:events';
-import http from 'node:http';
 import path from 'node:path';
 import { createInterface } from 'node:readline';
 import { fileURLToPath } from 'node:url';
 import { promisify } from 'node:util';
+import { readAll } from './emulator.js';
+import { request } from './http.js';
 
+export { request };
 export const ROOT = path.resolve(path.dirname(fileURLToPath(import.meta.url)), '../../..');
 export const [SECOND, MINUTE, HOUR, DAY] = [1, 60, 3600, 86400];
 export const PLACE = { name: 'Hebbal flyover', lat: 13.0423, lng: 77.5913 };
@@ -17,31 +19,6 @@ export const PLACE = { name: 'Hebbal flyover', lat: 13.0423, lng: 77.5913 };
 export function binary(name) {
   const target = process.env.CARGO_TARGET_DIR ?? path.join(ROOT, 'target');
   return path.resolve(process.env.OCTANE_BIN ?? path.join(target, 'debug'), name);
-}
-
-// Idle sockets are dropped before the server would drop them.
-const agent = new http.Agent({ keepAlive: true, timeout: 30_000 });
-
-/** Gives {status, headers, text, json}. A body that is not a string or a Buffer is sent as JSON. */
-export function request(url, { method = 'POST', headers = {}, body } = {}) {
-  const payload = typeof body === 'string' || Buffer.isBuffer(body) ? body : JSON.stringify(body);
-  return new Promise((resolve, reject) => {
-    const sent = http.request(url, { method, headers, agent }, (response) => {
-      const chunks = [];
-      response.on('data', (chunk) => chunks.push(chunk)).on('error', reject);
-      response.on('end', () => {
-        const text = Buffer.concat(chunks).toString();
-        const isJson = response.headers['content-type']?.includes('json') && text !== '';
-        resolve({
-          status: response.statusCode,
-          headers: response.headers,
-          text,
-          json: isJson ? JSON.parse(text) : null,
-        });
-      });
-    });
-    sent.on('error', reject).end(payload);
-  });
 }
 
 const children = new Set();
@@ -171,16 +148,8 @@ class Sandbox {
   }
 
   /** Every stored document as {path, fields, updateTime}, in the form of Firestore's REST API. */
-  async documents() {
-    const root = `http://${this.firestoreHost}/v1/projects/${this.projectId}/databases/(default)/documents`;
-    const { status, text } = await request(`${root}:runQuery`, {
-      headers: { authorization: 'Bearer owner', 'content-type': 'application/json' },
-      body: { structuredQuery: { from: [{ allDescendants: true }] } },
-    });
-    assert.equal(status, 200, text);
-    return JSON.parse(text)
-      .flatMap((row) => row.document ?? [])
-      .map(({ name, fields, updateTime }) => ({ path: name.split('/documents/')[1], fields, updateTime }));
+  documents() {
+    return readAll(this);
   }
 }
 

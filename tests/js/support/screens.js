@@ -1,6 +1,6 @@
 // Probes that the tests of an app's screens share.
 import assert from 'node:assert/strict';
-import { collectionOf, dump, restore } from './database.js';
+import { collectionOf, rewrite } from './database.js';
 import { HOUR, runCommand } from './sandbox.js';
 
 const ADDED_SINCE_RELEASE = { users: ['searchTokens', 'seatsTimed'], groups: ['searchTokens'], seats: ['startAt'] };
@@ -17,14 +17,6 @@ export async function walk(rider, name, data, pageSize) {
     items.push(...page.items);
   } while (page.nextPageToken);
   return items;
-}
-
-/** Changes the stored documents, which `change` gets as one object by path. */
-export async function rewrite(sandbox, change) {
-  const present = await dump(sandbox);
-  const wanted = structuredClone(present);
-  change(wanted);
-  await restore(sandbox, wanted, present);
 }
 
 /** Leaves the database as the first release would have stored it. */

@@ -1,31 +1,16 @@
 // Costs that must not grow with the data. The bulk is cloned from documents that the functions wrote.
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { request } from '../../support/sandbox.js';
+import { clones, store } from '../../support/emulator.js';
 import { appoint, assertTold, lapse, send, useSandbox } from '../../support/billing.js';
-
-const WRITES_PER_COMMIT = 500;
 
 /** An id of the same length and alphabet. */
 const cloneId = (id, number) => id.slice(0, -6) + String(number).padStart(6, '0');
 
 /** Writes copies `from` to `to - 1` of the documents, each with its own version of `ids`. */
-async function clone(sandbox, documents, ids, from, to) {
-  const root = `projects/${sandbox.projectId}/databases/(default)/documents`;
-  const templates = documents.map(({ path, fields }) =>
-    JSON.stringify({ update: { name: `${root}/${path}`, fields } }),
-  );
-  const writes = [];
-  for (let number = from; number < to; number++) {
-    writes.push(...templates.map((text) => ids.reduce((copy, id) => copy.replaceAll(id, cloneId(id, number)), text)));
-  }
-  while (writes.length > 0) {
-    const { status, text } = await request(`http://${sandbox.firestoreHost}/v1/${root}:commit`, {
-      headers: { authorization: 'Bearer owner', 'content-type': 'application/json' },
-      body: `{"writes":[${writes.splice(0, WRITES_PER_COMMIT)}]}`,
-    });
-    assert.equal(status, 200, text);
-  }
+function clone(sandbox, documents, ids, from, to) {
+  const copies = clones(documents, ids, to - from, (id, index) => cloneId(id, from + index));
+  return store(sandbox, copies);
 }
 
 test('an idle sweep reads as many documents with 10,000 users as with 100', async (t) => {

@@ -5,7 +5,8 @@ import { newClub } from '../../support/club.js';
 import { appoint, phone, timeline, useSandbox } from '../../support/billing.js';
 import { newRide, rideFor, sync } from '../../support/safety.js';
 import { DAY, HOUR, MINUTE, PLACE } from '../../support/sandbox.js';
-import { backfill, rewrite, storeAsReleased, walk } from '../../support/screens.js';
+import { rewrite } from '../../support/database.js';
+import { backfill, storeAsReleased, walk } from '../../support/screens.js';
 
 const sandbox = await useSandbox();
 const [GATE, FORT] = [

@@ -2,7 +2,7 @@
 import assert from 'node:assert/strict';
 import { readFileSync, writeFileSync } from 'node:fs';
 import { test } from 'node:test';
-import { restore } from '../../support/emulator.js';
+import { resetTo } from '../../support/emulator.js';
 import { sandboxWithClients } from './clients.js';
 import { LOSSES, SEQUELS, buildStage, remainingAccess } from './losses.js';
 import { makeNews, sights, tuneIn } from './sights.js';
@@ -22,7 +22,7 @@ const setting = sandboxWithClients();
 const tables = [];
 
 async function play(loss, sequel) {
-  await restore(setting.sandbox, []);
+  await resetTo(setting.sandbox, []);
   const stage = await buildStage(setting, loss);
   const channels = await tuneIn(setting, stage);
   await loss.act(stage);

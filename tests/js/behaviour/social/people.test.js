@@ -4,7 +4,7 @@ import { test } from 'node:test';
 import { ban, newClub, times, uids } from '../../support/club.js';
 import { send, useSandbox } from '../../support/billing.js';
 import { DAY, MINUTE } from '../../support/sandbox.js';
-import { rewrite } from '../../support/screens.js';
+import { rewrite } from '../../support/database.js';
 
 const sandbox = await useSandbox();
 const byUid = (people, pick) => Object.fromEntries(people.map((person) => [person.uid, pick(person)]));

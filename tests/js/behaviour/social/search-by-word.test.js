@@ -3,7 +3,8 @@ import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { useSandbox } from '../../support/billing.js';
 import { PLACE } from '../../support/sandbox.js';
-import { backfill, rewrite, storeAsReleased, walk } from '../../support/screens.js';
+import { rewrite } from '../../support/database.js';
+import { backfill, storeAsReleased, walk } from '../../support/screens.js';
 
 const sandbox = await useSandbox();
 const found = async (rider, name, query, more, pageSize = 2) =>

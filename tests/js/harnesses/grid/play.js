@@ -1,6 +1,6 @@
 // Fills a table by making every call for real.
 import assert from 'node:assert/strict';
-import { restore } from '../../support/emulator.js';
+import { resetTo } from '../../support/emulator.js';
 import { OK } from './expected.js';
 
 function outcome(allowed, { reason, upsell }) {
@@ -37,7 +37,7 @@ async function playStage(sandbox, { actors, scope, calls }) {
       const before = writes;
       writes = await countWrites();
       // Putting the stage back is the dear part, and a report changes no later answer.
-      if (writes !== before && !call.harmless) await restore(sandbox, asBuilt);
+      if (writes !== before && !call.harmless) await resetTo(sandbox, asBuilt);
     }
     rows.push({ type: actor.type, relation: actor.relation, cells });
   }
@@ -48,7 +48,7 @@ async function playStage(sandbox, { actors, scope, calls }) {
 export async function play(sandbox, ledger, table) {
   const rows = [];
   for (const cast of table.casts) {
-    await restore(sandbox, ledger);
+    await resetTo(sandbox, ledger);
     rows.push(...(await playStage(sandbox, await table.build(sandbox, table.state, cast))));
   }
   return rows;

@@ -1,6 +1,7 @@
 // Two instances on one database, on which any order of two moves can be played from the same start.
+import assert from 'node:assert/strict';
 import { isDeepStrictEqual } from 'node:util';
-import { dump, read, restore } from '../../support/database.js';
+import { dump, dumpAt, read, restore } from '../../support/database.js';
 import { callNamer, startProxiedSandbox } from '../../support/proxy.js';
 import { cron, setClock, sweepOf } from '../../support/stage.js';
 import { startSandbox } from '../../support/sandbox.js';
@@ -11,19 +12,20 @@ const PARKED = { $time: '2100-01-01T00:00:00.000Z' };
 export const JUST_BEFORE = DEADLINE - 1;
 /** A job that lost too often is due again by then. */
 export const SETTLED = DEADLINE + 60_555;
+const PLAYS_BETWEEN_FULL_READS = 100;
 
 export class Arena {
   #present;
-  #known = new Map();
+  #plays = 0;
 
-  /** `executable` picks the released build, which has no safety functions. */
-  static async start(executable) {
+  static async start() {
     const arena = new Arena();
     // The clock never gets past the deadline, so no allowance would come back.
-    const first = await startProxiedSandbox({ executable, settings: { RATE_LIMIT_SCALE: 1000 } });
+    const first = await startProxiedSandbox({ settings: { RATE_LIMIT_SCALE: 1000 } });
+    // These settings send the second instance through the same proxy.
     const [firestore, project, settings] = [first.firestoreHost, first.projectId, await first.control('settings')];
-    Object.assign(arena, { first, second: await startSandbox({ executable, firestore, project, settings }) });
-    arena.world = await buildWorld(first, { withSafety: !executable });
+    Object.assign(arena, { first, second: await startSandbox({ firestore, project, settings }) });
+    arena.world = await buildWorld(first);
     const park = ([path, document]) => [path, path.startsWith('jobs/') ? { ...document, dueAt: PARKED } : document];
     arena.start = Object.fromEntries(Object.entries(arena.world.database).map(park));
     return arena;
@@ -40,6 +42,7 @@ export class Arena {
   async play({ move, rival, begins, lands = begins, at }) {
     await restore(this.first, this.start, this.#present);
     this.#present = undefined;
+    this.first.proxy.written.clear();
     const [answers, calls, nameOf] = [[], [], callNamer()];
     const land = async () => {
       await Promise.all([this.first, this.second].map((instance) => setClock(instance, lands)));
@@ -55,6 +58,9 @@ export class Arena {
     answers[0] = await this.first.proxy.during(watch, () => this.#send(move, this.first));
     await (at === 'after' ? land() : held);
     this.#present = await this.#settle(lands);
+    if (this.#plays++ % PLAYS_BETWEEN_FULL_READS === 0) {
+      assert.deepEqual(this.#present, await dump(this.first), 'something was written past the proxy');
+    }
     const [start, end] = [this.start, this.#present];
     const changes = Object.keys({ ...start, ...end }).filter((path) => start[path] !== end[path]);
     return { answers, changes, database: end, calls, now: lands, held: Boolean(held) };
@@ -69,6 +75,7 @@ export class Arena {
     const stored = await read(this.first, job.path);
     if (stored?.dueAt.$time === PARKED.$time) {
       await restore(this.first, { [job.path]: { ...stored, dueAt: this.world.database[job.path].dueAt } }, {});
+      this.first.proxy.written.add(job.path);
     }
     return { status: (await cron(this.first, sweepOf(job), instance.url)).status };
   }
@@ -85,12 +92,16 @@ export class Arena {
     return this.#dump();
   }
 
-  /** A document that is as it began is the same object as in `start`, which makes comparing them quick. */
+  /**
+   * Reads only what the play wrote, since reading everything would take most of the time. A document that is as it
+   * began is the same object as in `start`, which makes comparing them quick.
+   */
   async #dump() {
-    const database = await dump(this.first, this.#known);
-    for (const [path, document] of Object.entries(database)) {
-      if (isDeepStrictEqual(document, this.start[path]))
-        this.#known.get(path).plain = database[path] = this.start[path];
+    const paths = [...this.first.proxy.written].sort();
+    const [database, found] = [{ ...this.start }, await dumpAt(this.first, paths)];
+    for (const path of paths) {
+      if (!found[path]) delete database[path];
+      else if (!isDeepStrictEqual(found[path], database[path])) database[path] = found[path];
     }
     return database;
   }

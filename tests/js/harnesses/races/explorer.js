@@ -12,8 +12,8 @@ export class Explorer {
   trials = 0;
   #alone = new Map();
 
-  static async start(executable) {
-    const arena = await Arena.start(executable);
+  static async start() {
+    const arena = await Arena.start();
     return Object.assign(new Explorer(), { arena, moves: movesOf(arena.world), judge: new Judge(arena.start) });
   }
 

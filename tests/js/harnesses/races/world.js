@@ -7,14 +7,14 @@ import { DAY, HOUR, MINUTE, PLACE, runCommand } from '../../support/sandbox.js';
 export const DEADLINE = Date.UTC(2030, 2, 1, 9);
 
 /** Gives the cast, the ids of what they made, and `database`. Some jobs are left to do. */
-export async function buildWorld(sandbox, { withSafety = true } = {}) {
+export async function buildWorld(sandbox) {
   const world = { webhooks: {} };
   const timeLeft = (seconds) => stage.setClock(sandbox, DEADLINE - seconds * 1000);
   await timeLeft(30 * DAY);
   await castAndClubs(sandbox, world);
   await timeLeft(23 * DAY);
   await sandbox.sweep();
-  if (withSafety) await world.guest.call('report', { uid: world.leaver.uid, reason: 'spam' });
+  await world.guest.call('report', { uid: world.leaver.uid, reason: 'spam' });
   await timeLeft(7 * DAY);
   await weekLongDeadlines(world);
   await timeLeft(3 * HOUR);
@@ -23,7 +23,7 @@ export async function buildWorld(sandbox, { withSafety = true } = {}) {
   await timeLeft(HOUR);
   await sandbox.proxy.leavingJobs(() => unfinishedWork(sandbox, world));
   await timeLeft(5 * MINUTE);
-  if (withSafety) await safeguards(sandbox, world);
+  await safeguards(sandbox, world);
   await runCommand('backfill', await sandbox.control('settings'));
   return { ...world, database: await dump(sandbox) };
 }
