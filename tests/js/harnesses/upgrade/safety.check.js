@@ -1,4 +1,5 @@
-// The release knows of no bar, takedown, approval, detachment or block. It must fail closed, and leave each in place.
+// A bar, a takedown, a need for approval, a detachment or a block that one build sets holds on both, and outlasts
+// whatever the other build then does.
 import assert from 'node:assert/strict';
 import { after, test } from 'node:test';
 import { isDeepStrictEqual } from 'node:util';
@@ -12,12 +13,13 @@ const sandbox = await startPair();
 const { urls } = sandbox;
 after(() => sandbox.stop());
 
-// Only a call that names the release goes to it.
+// The build that gets every call which does not name one.
+let serving = urls.new;
 const signIn = sandbox.signIn;
 sandbox.signIn = async (...who) => {
   const rider = await signIn(...who);
   const attempt = rider.attempt;
-  return Object.assign(rider, { attempt: (name, data, url = urls.new) => attempt(name, data, url) });
+  return Object.assign(rider, { attempt: (name, data, url = serving) => attempt(name, data, url) });
 };
 
 /** A public group with a ride that its owner is navigating. `outsider` is a member who has not answered. */
@@ -59,12 +61,16 @@ const groupDoors = ({ groupId, laterRideId }) => [
   ['list-rides', { groupId }],
   ['rsvp', { rideId: laterRideId, status: 'yes' }],
 ];
+const personDoors = ({ owner: { uid } }) => [
+  ['get-people', { uids: [uid] }, ({ items }) => items.some((person) => person.uid === uid)],
+];
 const approvalDoors = ({ rideId }) => [
   ['rsvp', { rideId, status: 'yes' }, ({ ride }) => ride?.myRsvp !== 'pending'],
   ...ridersDoors(rideId),
 ];
 
 const lists = async (rider, name, data, uid) => (await rider.list(name, data)).some((person) => person.uid === uid);
+const isDeleted = async ({ groupId }) => !(await read(sandbox, `groups/${groupId}`));
 const rideOf = async ({ owner, rideId }) => (await owner.call('get-ride', { rideId })).ride;
 const requireApproval = ({ owner, rideId }) =>
   owner.call('update-ride', { rideId, settings: { requireApproval: true } });
@@ -87,7 +93,7 @@ const SAFEGUARDS = {
     await owner.call('remove-member', { groupId, uid, bar: true });
     return {
       doors: [...groupDoors(scene), ...ridersDoors(rideId)],
-      stands: async () => !(await read(sandbox, `groups/${groupId}`)) || lists(owner, 'list-barred', { groupId }, uid),
+      stands: async () => (await isDeleted(scene)) || lists(owner, 'list-barred', { groupId }, uid),
     };
   },
   async 'the takedown of a ride'(scene) {
@@ -100,7 +106,7 @@ const SAFEGUARDS = {
     await operator.call('take-down', { groupId, down: true });
     return {
       doors: [...groupDoors(scene), ...rideDoors(scene)],
-      stands: async () => (await owner.call('get-group', { groupId })).group.takenDown,
+      stands: async () => (await isDeleted(scene)) || (await owner.call('get-group', { groupId })).group.takenDown,
     };
   },
   async 'a need for approval'(scene) {
@@ -125,20 +131,20 @@ const SAFEGUARDS = {
       stands: async () => (await rideOf(scene)).groupId === null,
     };
   },
-  // The release does not read blocks, so it shuts no door for one.
-  async 'a block'({ owner, uid }) {
+  async 'a block'(scene) {
+    const { owner, uid } = scene;
     await owner.call('block-user', { uid });
-    return { doors: [], stands: () => lists(owner, 'list-blocked-users', {}, uid) };
+    const doors = [...rideDoors(scene), ...personDoors(scene)];
+    return { doors, stands: () => lists(owner, 'list-blocked-users', {}, uid) };
   },
 };
 
-/** What the release is asked, each from the same start: whatever might rewrite or delete a safeguard's documents. */
+/** What the other build is asked, each from the same start: whatever might rewrite or delete a safeguard's documents. */
 function errands({ owner, admin, outsider, operator, uid, groupId, rideId, offerId }) {
-  const ask = (rider, name, data) => rider.attempt(name, data, urls.released);
   const inTurn =
     (rider, ...calls) =>
     async () => {
-      for (const [name, data] of calls) await ask(rider, name, data);
+      for (const [name, data] of calls) await rider.attempt(name, data);
     };
   const status = (uid, status) => ['set-account-status', { uid, status }];
   return {
@@ -170,7 +176,7 @@ function errands({ owner, admin, outsider, operator, uid, groupId, rideId, offer
     'a transfer': inTurn(admin, ['accept-transfer', { offerId }]),
     "the ride's end": () => sandbox.advance(6 * HOUR),
     "another's purge": async () => {
-      await ask(admin, 'request-account-deletion');
+      await admin.attempt('request-account-deletion');
       await sandbox.advance(8 * DAY);
     },
   };
@@ -189,32 +195,40 @@ async function openDoors(outsider, doors, url) {
   return open;
 }
 
-test('with no safeguard, the release opens every door', async () => {
-  const scene = await arrange();
-  await scene.outsider.rsvp(scene.rideId);
-  const doors = [...rideDoors(scene), ...approvalDoors(scene), ...groupDoors(scene)];
-  assert.deepEqual(await openDoors(scene.outsider, doors, urls.released), doors.map(nameOf));
-});
-
-for (const [safeguard, impose] of Object.entries(SAFEGUARDS)) {
-  test(`the release lets nobody past ${safeguard}, and does not drop it`, async () => {
+for (const [change, before, later] of [
+  ['an upgrade', urls.released, urls.new],
+  ['a rollback', urls.new, urls.released],
+]) {
+  test(`with no safeguard, every door is open after ${change}`, async () => {
+    serving = before;
     const scene = await arrange();
-    const { doors, stands } = await impose(scene);
-    const [start, time] = [await dump(sandbox), await sandbox.now()];
-    assert.deepEqual(await openDoors(scene.outsider, doors, urls.new), [], 'this build lets them past');
-
-    const faults = new Map();
-    const note = (fault, errand) => faults.has(fault) || faults.set(fault, `${fault}, after ${errand}`);
-    for (const [errand, run] of Object.entries({ nothing: () => {}, ...errands(scene) })) {
-      await restore(sandbox, start);
-      await setClock(sandbox, time);
-      await run();
-      // No new instance sweeps, as after a rollback.
-      await sandbox.sweep(urls.released);
-      if (errand !== 'nothing' && isDeepStrictEqual(await dump(sandbox), start)) continue;
-      for (const door of await openDoors(scene.outsider, doors, urls.released)) note(`${door} is open`, errand);
-      if (!(await stands())) note('it is dropped', errand);
-    }
-    assert.deepEqual([...faults.values()], []);
+    await scene.outsider.rsvp(scene.rideId);
+    const doors = [rideDoors, approvalDoors, groupDoors, personDoors].flatMap((doorsOf) => doorsOf(scene));
+    assert.deepEqual(await openDoors(scene.outsider, doors, later), doors.map(nameOf));
   });
+
+  for (const [safeguard, impose] of Object.entries(SAFEGUARDS)) {
+    test(`${safeguard} lets nobody past after ${change}, and is not dropped`, async () => {
+      serving = before;
+      const scene = await arrange();
+      const { doors, stands } = await impose(scene);
+      const [start, time] = [await dump(sandbox), await sandbox.now()];
+      assert.deepEqual(await openDoors(scene.outsider, doors, before), [], 'the build that set it lets them past');
+
+      const faults = new Map();
+      const note = (fault, errand) => faults.has(fault) || faults.set(fault, `${fault}, after ${errand}`);
+      for (const [errand, run] of Object.entries({ nothing: () => {}, ...errands(scene) })) {
+        await restore(sandbox, start);
+        await setClock(sandbox, time);
+        serving = later;
+        await run();
+        await sandbox.sweep(later);
+        if (errand !== 'nothing' && isDeepStrictEqual(await dump(sandbox), start)) continue;
+        for (const door of await openDoors(scene.outsider, doors, later)) note(`${door} is open`, errand);
+        serving = before;
+        if (!(await stands())) note('it is dropped', errand);
+      }
+      assert.deepEqual([...faults.values()], []);
+    });
+  }
 }
