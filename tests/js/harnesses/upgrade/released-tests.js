@@ -1,34 +1,54 @@
-// Runs the HTTP tests of the release that is unpacked in the given folder, against the binaries in OCTANE_BIN.
+// Runs the tests of an unpacked release against the binaries in OCTANE_BIN: node released-tests.js FOLDER [TEXT]
+// With TEXT, only the files whose path holds it are run.
 import { readdirSync } from 'node:fs';
 import path from 'node:path';
 import { run } from 'node:test';
-import { DIFFERENCES } from './differences.js';
+import { LEFT_OUT, POLICY_TESTS, WAIVERS } from './differences.js';
+import { judge, report } from './verdict.js';
 
-/** These test the release's own console page and deploy script, and not what the binaries answer. */
-const NOT_HTTP = ['console', 'deploy'];
+const FILES_AT_ONCE = 2;
 
-const root = path.join(process.argv[2], 'tests/js');
-const files = readdirSync(root, { recursive: true })
-  .filter((file) => file.endsWith('.test.js') && !NOT_HTTP.includes(path.dirname(file)))
-  .map((file) => path.join(root, file));
+const [release, only = ''] = process.argv.slice(2);
+const root = path.resolve(release, 'tests/js');
+const everything = readdirSync(root, { recursive: true }).sort();
+const isLeftOut = (file) => Object.keys(LEFT_OUT).some((start) => file.startsWith(start));
+const files = everything.filter((file) => file.endsWith('.test.js') && !isLeftOut(file));
+const waiting = files.filter((file) => file.includes(only));
 
-const unseen = new Set(Object.keys(DIFFERENCES));
-let [passed, failed, differing] = [0, 0, 0];
-for await (const { type, data } of run({ files, concurrency: 2 })) {
-  if (type === 'test:pass' && data.details.type !== 'suite' && !data.skip) passed += 1;
-  if (type !== 'test:fail' || data.details.error.failureType === 'subtestsFailed') continue;
-  if (Object.hasOwn(DIFFERENCES, data.name)) {
-    unseen.delete(data.name);
-    differing += 1;
-    console.log(`Differs on purpose: ${data.name}\n  ${DIFFERENCES[data.name]}`);
-  } else {
-    failed += 1;
-    const { cause, message } = data.details.error;
-    console.log(`FAILED: ${data.name} (${path.relative(root, data.file ?? root)})\n${cause?.message ?? message}\n`);
+const unknown = Object.keys(LEFT_OUT).filter((start) => !everything.some((file) => file.startsWith(start)));
+if (unknown.length > 0) refuse(`differences.js leaves out what the release does not have: ${unknown.join(', ')}`);
+if (waiting.length === 0) refuse(`No released test file that is run has "${only}" in its path.`);
+
+process.env.RELEASED_OPENAPI = path.resolve(release, 'docs/openapi.json');
+process.env.NODE_OPTIONS = `${process.env.NODE_OPTIONS ?? ''} --import=${new URL('preload.js', import.meta.url)}`;
+
+const outcomes = {};
+async function work() {
+  for (let file; (file = waiting.shift());) {
+    outcomes[file] = await runFile(file);
+    const failed = outcomes[file].filter(({ failure }) => failure !== undefined).length;
+    console.log(`${file}: ${failed} of ${outcomes[file].length} failed`);
   }
 }
-for (const name of unseen) console.log(`FAILED: listed as a difference, but it did not fail: ${name}`);
-console.log(
-  `${differing} released tests differ on purpose.\nreleased: ${passed} passed, ${failed + unseen.size} failed`,
-);
-process.exitCode = passed > 0 && failed + unseen.size === 0 ? 0 : 1;
+await Promise.all(Array.from({ length: FILES_AT_ONCE }, work));
+report(judge(outcomes, WAIVERS, [...files, POLICY_TESTS]));
+
+async function runFile(file) {
+  const tests = [];
+  let printed = '';
+  for await (const { type, data } of run({ files: [path.join(root, file)] })) {
+    if (type === 'test:stderr') printed += data.message;
+    if (type === 'test:pass' && data.details.type !== 'suite' && !data.skip) tests.push({ name: data.name });
+    if (type === 'test:fail' && data.details.error.failureType !== 'subtestsFailed') {
+      const { cause, message, exitCode } = data.details.error;
+      // A file that crashes has said why on stderr.
+      tests.push({ name: data.name, failure: exitCode === undefined ? (cause?.message ?? message) : printed });
+    }
+  }
+  return tests;
+}
+
+function refuse(problem) {
+  console.error(problem);
+  process.exit(2);
+}
