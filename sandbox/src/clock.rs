@@ -4,7 +4,7 @@ use std::sync::{Arc, Mutex};
 
 use octane_functions::system_time;
 use octane_policy::Time;
-use octane_policy::time::Span;
+use octane_policy::values::Span;
 use serde::{Deserialize, Serialize};
 
 use crate::world::lock;

@@ -20,7 +20,7 @@ pub fn routes(folder: Option<PathBuf>) -> Router {
 }
 
 fn file(folder: Option<PathBuf>, name: &str) -> Response {
-    let content_type = match name.rsplit_once('.').filter(|(stem, _)| octane_policy::ids::is_plain(stem)) {
+    let content_type = match name.rsplit_once('.').filter(|(stem, _)| octane_policy::values::is_plain(stem)) {
         Some((_, "html")) => "text/html; charset=utf-8",
         Some((_, "js")) => "text/javascript; charset=utf-8",
         Some((_, "css")) => "text/css; charset=utf-8",

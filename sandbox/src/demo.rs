@@ -2,7 +2,7 @@
 
 use octane_policy::Time;
 use octane_policy::limits::FREE_SLOTS;
-use octane_policy::time::Span;
+use octane_policy::values::Span;
 use serde_json::{Value, json};
 
 use crate::Result;

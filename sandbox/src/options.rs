@@ -55,6 +55,6 @@ fn parse_setting(text: &str) -> Result<(String, String), &'static str> {
 }
 
 fn parse_project(text: &str) -> Result<String, &'static str> {
-    let sound = text.starts_with("demo-") && octane_policy::ids::is_plain(text);
+    let sound = text.starts_with("demo-") && octane_policy::values::is_plain(text);
     sound.then(|| text.to_owned()).ok_or("it must begin with demo- and hold only letters, digits and dashes")
 }

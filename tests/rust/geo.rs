@@ -1,4 +1,4 @@
-use octane_policy::place::Point;
+use octane_policy::values::Point;
 use octane_store::geo::{cover, distance_km, geohash};
 
 #[test]

@@ -15,7 +15,7 @@ use octane_firebase::oidc::ServiceCaller;
 use octane_firebase::places::Places;
 use octane_policy::Time;
 use octane_policy::billing::{Term, Verdict};
-use octane_policy::time::Span;
+use octane_policy::values::Span;
 use serde_json::{Value, json};
 use tokio::net::TcpListener;
 

@@ -1,8 +1,8 @@
 //! What is stored, as a committed file, so that a change to a stored type cannot pass unseen.
 
-use octane_policy::tasks::Task;
+use octane_policy::effects::Task;
 use octane_store::backfill;
-use octane_store::kinds::{self, KINDS};
+use octane_store::documents::kinds::{self, KINDS};
 
 use crate::support::assert_current;
 

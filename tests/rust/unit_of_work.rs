@@ -1,7 +1,7 @@
 //! The guarantee on which every race rests, with the interleaving fixed.
 
 use octane_firebase::credentials::GoogleCredentials;
-use octane_policy::buddies::SearchLog;
+use octane_policy::social::SearchLog;
 use octane_policy::{Time, Uid};
 use octane_store::{Key, Store, StoreError, Work, keys};
 

@@ -2,8 +2,8 @@
 
 use std::time::Duration;
 
-use octane_policy::ids::Entropy;
 use octane_policy::limits::REQUEST_TIME;
+use octane_policy::values::Entropy;
 use octane_store::random;
 use tokio::time::Instant;
 use tracing::{Instrument, Span, info_span};

@@ -8,9 +8,9 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use octane_policy::limits::END_WARNING;
 use octane_policy::rides::Ride;
-use octane_policy::time::Span;
+use octane_policy::values::Span;
 use octane_policy::{RideId, Time};
-use octane_store::positions;
+use octane_store::documents::positions;
 
 const TRUSTED_FOR: Span = Span::minutes(1);
 

@@ -6,8 +6,8 @@ use std::marker::PhantomData;
 use std::ops::Deref;
 
 use octane_policy::limits::{DESCRIPTION_CHARACTERS, NAME_CHARACTERS, PLACE_NAME_CHARACTERS};
-use octane_policy::place::{Place, Point};
-use octane_policy::{Asset, Decision, GroupId, Refusal, RideId, names};
+use octane_policy::values::{Place, Point, names};
+use octane_policy::{Asset, Decision, GroupId, Refusal, RideId};
 use schemars::{JsonSchema, Schema, SchemaGenerator, json_schema};
 use serde::de::value::{MapAccessDeserializer, StringDeserializer};
 use serde::de::{self, DeserializeOwned};

@@ -2,7 +2,7 @@
 
 use octane_policy::accounts::Gate;
 use octane_store::Priority;
-use octane_store::jobs::Sweep;
+use octane_store::documents::Sweep;
 use schemars::{JsonSchema, Schema, SchemaGenerator};
 use serde_json::Value;
 

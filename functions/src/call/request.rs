@@ -14,9 +14,8 @@ use super::{Call, Caller, Parsed, RequestId, args, crowd};
 use crate::app::error::{Error, Result};
 use crate::app::request::current_id;
 use crate::app::{App, retry};
-use crate::jobs;
-use crate::scenes;
 use crate::scenes::favorites::PlaceChecks;
+use crate::{jobs, scenes};
 
 /// Runs a call whose shape and token have been checked, and gives its result as JSON text.
 pub async fn invoke(

@@ -9,7 +9,7 @@ use axum::http::header::CONTENT_ENCODING;
 use base64::Engine;
 use base64::engine::general_purpose::STANDARD;
 use lambda_http::{Error, LambdaEvent, Service, lambda_runtime, service_fn};
-use octane_store::jobs::Sweep;
+use octane_store::documents::Sweep;
 use serde::Deserialize;
 use serde::de::IgnoredAny;
 use serde_json::value::RawValue;

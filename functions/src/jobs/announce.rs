@@ -1,9 +1,9 @@
 //! Telling a ride's riders or a group's members, a page at a time.
 
+use octane_policy::effects::Audience;
 use octane_policy::groups::Standing;
-use octane_policy::notices::Notice;
+use octane_policy::messages::Notice;
 use octane_policy::rides::{Circle, Ride, Seat};
-use octane_policy::tasks::Audience;
 use octane_policy::{Asset, Uid};
 use octane_store::{Batch, Cursor, Work, keys, queries};
 

@@ -1,6 +1,6 @@
 //! Tidying up after a ride or a group is deleted, or a member leaves.
 
-use octane_policy::notices::Notice;
+use octane_policy::messages::Notice;
 use octane_policy::rides::{Ride, Seat};
 use octane_policy::{Asset, GroupId, Time, Uid};
 use octane_store::{Batch, Cursor, Document, Query, Work, keys, queries};

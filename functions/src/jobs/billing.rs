@@ -3,9 +3,9 @@
 use octane_billing::LookupError;
 use octane_policy::Uid;
 use octane_policy::billing::Subscription;
-use octane_policy::ids::SubscriptionKey;
-use octane_policy::tasks::{Question, Task};
-use octane_store::jobs::Job;
+use octane_policy::effects::{Question, Task};
+use octane_policy::values::SubscriptionKey;
+use octane_store::documents::Job;
 use octane_store::{Batch, Cursor, Work, keys, queries};
 
 use super::{PAGE, Progress};

@@ -1,8 +1,8 @@
 //! What becomes of a job that fails.
 
 use octane_policy::Time;
-use octane_policy::time::Span;
-use octane_store::jobs::Job;
+use octane_policy::values::Span;
+use octane_store::documents::Job;
 use octane_store::{Key, Work};
 use serde_json::json;
 

@@ -2,16 +2,15 @@
 
 use octane_policy::Uid;
 use octane_policy::billing::LapseStep;
-use octane_policy::notices::Cause;
-use octane_policy::tasks::Task;
-use octane_store::jobs::Job;
+use octane_policy::effects::Task;
+use octane_policy::messages::Cause;
+use octane_store::documents::Job;
 use octane_store::{Work, keys, queries};
 
 use super::{PAGE, Progress, billing, offers};
 use crate::app::App;
 use crate::app::error::Result;
-use crate::scenes::holdings;
-use crate::scenes::subscription;
+use crate::scenes::{holdings, subscription};
 
 pub(super) async fn advance(app: &App, work: &mut Work, uid: &Uid) -> Result<Progress> {
     let now = work.now();

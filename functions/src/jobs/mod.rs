@@ -19,15 +19,14 @@ use std::sync::{Arc, OnceLock};
 use std::time::Duration;
 
 use futures::future::join_all;
-use octane_policy::tasks::Task;
-use octane_store::jobs::Job;
+use octane_policy::effects::Task;
+use octane_store::documents::Job;
 use octane_store::{Cursor, DueJobs, Key, Work, backfill};
 use tokio::time::Instant;
 use tracing::Instrument;
 
-use crate::app::App;
 use crate::app::error::{Error, Result};
-use crate::app::{request, retry};
+use crate::app::{App, request, retry};
 
 /// Rows per step. Each can cost four writes, and this keeps a commit small.
 const PAGE: usize = 100;

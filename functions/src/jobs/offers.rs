@@ -1,6 +1,6 @@
 //! Recording the end of offers that nobody answered.
 
-use octane_policy::notices::Cause;
+use octane_policy::messages::Cause;
 use octane_policy::transfers::Offer;
 use octane_policy::{OfferId, Time, Uid};
 use octane_store::{Batch, Cursor, Work, queries};

@@ -3,16 +3,15 @@
 //! Each step looks again for whatever is left and removes a page of the first kind that it finds. The account goes
 //! only in a step that finds nothing else, so anything written while the purge was under way is caught too.
 
+use octane_policy::effects::Task;
 use octane_policy::groups::Standing;
-use octane_policy::notices::Cause;
-use octane_policy::tasks::Task;
+use octane_policy::messages::Cause;
 use octane_policy::{Account, Uid};
 use octane_store::{Document, Query, Work, keys, queries};
 
 use super::{PAGE, Progress, offers};
-use crate::app::App;
-use crate::app::configured;
 use crate::app::error::Result;
+use crate::app::{App, configured};
 use crate::scenes::lookups::Service;
 use crate::scenes::{blocks, holdings};
 

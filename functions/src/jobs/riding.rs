@@ -1,14 +1,14 @@
 //! What follows the end of a segment or a ride.
 
+use octane_policy::effects::Task;
 use octane_policy::rides::{EndReason, patrol_intercom};
-use octane_policy::tasks::Task;
 use octane_policy::{RideId, Time, Uid};
-use octane_store::{Work, keys, positions, queries};
+use octane_store::documents::positions;
+use octane_store::{Work, keys, queries};
 
 use super::{PAGE, Progress};
-use crate::app::App;
-use crate::app::configured;
 use crate::app::error::Result;
+use crate::app::{App, configured};
 
 pub(super) async fn close_ride(work: &mut Work, id: &RideId) -> Result<Progress> {
     let Some(mut ride) = work.get(&keys::ride(id)).await? else { return Ok(Progress::Done) };

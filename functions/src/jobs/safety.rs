@@ -1,6 +1,6 @@
 //! Telling the people who should know of a blocked rider or a report.
 
-use octane_policy::ids::ReportId;
+use octane_policy::values::ReportId;
 use octane_policy::{RideId, Uid};
 use octane_store::{Batch, Cursor, Work, keys, queries};
 use serde_json::json;

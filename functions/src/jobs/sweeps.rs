@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 
 use futures::{StreamExt, stream};
 use octane_policy::Time;
-use octane_store::jobs::Sweep;
+use octane_store::documents::Sweep;
 use octane_store::{Batch, queries};
 use serde::Serialize;
 

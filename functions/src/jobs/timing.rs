@@ -1,7 +1,7 @@
 //! Keeping what depends on a ride's times in step with them.
 
+use octane_policy::effects::Task;
 use octane_policy::limits::MOST_RIDERS;
-use octane_policy::tasks::Task;
 use octane_policy::{RideId, Uid};
 use octane_store::{Batch, Cursor, Work, keys, queries};
 

@@ -2,7 +2,7 @@
 
 pub mod openapi;
 
-use octane_store::jobs::Sweep;
+use octane_store::documents::Sweep;
 
 use crate::actions::{accounts, billing, buddies, favorites, groups, inbox, rides, safety, sessions, transfers};
 pub use crate::call::function::{CallableSpec, Function, Kind, Need};

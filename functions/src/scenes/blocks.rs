@@ -1,8 +1,8 @@
 //! Finding out who has blocked whom, with no read beyond their summary for a user whom no block concerns.
 
 use octane_policy::Uid;
-use octane_policy::blocks::{Block, BlockSummary};
 use octane_policy::rides::Seat;
+use octane_policy::safety::{Block, BlockSummary};
 use octane_store::{Located, Path, Work, keys, queries};
 
 use crate::app::error::Result;

@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use futures::{StreamExt, stream};
 use octane_policy::Account;
-use octane_policy::favorites::{Favorite, PlaceCheck};
+use octane_policy::social::{Favorite, PlaceCheck};
 use octane_store::{Work, keys};
 use tokio::sync::Mutex;
 

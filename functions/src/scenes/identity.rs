@@ -1,7 +1,7 @@
 //! Taking in a sign-in identity that an account did not have, with whatever the ledger holds against it.
 
 use octane_policy::Uid;
-use octane_policy::ids::LedgerKey;
+use octane_policy::values::LedgerKey;
 use octane_store::{DueJobs, Work, keys};
 
 use super::holdings;

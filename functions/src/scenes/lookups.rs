@@ -1,6 +1,6 @@
 //! Counting the look-ups that a user causes, since they spend a quota that everyone shares.
 
-use octane_policy::rates::{Hourly, Tally};
+use octane_policy::accounts::{Hourly, Tally};
 use octane_policy::{Account, Decision, Reason, Uid};
 use octane_store::{Key, Priority, Work, keys};
 

@@ -15,9 +15,9 @@ use octane_firebase::callable::parse_json;
 use octane_firebase::credentials::GoogleCredentials;
 use octane_functions::{App, sweeps};
 use octane_policy::Time;
-use octane_policy::time::Span;
+use octane_policy::values::Span;
 use octane_store::Store;
-use octane_store::jobs::Sweep;
+use octane_store::documents::Sweep;
 use serde::Deserialize;
 use serde_json::{Map, Value, json};
 

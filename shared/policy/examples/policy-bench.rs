@@ -4,11 +4,9 @@ use std::error::Error;
 use std::hint::black_box;
 use std::time::Instant;
 
-use octane_policy::ids::Entropy;
 use octane_policy::permissions::{AssetFacts, RIDE_ACTIONS};
-use octane_policy::place::Place;
 use octane_policy::rides::{RideDraft, Rsvp, StartRequest};
-use octane_policy::time::Span;
+use octane_policy::values::{Entropy, Place, Span};
 use octane_policy::{Account, Time};
 
 const BATCHES: usize = 15;

@@ -5,32 +5,21 @@
 //! [`Refusal`] the facts are as they were.
 
 pub mod accounts;
-mod assets;
-pub mod audit;
 pub mod billing;
-pub mod blocks;
-pub mod buddies;
+mod compat;
 pub mod effects;
-pub mod favorites;
 pub mod groups;
-pub mod ids;
 pub mod limits;
-pub mod names;
-pub mod notices;
+pub mod messages;
 pub mod permissions;
-pub mod place;
-pub mod rates;
-pub mod refusal;
-pub mod reports;
 pub mod rides;
-mod takedown;
-pub mod tasks;
-pub mod time;
+pub mod safety;
+pub mod social;
 pub mod transfers;
-mod words;
+pub mod values;
 
 pub use accounts::Account;
+pub use compat::*;
 pub use effects::{Effect, Effects};
-pub use ids::{Asset, GroupId, OfferId, RideId, SessionId, Uid};
-pub use refusal::{Decision, Reason, Refusal};
-pub use time::Time;
+pub use messages::{Decision, Reason, Refusal};
+pub use values::{Asset, GroupId, OfferId, RideId, SessionId, Time, Uid};

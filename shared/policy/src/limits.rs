@@ -1,7 +1,7 @@
 //! Every number in the policy. A message that quotes one takes it from here.
 
-use crate::rates::{Hourly, Rate};
-use crate::time::Span;
+use crate::accounts::{Hourly, Rate};
+use crate::values::Span;
 
 pub const FREE_SLOTS: u8 = 4;
 pub const PENDING_RIDES_PER_OWNER: usize = 4;

@@ -3,9 +3,9 @@
 //! Each answer assumes sound arguments: an eligible person where one is named, and for Start, precise location
 //! and a confirmed RSVP.
 
-use crate::buddies::SearchLog;
 use crate::groups::GroupScene;
 use crate::rides::{RideScene, Rsvp, StartRequest};
+use crate::social::SearchLog;
 use crate::transfers::{Offer, OfferScene};
 use crate::{Account, Decision, Reason, Time, Uid};
 

@@ -1,41 +1,23 @@
 //! Firestore for Octane Access: where documents live, which queries exist, and the unit of work.
 
-pub mod backfill;
-pub mod billing;
-mod channel;
-mod client;
-mod codec;
-mod commit;
-mod connection;
-mod contest;
-mod cursor;
+mod compat;
 pub mod documents;
-mod effects;
-pub mod geo;
-pub mod jobs;
-pub mod keys;
-pub mod kinds;
-pub mod nearest;
-mod patch;
-pub mod positions;
+mod firestore;
+mod indexing;
 pub mod queries;
-mod query;
 pub mod random;
-pub mod rates;
-mod safety;
 pub mod search;
-pub mod text;
-pub mod wishes;
 mod work;
 
-pub use client::{Store, Usage};
-pub use codec::{Document, FORMAT, Located};
-pub use commit::{Committed, DueJobs};
-pub use contest::{Contest, Priority};
-pub use cursor::Cursor;
-pub use keys::{Key, Path};
-pub use query::{Batch, Direction, Query, Row, Shape};
-pub use work::{Version, Work};
+pub use self::compat::*;
+pub use self::documents::keys::{self, Key, Path};
+pub use self::firestore::client::{Store, Usage};
+pub use self::firestore::codec::{Document, FORMAT, Located};
+pub use self::firestore::cursor::Cursor;
+pub use self::firestore::query::{Batch, Direction, Query, Row, Shape};
+pub use self::work::commit::{Committed, DueJobs};
+pub use self::work::contest::{Contest, Priority};
+pub use self::work::{Version, Work, backfill};
 
 #[derive(Clone, Debug, thiserror::Error)]
 pub enum StoreError {

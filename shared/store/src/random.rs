@@ -5,7 +5,7 @@ use std::time::{SystemTime, UNIX_EPOCH};
 
 use aws_lc_rs::digest::{Context, SHA256};
 use octane_policy::Time;
-use octane_policy::ids::Entropy;
+use octane_policy::values::Entropy;
 
 /// 128 bits that cannot be guessed.
 #[expect(clippy::expect_used, reason = "without the system's generator no id is safe to issue")]

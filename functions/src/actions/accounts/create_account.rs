@@ -3,7 +3,7 @@ use std::time::Duration;
 use octane_billing::revenuecat;
 use octane_policy::Account;
 use octane_policy::accounts::Gate;
-use octane_policy::tasks::{Question, Task};
+use octane_policy::effects::{Question, Task};
 use octane_store::{Path, keys};
 use schemars::JsonSchema;
 use serde::Deserialize;

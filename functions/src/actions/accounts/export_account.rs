@@ -5,9 +5,8 @@ use serde::{Deserialize, Serialize};
 
 use super::exported::{self, Record};
 use crate::app::error::Result;
-use crate::call::page_tokens;
 use crate::call::paging::{Page, PageSize, PageToken, Paging};
-use crate::call::{Call, Callable};
+use crate::call::{Call, Callable, page_tokens};
 
 /// Everything that is held about the caller, in any status. It leaves out others' blocks, reports and positions, who
 /// acted and operators' notes, tokens, and the ledger's keys.

@@ -1,7 +1,8 @@
 //! What an export shows of each kind of document. A field is exported unless it is named here.
 
 use octane_policy::Account;
-use octane_store::{Batch, Cursor, Document, Query, Work, keys, positions, queries};
+use octane_store::documents::positions;
+use octane_store::{Batch, Cursor, Document, Query, Work, keys, queries};
 use schemars::JsonSchema;
 use serde::Serialize;
 use serde_json::{Value, json};

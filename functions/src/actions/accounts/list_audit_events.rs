@@ -1,5 +1,5 @@
 use octane_policy::accounts::Gate;
-use octane_policy::audit::AuditEntry;
+use octane_policy::effects::AuditEntry;
 use octane_policy::{Time, Uid};
 use octane_store::queries;
 use schemars::JsonSchema;

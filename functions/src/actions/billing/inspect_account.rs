@@ -1,8 +1,8 @@
 use octane_billing::revenuecat;
 use octane_policy::accounts::Gate;
 use octane_policy::billing::{Basis, StoreName, Subscription, SubscriptionState};
-use octane_policy::ids::SubscriptionKey;
-use octane_policy::tasks::Question;
+use octane_policy::effects::Question;
+use octane_policy::values::SubscriptionKey;
 use octane_policy::{Account, GroupId, Reason, RideId, Time, Uid};
 use octane_store::{Priority, Work, keys, queries};
 use schemars::JsonSchema;

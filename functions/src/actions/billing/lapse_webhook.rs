@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use octane_billing::revenuecat::{self, Event};
 use octane_policy::billing::{Reference, aliases_to_refresh};
-use octane_policy::tasks::{Question, Task};
+use octane_policy::effects::{Question, Task};
 use octane_policy::{Time, Uid};
 use octane_store::{DueJobs, Work, keys};
 use tokio::time::{Instant, timeout_at};

@@ -1,7 +1,7 @@
 use octane_billing::{LookupError, google, revenuecat};
 use octane_policy::accounts::Gate;
 use octane_policy::billing::{Reference, StoreName};
-use octane_policy::tasks::Question;
+use octane_policy::effects::Question;
 use octane_policy::{Decision, Refusal, Time};
 use octane_store::{Priority, keys};
 use schemars::JsonSchema;

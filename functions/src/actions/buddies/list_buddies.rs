@@ -1,4 +1,4 @@
-use octane_policy::buddies::Pair;
+use octane_policy::social::Pair;
 use octane_store::{Work, keys, queries};
 use schemars::JsonSchema;
 use serde::Deserialize;

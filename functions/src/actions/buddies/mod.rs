@@ -10,7 +10,7 @@ pub mod remove_buddy;
 pub mod search_users;
 pub mod send_buddy_request;
 
-use octane_policy::buddies::Pair;
+use octane_policy::social::Pair;
 use octane_policy::{Account, Decision, Effects, Time, Uid};
 use octane_store::{Path, keys};
 

@@ -1,4 +1,4 @@
-use octane_policy::buddies::{BuddyState, Pair};
+use octane_policy::social::{BuddyState, Pair};
 use octane_policy::{Account, Refusal};
 use octane_store::search::Terms;
 use octane_store::{Path, Work, keys, queries};

@@ -1,6 +1,6 @@
 use octane_policy::Refusal;
-use octane_policy::favorites::{Favorite, PlaceCheck};
-use octane_policy::place::Place;
+use octane_policy::social::{Favorite, PlaceCheck};
+use octane_policy::values::Place;
 use octane_store::{Path, keys};
 use schemars::JsonSchema;
 use serde::Deserialize;

@@ -1,5 +1,5 @@
-use octane_policy::favorites::Favorite;
-use octane_policy::place::Place;
+use octane_policy::social::Favorite;
+use octane_policy::values::Place;
 use octane_store::queries;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};

@@ -1,9 +1,8 @@
 use octane_policy::Refusal;
 use octane_policy::groups::Group;
 use octane_policy::limits::DEFAULT_RADIUS_KM;
-use octane_policy::place::Point;
-use octane_store::nearest::{Rank, Search};
-use octane_store::search::Terms;
+use octane_policy::values::Point;
+use octane_store::search::{Rank, Search, Terms};
 use octane_store::{Batch, Cursor, Path, Row, Work, keys, queries, random};
 use schemars::JsonSchema;
 use serde::Deserialize;

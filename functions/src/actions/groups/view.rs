@@ -1,7 +1,7 @@
 //! A group as one caller sees it.
 
 use octane_policy::groups::{GroupRole, GroupScene, GroupSettings, GroupType, InviteCode, OwnerSettings, Standing};
-use octane_policy::place::Place;
+use octane_policy::values::Place;
 use octane_policy::{GroupId, Uid};
 use schemars::JsonSchema;
 use serde::Serialize;

@@ -1,6 +1,6 @@
-use octane_policy::ids::NoticeId;
-use octane_policy::notices::{self, NoticeKind, Variant};
+use octane_policy::messages::{self, NoticeKind, Variant};
 use octane_policy::rides::RideField;
+use octane_policy::values::NoticeId;
 use octane_policy::{GroupId, OfferId, RideId, Time, Uid};
 use octane_store::documents::InboxNotice;
 use octane_store::{Path, Work, queries};
@@ -58,7 +58,7 @@ pub struct Notice {
 
 impl Notice {
     fn of(InboxNotice { id, created_at, read, notice }: InboxNotice, name: Option<String>) -> Self {
-        let notices::Notice {
+        let messages::Notice {
             kind,
             message,
             deadline,

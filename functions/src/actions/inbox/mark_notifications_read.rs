@@ -1,6 +1,6 @@
 use octane_policy::Refusal;
-use octane_policy::ids::NoticeId;
 use octane_policy::limits::NOTICES_MARKED_AT_ONCE;
+use octane_policy::values::NoticeId;
 use octane_store::keys;
 use schemars::JsonSchema;
 use serde::Deserialize;

@@ -1,7 +1,7 @@
-use octane_policy::favorites::Favorite;
 use octane_policy::limits::{MOST_RIDERS, STOPS};
-use octane_policy::place::Place;
 use octane_policy::rides::RideDraft;
+use octane_policy::social::Favorite;
+use octane_policy::values::Place;
 use octane_policy::{Decision, GroupId, Refusal, Time};
 use octane_store::{Path, random};
 use schemars::JsonSchema;

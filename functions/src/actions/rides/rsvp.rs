@@ -1,6 +1,7 @@
 use octane_policy::RideId;
 use octane_policy::rides::Rsvp;
-use octane_store::{Path, positions};
+use octane_store::Path;
+use octane_store::documents::positions;
 use schemars::JsonSchema;
 use serde::Deserialize;
 

@@ -1,7 +1,7 @@
 //! A ride as one caller sees it.
 
-use octane_policy::place::Place;
 use octane_policy::rides::{RideRole, RideScene, RideStatus, Rsvp, Seat};
+use octane_policy::values::Place;
 use octane_policy::{GroupId, RideId, Time, Uid};
 use schemars::JsonSchema;
 use serde::Serialize;

@@ -1,5 +1,5 @@
-use octane_policy::buddies::Pair;
 use octane_policy::groups::Standing;
+use octane_policy::social::Pair;
 use octane_policy::{Account, Time, Uid};
 use octane_store::{Path, Work, keys};
 use schemars::JsonSchema;

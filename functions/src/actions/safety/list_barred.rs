@@ -5,9 +5,8 @@ use serde::Deserialize;
 
 use crate::actions::views::{Person, people};
 use crate::app::error::Result;
-use crate::call::args;
 use crate::call::paging::{Page, PageSize, PageToken};
-use crate::call::{Call, Callable};
+use crate::call::{Call, Callable, args};
 use crate::scenes;
 
 /// For the owner and admins: who is barred from a ride or a group.

@@ -1,6 +1,6 @@
 use octane_policy::accounts::Gate;
-use octane_policy::ids::ReportId;
-use octane_policy::reports::{Report, ReportReason, Words};
+use octane_policy::safety::{Report, ReportReason, Words};
+use octane_policy::values::ReportId;
 use octane_policy::{Asset, GroupId, RideId, Time, Uid};
 use octane_store::queries;
 use schemars::JsonSchema;

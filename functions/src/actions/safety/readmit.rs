@@ -5,8 +5,7 @@ use serde::Deserialize;
 
 use crate::actions::views::Empty;
 use crate::app::error::Result;
-use crate::call::args;
-use crate::call::{Call, Callable};
+use crate::call::{Call, Callable, args};
 use crate::scenes;
 
 /// Lifts a bar: a ride's owner can, and a group's owner and admins. It gives back no seat or membership.

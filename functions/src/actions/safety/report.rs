@@ -1,5 +1,5 @@
-use octane_policy::ids::ReportId;
-use octane_policy::reports::{Complaint, ReportReason, Reported};
+use octane_policy::safety::{Complaint, ReportReason, Reported};
+use octane_policy::values::ReportId;
 use octane_policy::{Asset, GroupId, Refusal, RideId, Uid};
 use octane_store::{Path, keys, random};
 use schemars::JsonSchema;

@@ -1,6 +1,6 @@
 use octane_policy::accounts::{Gate, LedgerEntry};
-use octane_policy::ids::ReportId;
-use octane_policy::reports::Report;
+use octane_policy::safety::Report;
+use octane_policy::values::ReportId;
 use octane_policy::{Account, Reason};
 use octane_store::queries::MOST_ALTERNATIVES;
 use octane_store::{Priority, Row, Work, keys, queries};

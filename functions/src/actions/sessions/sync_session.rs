@@ -1,6 +1,6 @@
 use octane_policy::rides::{EndReason, Session};
 use octane_policy::{Account, RideId, SessionId, Time, Uid};
-use octane_store::positions::{self, Position};
+use octane_store::documents::positions::{self, Position};
 use octane_store::{Path, keys};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};

@@ -1,4 +1,4 @@
-use octane_policy::notices::Cause;
+use octane_policy::messages::Cause;
 use octane_policy::transfers::{Offer, OfferScene};
 use octane_policy::{Asset, GroupId, OfferId, RideId, Uid};
 use octane_store::{Path, Work, random};
@@ -7,8 +7,7 @@ use serde::Deserialize;
 
 use super::view::OfferResult;
 use crate::app::error::Result;
-use crate::call::args;
-use crate::call::{Call, Callable};
+use crate::call::{Call, Callable, args};
 use crate::scenes::{self, blocks};
 
 /// Offers a ride that has not started to an eligible rider, or a group to one of its admins, for 7 days.

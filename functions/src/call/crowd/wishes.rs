@@ -8,10 +8,10 @@ use std::time::{Duration, Instant};
 
 use base64::Engine;
 use base64::engine::general_purpose::STANDARD;
-use octane_policy::tasks::Task;
-use octane_policy::time::Span;
+use octane_policy::effects::Task;
+use octane_policy::values::Span;
 use octane_policy::{GroupId, Uid};
-use octane_store::wishes::Wish;
+use octane_store::documents::Wish;
 use octane_store::{Key, Path, Priority, Version, Work, keys, queries};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};

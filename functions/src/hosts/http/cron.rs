@@ -2,7 +2,7 @@
 
 use axum::http::HeaderMap;
 use octane_policy::Reason;
-use octane_store::jobs::Sweep;
+use octane_store::documents::Sweep;
 use serde_json::json;
 
 use super::bearer;

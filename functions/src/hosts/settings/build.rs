@@ -20,10 +20,9 @@ use octane_livekit::LiveKit;
 use octane_store::Store;
 
 use super::{Problems, Settings, list};
-use crate::app::App;
-use crate::app::Clock;
 use crate::app::log::Log;
 use crate::app::rates::Rates;
+use crate::app::{App, Clock};
 use crate::registry::{FUNCTIONS, Function, Need, callables};
 
 const RATE_SCALES: RangeInclusive<f64> = 0.01..=1_000.0;

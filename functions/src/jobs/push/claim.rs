@@ -4,11 +4,10 @@ use std::collections::HashMap;
 
 use futures::future::{join_all, try_join_all};
 use octane_policy::Uid;
+use octane_policy::effects::Task;
 use octane_policy::limits::{DEVICES_PUSHED, PUSH_LIFE};
-use octane_policy::tasks::Task;
-use octane_policy::time::Span;
-use octane_store::documents::{Device, InboxNotice};
-use octane_store::jobs::Job;
+use octane_policy::values::Span;
+use octane_store::documents::{Device, InboxNotice, Job};
 use octane_store::queries::{self, MOST_ALTERNATIVES};
 use octane_store::{Batch, Key, Located, Row, Store, StoreError, StoreResult, Work, keys};
 

@@ -9,7 +9,7 @@ use octane_billing::revenuecat::{self, Customer, Scope};
 use octane_firebase::http::Outage;
 use octane_policy::billing::{Departure, Lookup, Sharer, Subscription, Verdict};
 use octane_policy::{Account, Refusal, Time, Uid};
-use octane_store::billing::Claim;
+use octane_store::documents::Claim;
 use octane_store::{Key, Work, keys};
 
 use super::pause::unless_paused;

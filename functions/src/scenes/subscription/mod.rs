@@ -9,7 +9,7 @@ pub mod pause;
 mod purchase;
 
 use octane_policy::billing::{Lookup, Reference, Subscription, Verdict};
-use octane_policy::tasks::Question;
+use octane_policy::effects::Question;
 use octane_policy::{Account, Effects, Time, Uid};
 use octane_store::{Path, Work, keys};
 

@@ -5,8 +5,8 @@ use std::time::Duration;
 use octane_billing::LookupError;
 use octane_firebase::http::{LONGEST_PAUSE, Outage};
 use octane_policy::billing::Reference;
-use octane_policy::time::Span;
-use octane_store::billing::Pause;
+use octane_policy::values::Span;
+use octane_store::documents::Pause;
 use octane_store::{Work, keys};
 
 use crate::app::App;

@@ -1,7 +1,7 @@
 //! The body of `/sandbox/subscription`.
 
 use octane_policy::billing::StoreName;
-use octane_policy::time::Span;
+use octane_policy::values::Span;
 use serde::Deserialize;
 
 use super::Kind;
@@ -96,7 +96,8 @@ impl Order {
     }
 
     pub(super) fn suits_its_store(&self) -> Result<(), &'static str> {
-        use {Event::*, StoreName::*};
+        use Event::*;
+        use StoreName::*;
         match (self.event, self.store()) {
             (Upgrade | Resubscribe | Forget | Defer, Apple | RevenueCat) => {
                 Err("that event is for the google store only")

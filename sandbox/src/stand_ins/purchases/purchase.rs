@@ -2,7 +2,7 @@
 
 use octane_policy::Time;
 use octane_policy::billing::StoreName;
-use octane_policy::time::Span;
+use octane_policy::values::Span;
 use serde::{Deserialize, Serialize};
 
 const GRACE: Span = Span::days(16);

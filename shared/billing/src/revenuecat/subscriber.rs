@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use octane_policy::Time;
 use octane_policy::billing::{Basis, Lookup, Term, Verdict};
 use octane_policy::limits::RENEWAL_ALLOWANCE;
-use octane_policy::time::Span;
+use octane_policy::values::Span;
 use serde::Deserialize;
 
 use super::{Customer, Scope};

@@ -1,11 +1,11 @@
 //! The admin role, which works alike on rides and in groups.
 
 use super::Account;
-use crate::audit::AuditKind;
+use crate::effects::AuditKind;
 use crate::groups::{Group, Membership};
-use crate::ids::Label;
-use crate::notices::{Cause, NoticeKind, Variant};
+use crate::messages::{Cause, NoticeKind, Variant};
 use crate::rides::{Ride, Seat};
+use crate::values::Label;
 use crate::{Decision, Effects, Reason, Time, Uid};
 
 impl Account {

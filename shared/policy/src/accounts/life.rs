@@ -4,12 +4,12 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::{Account, Ban};
-use crate::audit::{AuditEntry, AuditKind};
-use crate::ids::LedgerKey;
+use crate::effects::{AuditEntry, AuditKind, Task};
 use crate::limits::{ACCOUNT_DELETION_GRACE, FREE_SLOTS, UPSELL_WINDOW};
+use crate::messages::words;
 use crate::rides::{EndReason, RideList};
-use crate::tasks::Task;
-use crate::{Decision, Effect, Effects, Reason, Time, Uid, words};
+use crate::values::LedgerKey;
+use crate::{Decision, Effect, Effects, Reason, Time, Uid};
 
 /// What is remembered of a UID or a sign-in identity, whatever becomes of its account.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]

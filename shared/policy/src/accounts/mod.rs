@@ -3,17 +3,19 @@
 mod admin;
 mod gate;
 mod life;
+mod rates;
 
 pub(crate) use admin::set_admin;
 pub use gate::Gate;
 pub use life::LedgerEntry;
+pub use rates::{Hourly, Rate, Tally};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use crate::billing::{Entitlement, Lapse};
-use crate::ids::LedgerKey;
 use crate::limits::FREE_SLOTS;
 use crate::rides::{RideList, Session};
+use crate::values::LedgerKey;
 use crate::{GroupId, Reason, Refusal, Time, Uid};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]

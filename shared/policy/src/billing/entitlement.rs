@@ -4,10 +4,9 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::{Holdings, StoreName, Subscription, Term};
-use crate::audit::AuditKind;
-use crate::ids::SubscriptionKey;
+use crate::effects::{AuditKind, Task};
 use crate::limits::{EXPIRY_NOTICE_LEAD, PERIOD_EXTENSION, RENEWAL_ALLOWANCE};
-use crate::tasks::Task;
+use crate::values::SubscriptionKey;
 use crate::{Account, Effects, Time};
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]

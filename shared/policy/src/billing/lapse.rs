@@ -4,15 +4,14 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::Subscription;
-use crate::assets::{Demise, frozen, restored};
-use crate::audit::AuditKind;
+use crate::effects::assets::{Demise, frozen, restored};
+use crate::effects::{Audience, AuditKind, Task};
 use crate::groups::{Group, GroupBook};
-use crate::ids::Label;
 use crate::limits::{HANDOFF, LAPSE_DELETION, RECHECK_INTERVAL};
-use crate::notices::{Cause, Notice, NoticeKind, Variant};
+use crate::messages::{Cause, Notice, NoticeKind, Variant, words};
 use crate::rides::Ride;
-use crate::tasks::{Audience, Task};
-use crate::{Account, Effects, Time, words};
+use crate::values::Label;
+use crate::{Account, Effects, Time};
 
 /// Stored on each threatened asset and compared at each request, so no sweep is needed to freeze it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]

@@ -4,8 +4,8 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::{Basis, Departure, Lookup, Reference, StoreName, Term, Verdict};
-use crate::ids::SubscriptionKey;
 use crate::limits::{FORGOTTEN_AFTER, RENEWAL_ALLOWANCE, SIGN_IN_WAIT};
+use crate::values::SubscriptionKey;
 use crate::{Effects, Time, Uid};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]

@@ -1,9 +1,9 @@
 //! When a store is asked again with no webhook to prompt it, since any webhook can be lost.
 
 use super::{Lookup, StoreName, Subscription, SubscriptionState};
+use crate::effects::Task;
 use crate::limits::{LAPSE_WATCH, RECHECK_INTERVAL, SIGN_IN_WAIT, WATCH_AFTER, WATCH_SPREAD};
-use crate::tasks::Task;
-use crate::time::Span;
+use crate::values::Span;
 use crate::{Account, Effects, Time};
 
 impl Subscription {

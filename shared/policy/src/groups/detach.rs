@@ -1,10 +1,9 @@
 //! Taking a ride out of its group, for good.
 
 use super::GroupScene;
-use crate::audit::AuditKind;
-use crate::notices::{Notice, NoticeKind, Variant};
+use crate::effects::{Audience, AuditKind};
+use crate::messages::{Notice, NoticeKind, Variant};
 use crate::rides::Ride;
-use crate::tasks::Audience;
 use crate::{Decision, Effects, Reason, Refusal};
 
 impl Ride {

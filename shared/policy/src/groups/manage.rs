@@ -5,13 +5,12 @@ use super::{
     Standing,
 };
 use crate::accounts::set_admin;
-use crate::assets::{Demise, deleted};
-use crate::ids::Entropy;
+use crate::effects::Task;
+use crate::effects::assets::{Demise, deleted};
 use crate::limits::GROUPS_PER_OWNER;
-use crate::place::Place;
-use crate::refusal::upsell_unless;
+use crate::messages::upsell_unless;
 use crate::rides::RideList;
-use crate::tasks::Task;
+use crate::values::{Entropy, Place};
 use crate::{Account, Decision, Effects, GroupId, Reason, Time};
 
 #[derive(Clone, Debug)]

@@ -4,10 +4,10 @@ use schemars::JsonSchema;
 use serde::Serialize;
 
 use super::{Group, GroupBook, GroupScene, Membership, Standing};
+use crate::effects::{Audience, Task};
 use crate::limits::OPEN_JOIN_REQUESTS;
-use crate::notices::NoticeKind;
+use crate::messages::NoticeKind;
 use crate::rides::{Ride, Seat};
-use crate::tasks::{Audience, Task};
 use crate::{Account, Decision, Effects, Reason, Time};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, JsonSchema)]

@@ -19,9 +19,8 @@ use serde::{Deserialize, Serialize};
 pub use settings::{OwnerSettingChanges, OwnerSettings};
 
 use crate::billing::Deadlines;
-use crate::ids::Label;
-use crate::place::Place;
 use crate::rides::{Ride, RideList};
+use crate::values::{Label, Place};
 use crate::{Account, Asset, GroupId, OfferId, Time, Uid};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]

@@ -1,9 +1,9 @@
 //! Saving the club of an owner who has been banned, and so cannot hand it on.
 
 use super::{Group, Membership};
-use crate::assets::restored;
-use crate::audit::AuditKind;
-use crate::notices::{Cause, NoticeKind, Variant};
+use crate::effects::AuditKind;
+use crate::effects::assets::restored;
+use crate::messages::{Cause, NoticeKind, Variant};
 use crate::{Account, Decision, Effects, Reason, Time, Uid};
 
 #[derive(Clone, Debug)]

@@ -1,8 +1,8 @@
 //! Putting someone out of a group, barring them, and letting them back.
 
 use super::{GroupRole, GroupScene, Membership, Standing};
-use crate::audit::AuditKind;
-use crate::notices::NoticeKind;
+use crate::effects::AuditKind;
+use crate::messages::NoticeKind;
 use crate::rides::{EndReason, Ride, Seat};
 use crate::{Account, Decision, Effects, Reason};
 

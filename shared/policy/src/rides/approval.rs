@@ -4,8 +4,8 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::{Ride, RideScene, Rsvp, Seat};
-use crate::notices::NoticeKind;
-use crate::tasks::{Audience, Task};
+use crate::effects::{Audience, Task};
+use crate::messages::NoticeKind;
 use crate::{Account, Decision, Effects, Reason};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]

@@ -1,8 +1,8 @@
 //! Putting someone off a ride, and letting them back.
 
 use super::{EndReason, Ride, RideRole, RideScene, Seat};
-use crate::audit::AuditKind;
-use crate::notices::NoticeKind;
+use crate::effects::AuditKind;
+use crate::messages::NoticeKind;
 use crate::{Account, Decision, Effects, Reason, Uid};
 
 impl RideScene {

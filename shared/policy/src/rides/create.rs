@@ -2,14 +2,13 @@
 
 use super::{Ride, RideScene, Rsvp, Seat};
 use crate::groups::GroupScene;
-use crate::ids::Entropy;
 use crate::limits::{
     DEFAULT_RIDERS, MOST_RIDERS, PENDING_RIDES_PER_GROUP, PENDING_RIDES_PER_OWNER, RIDE_LENGTH, RIDE_START_AHEAD,
     RIDE_START_PAST, STOPS,
 };
-use crate::place::Place;
-use crate::refusal::{upsell_unless, valid, valid_with};
-use crate::{Account, Decision, GroupId, Reason, RideId, Time, words};
+use crate::messages::{upsell_unless, valid, valid_with, words};
+use crate::values::{Entropy, Place};
+use crate::{Account, Decision, GroupId, Reason, RideId, Time};
 
 /// A ride to be. `P` is a [`Place`] once any favorites among the places have been looked up.
 #[derive(Clone, Debug)]

@@ -1,9 +1,9 @@
 //! The warning before a started ride's end, in time to extend it.
 
 use super::Ride;
+use crate::effects::{Audience, Task};
 use crate::limits::{END_WARNING, RIDE_LENGTH};
-use crate::notices::{NoticeKind, Variant};
-use crate::tasks::{Audience, Task};
+use crate::messages::{NoticeKind, Variant};
 use crate::{Effects, Time};
 
 impl Ride {

@@ -2,8 +2,8 @@
 //! connection, so a person who is found in the room can come back until the last of those has run out.
 
 use super::{EndReason, Seat};
+use crate::effects::Task;
 use crate::limits::{INTERCOM_PATROL, INTERCOM_TOKENS_EXPIRE};
-use crate::tasks::Task;
 use crate::{Account, Effects, RideId, Time, Uid};
 
 /// What follows a removal from the room. `until` is when the watch was to end, if one is being kept.

@@ -6,13 +6,12 @@ use serde::{Deserialize, Serialize};
 use super::create::{valid_end, valid_max_riders, valid_start, valid_stops};
 use super::{Ride, RideScene, Seat};
 use crate::accounts::{Role, set_admin};
-use crate::assets::{Demise, deleted};
+use crate::effects::assets::{Demise, deleted};
+use crate::effects::{Audience, Task};
 use crate::groups::GroupBook;
-use crate::notices::{Notice, NoticeKind};
-use crate::place::Place;
-use crate::refusal::valid;
-use crate::tasks::{Audience, Task};
-use crate::{Account, Decision, Effects, Reason, Time, words};
+use crate::messages::{Notice, NoticeKind, valid, words};
+use crate::values::Place;
+use crate::{Account, Decision, Effects, Reason, Time};
 
 #[derive(Clone, Debug, Default)]
 pub struct RideChanges {

@@ -22,9 +22,8 @@ pub use session::{EndReason, Features, Session, Tier};
 pub use start::{StartRequest, Started};
 
 use crate::billing::Deadlines;
-use crate::ids::Label;
 use crate::limits::{CLOCK_SKEW, REQUEST_TIME};
-use crate::place::Place;
+use crate::values::{Label, Place};
 use crate::{Account, Asset, GroupId, OfferId, RideId, Time, Uid};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, JsonSchema)]

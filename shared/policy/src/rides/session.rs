@@ -4,8 +4,8 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::{Ride, patrol_intercom};
+use crate::effects::Task;
 use crate::limits::{END_WARNING, INTERCOM_TOKENS_EXPIRE};
-use crate::tasks::Task;
 use crate::{Account, Decision, Effect, Effects, Reason, RideId, SessionId, Time};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]

@@ -1,11 +1,11 @@
 //! Start: the moment at which a rider's tier is chosen and a free slot may be spent.
 
 use super::{EndReason, Features, RideScene, Rsvp, Session, Tier};
-use crate::audit::AuditKind;
-use crate::ids::Entropy;
+use crate::effects::{AuditKind, Task};
 use crate::limits::{FREE_SLOTS, START_WINDOW_LEAD};
-use crate::tasks::Task;
-use crate::{Decision, Effects, Reason, SessionId, words};
+use crate::messages::words;
+use crate::values::Entropy;
+use crate::{Decision, Effects, Reason, SessionId};
 
 #[derive(Clone, Copy, Debug)]
 pub struct StartRequest {

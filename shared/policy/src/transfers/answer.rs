@@ -2,10 +2,9 @@
 
 use super::{Offer, OfferScene, OfferStatus, Subject};
 use crate::accounts::Role;
-use crate::assets::restored;
-use crate::audit::AuditKind;
-use crate::notices::{Cause, NoticeKind, Variant};
-use crate::refusal::upsell_unless;
+use crate::effects::AuditKind;
+use crate::effects::assets::restored;
+use crate::messages::{Cause, NoticeKind, Variant, upsell_unless};
 use crate::rides::{Circle, Rsvp};
 use crate::{Decision, Effects, Reason, Refusal, Uid};
 

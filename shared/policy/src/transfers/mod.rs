@@ -8,9 +8,9 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use crate::groups::{Group, GroupBook, Membership};
-use crate::ids::Label;
-use crate::notices::{Notice, NoticeKind};
+use crate::messages::{Notice, NoticeKind};
 use crate::rides::{Circle, Ride, Seat};
+use crate::values::Label;
 use crate::{Account, OfferId, Time, Uid};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]

@@ -3,12 +3,12 @@
 use super::{Marks, Offer, OfferScene, OfferStatus, Prospects};
 use crate::accounts::Role;
 use crate::billing::Deadlines;
+use crate::effects::Task;
 use crate::groups::{GroupScene, Membership};
-use crate::ids::Label;
 use crate::limits::OFFER_LIFE;
-use crate::notices::NoticeKind;
+use crate::messages::NoticeKind;
 use crate::rides::{RideScene, Seat};
-use crate::tasks::Task;
+use crate::values::Label;
 use crate::{Account, Decision, Effects, OfferId, Reason, Time};
 
 impl RideScene {

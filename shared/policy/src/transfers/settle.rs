@@ -2,9 +2,9 @@
 
 use super::{OfferScene, OfferStatus, Subject};
 use crate::accounts::Role;
+use crate::effects::Task;
 use crate::limits::{OFFER_LIFE, UPSELL_WINDOW};
-use crate::notices::{Cause, NoticeKind};
-use crate::tasks::Task;
+use crate::messages::{Cause, NoticeKind};
 use crate::{Account, Effects, Time};
 
 #[derive(Clone, Copy, PartialEq)]

@@ -1,7 +1,7 @@
 use octane_policy::accounts::{Ban, Gate, LedgerEntry, Role, Status};
+use octane_policy::effects::Audience;
 use octane_policy::groups::GroupScene;
 use octane_policy::rides::Rsvp;
-use octane_policy::tasks::Audience;
 use octane_policy::{Account, Effect};
 
 use crate::support::*;

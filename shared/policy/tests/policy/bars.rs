@@ -1,10 +1,9 @@
 //! Removal, bars, approval, detachment and the owner's settings.
 
+use octane_policy::effects::Task;
 use octane_policy::groups::{GroupChanges, GroupScene, GroupType, OwnerSettingChanges, Standing};
-use octane_policy::ids::Entropy;
-use octane_policy::place::Place;
 use octane_policy::rides::{Circle, Ride, RideChanges, RideRevision, RideScene, Rsvp, Seat, patrol_intercom};
-use octane_policy::tasks::Task;
+use octane_policy::values::{Entropy, Place};
 use octane_policy::{Account, Decision, Effect};
 
 use crate::support::*;

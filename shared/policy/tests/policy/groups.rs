@@ -1,8 +1,8 @@
 use octane_policy::groups::{
     GroupChanges, GroupRole, GroupScene, GroupSettings, GroupType, InviteCode, Joined, Standing,
 };
-use octane_policy::ids::Entropy;
 use octane_policy::rides::{Ride, Rsvp, Seat};
+use octane_policy::values::Entropy;
 use octane_policy::{Account, GroupId, OfferId};
 
 use crate::support::*;

@@ -1,8 +1,8 @@
 use octane_policy::Account;
 use octane_policy::billing::{Holdings, LapseStep, Lookup, Verdict};
 use octane_policy::groups::GroupBook;
-use octane_policy::ids::Entropy;
 use octane_policy::rides::Ride;
+use octane_policy::values::Entropy;
 
 use crate::support::*;
 

@@ -1,7 +1,7 @@
 //! Messages that quote a limit.
 
-use octane_policy::buddies::SearchLog;
 use octane_policy::rides::RideDraft;
+use octane_policy::social::SearchLog;
 use octane_policy::{Account, Decision};
 
 use crate::support::*;

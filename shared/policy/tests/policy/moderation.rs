@@ -1,14 +1,13 @@
 //! Blocks, reports, takedowns, reassignment, and the ledger of a newly linked identity.
 
 use octane_policy::accounts::{Ban, Gate, LedgerEntry};
-use octane_policy::audit::AuditKind;
-use octane_policy::blocks::BlockSummary;
-use octane_policy::buddies::{Bond, Pair};
+use octane_policy::effects::AuditKind;
 use octane_policy::groups::{GroupScene, Reassignment, Standing};
-use octane_policy::ids::{Entropy, ReportId};
-use octane_policy::reports::{Complaint, Report, ReportReason, Reported};
 use octane_policy::rides::{Circle, Ride, RideScene, Rsvp, Seat};
+use octane_policy::safety::{BlockSummary, Complaint, Report, ReportReason, Reported};
+use octane_policy::social::{Bond, Pair};
 use octane_policy::transfers::{GroupSubject, OfferScene, RideSubject, Subject};
+use octane_policy::values::{Entropy, ReportId};
 use octane_policy::{Account, Effect, Effects, OfferId};
 
 use crate::support::*;

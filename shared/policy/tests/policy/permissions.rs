@@ -1,9 +1,9 @@
 //! Each row is an action, and each column a caller.
 
-use octane_policy::buddies::SearchLog;
 use octane_policy::groups::GroupScene;
 use octane_policy::permissions::{ACCOUNT_ACTIONS, AccountFacts, Action, AssetFacts, GROUP_ACTIONS, RIDE_ACTIONS};
 use octane_policy::rides::RideScene;
+use octane_policy::social::SearchLog;
 
 use crate::support::*;
 

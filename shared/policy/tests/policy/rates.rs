@@ -1,8 +1,7 @@
-use octane_policy::buddies::SearchLog;
-use octane_policy::favorites::{Favorite, PlaceCheck};
+use octane_policy::accounts::{Hourly, Rate, Tally};
 use octane_policy::limits::{CHANGES, OTHER_CALLS, REPEATED_PUSHES, STORE_LOOKUPS};
-use octane_policy::notices::{Cause, Notice, NoticeKind};
-use octane_policy::rates::{Hourly, Rate, Tally};
+use octane_policy::messages::{Cause, Notice, NoticeKind};
+use octane_policy::social::{Favorite, PlaceCheck, SearchLog};
 use octane_policy::{Decision, Reason, Time};
 
 use crate::support::*;

@@ -1,6 +1,6 @@
 use octane_policy::accounts::Ban;
-use octane_policy::ids::Entropy;
 use octane_policy::rides::{Circle, RideChanges, RideDraft, RideRole, RideScene, RideStatus, Rsvp};
+use octane_policy::values::Entropy;
 use octane_policy::{Account, Effect, OfferId};
 
 use crate::support::*;

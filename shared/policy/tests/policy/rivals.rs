@@ -2,9 +2,9 @@
 
 use octane_policy::Account;
 use octane_policy::accounts::Ban;
-use octane_policy::buddies::Pair;
 use octane_policy::groups::Standing;
-use octane_policy::ids::Entropy;
+use octane_policy::social::Pair;
+use octane_policy::values::Entropy;
 
 use crate::support::*;
 

@@ -1,11 +1,10 @@
 //! What an app's screens show: changes to a ride, its coming end, and what an owner can do with each person.
 
-use octane_policy::buddies::{BuddyState, Pair};
-use octane_policy::ids::Entropy;
-use octane_policy::notices::Variant;
-use octane_policy::place::Place;
+use octane_policy::messages::Variant;
 use octane_policy::rides::{RideChanges, RideField, RideRevision, RideScene, Rsvp};
+use octane_policy::social::{BuddyState, Pair};
 use octane_policy::transfers::Prospects;
+use octane_policy::values::{Entropy, Place};
 use octane_policy::{Account, OfferId};
 
 use crate::support::*;
@@ -127,7 +126,7 @@ fn search_shows_how_each_person_stands_with_the_caller() {
     assert_eq!(states(&pair), [BuddyState::None; 2]);
     let _ = pair.send(&ann.uid, Some(&bob), at(0)).unwrap();
     assert_eq!(states(&pair), [BuddyState::Sent, BuddyState::Received]);
-    pair.bond = octane_policy::buddies::Bond::Buddies;
+    pair.bond = octane_policy::social::Bond::Buddies;
     assert_eq!(states(&pair), [BuddyState::Buddy; 2]);
 }
 

@@ -1,5 +1,5 @@
-use octane_policy::ids::Entropy;
 use octane_policy::rides::{EndReason, Features, RideScene, Rsvp, StartRequest, Tier};
+use octane_policy::values::Entropy;
 use octane_policy::{Account, RideId};
 
 use crate::support::*;

@@ -1,7 +1,6 @@
 use octane_policy::Account;
 use octane_policy::accounts::Ban;
-use octane_policy::buddies::{Bond, Pair, SearchLog};
-use octane_policy::favorites::{Favorite, PlaceCheck};
+use octane_policy::social::{Bond, Favorite, Pair, PlaceCheck, SearchLog};
 
 use crate::support::*;
 

@@ -4,7 +4,7 @@ use octane_policy::billing::{
     Basis, Claimants, Departure, Inconclusive, Lookup, Reference, Sharer, StoreName, Subscription, SubscriptionState,
     Term, Verdict, aliases_to_refresh,
 };
-use octane_policy::tasks::{Question, Task};
+use octane_policy::effects::{Question, Task};
 use octane_policy::{Account, Time};
 
 use crate::support::*;

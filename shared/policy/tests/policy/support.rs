@@ -1,10 +1,9 @@
 use octane_policy::billing::{Deadlines, Holdings, Lookup, Reference, StoreName, Subscription, Term, Verdict};
+use octane_policy::effects::Task;
 use octane_policy::groups::{GroupDraft, GroupScene, GroupSettings, GroupType, InviteCode};
-use octane_policy::ids::{Entropy, LedgerKey, SubscriptionKey};
-use octane_policy::notices::Notice;
-use octane_policy::place::Place;
+use octane_policy::messages::Notice;
 use octane_policy::rides::{Circle, Ride, RideDraft, RideScene, Rsvp, StartRequest, Started};
-use octane_policy::tasks::Task;
+use octane_policy::values::{Entropy, LedgerKey, Place, SubscriptionKey};
 use octane_policy::{Account, Decision, Effect, Effects, GroupId, Time, Uid};
 
 pub const HOUR: i64 = 3_600;

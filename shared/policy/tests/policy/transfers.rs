@@ -1,8 +1,8 @@
 use octane_policy::accounts::Ban;
-use octane_policy::ids::Entropy;
-use octane_policy::notices::Cause;
+use octane_policy::messages::Cause;
 use octane_policy::rides::{Circle, RideScene, Rsvp};
 use octane_policy::transfers::{GroupSubject, OfferScene, OfferStatus, RideSubject, Subject};
+use octane_policy::values::Entropy;
 use octane_policy::{Account, GroupId, OfferId};
 
 use crate::support::*;

@@ -2,8 +2,8 @@
 
 use octane_policy::Time;
 use octane_policy::groups::InviteCode;
-use octane_policy::ids::Entropy;
-use octane_policy::names::{clean, is_invisible};
+use octane_policy::values::Entropy;
+use octane_policy::values::names::{clean, is_invisible};
 
 #[test]
 fn reads_the_times_that_the_usual_formatters_write() {

@@ -1,7 +1,6 @@
+use octane_policy::effects::Task;
 use octane_policy::groups::InviteCode;
-use octane_policy::ids::{Entropy, Label, is_plain};
-use octane_policy::tasks::Task;
-use octane_policy::time::Span;
+use octane_policy::values::{Entropy, Label, Span, is_plain};
 use octane_policy::{Asset, GroupId, RideId, SessionId, Time, Uid};
 use serde_json::{from_value, json};
 

@@ -4,27 +4,26 @@ mod shapes;
 
 use gcloud_sdk::google::firestore::v1::Value;
 use octane_policy::billing::{StoreName, Subscription};
-use octane_policy::blocks::Block;
-use octane_policy::buddies::Pair;
-use octane_policy::favorites::Favorite;
 use octane_policy::groups::{Group, GroupBook, InviteCode, Membership, Standing};
-use octane_policy::ids::{LedgerKey, ReportId, SubscriptionKey};
 use octane_policy::limits::RIDE_LENGTH;
-use octane_policy::reports::Report;
 use octane_policy::rides::{Ride, Seat};
+use octane_policy::safety::{Block, Report};
+use octane_policy::social::{Favorite, Pair};
 use octane_policy::transfers::{Offer, OfferStatus};
+use octane_policy::values::{LedgerKey, ReportId, SubscriptionKey};
 use octane_policy::{Account, GroupId, RideId, Time, Uid};
 
 pub(crate) use self::shapes::BACKFILLS;
 pub use self::shapes::SHAPES;
 use self::shapes::*;
-use crate::billing::Claim;
-use crate::codec::{self, value};
-use crate::documents::{AuditEvent, Device, EndedSession, InboxNotice, PENDING, Receipt, Unread};
-use crate::jobs::{Job, JobSummary, ROUTINE, Sweep};
-use crate::search::Terms;
-use crate::wishes::Wish;
-use crate::{Document, Query, Shape, keys, text};
+use crate::documents::{
+    AuditEvent, Claim, Device, EndedSession, InboxNotice, Job, JobSummary, PENDING, ROUTINE, Receipt, Sweep, Unread,
+    Wish,
+};
+use crate::firestore::codec::{self, value};
+use crate::indexing::text;
+use crate::indexing::tokens::Terms;
+use crate::{Document, Query, Shape, keys};
 
 /// Firestore's limit on the values that one field may be matched against.
 pub const MOST_ALTERNATIVES: usize = 30;

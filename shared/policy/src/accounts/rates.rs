@@ -1,0 +1,92 @@
+//! How often one user may do something.
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use crate::limits::CLOCK_SKEW;
+use crate::values::Span;
+use crate::{Decision, Reason, Refusal, Time};
+
+const HOUR: Span = Span::hours(1);
+
+/// An allowance that refills. Its whole state is one time: when it will be full again.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Rate {
+    pub at_once: i32,
+    pub then_every: Span,
+}
+
+impl Rate {
+    pub fn scaled(self, scale: f64) -> Self {
+        let millis = self.then_every.num_milliseconds() as f64 / scale;
+        Self { at_once: scaled(self.at_once, scale), then_every: Span::milliseconds(millis.ceil() as i64) }
+    }
+
+    /// Takes one call from the allowance, and gives the time at which it is then full again.
+    pub fn spend(self, full_at: Option<Time>, now: Time) -> Decision<Time> {
+        let empty = now + self.then_every * self.at_once;
+        // Only a clock that has been put back leaves a later time than that.
+        let full_at = full_at.filter(|full_at| *full_at <= empty + CLOCK_SKEW).map_or(now, |full_at| full_at.max(now));
+        let spent = full_at + self.then_every;
+        if spent <= empty {
+            return Ok(spent);
+        }
+        Err(Reason::RateLimited.because("You are doing that too quickly. Wait a moment.").until(spent, empty))
+    }
+}
+
+/// So many in any hour.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Hourly(pub i32);
+
+impl Hourly {
+    pub fn scaled(self, scale: f64) -> Self {
+        Self(scaled(self.0, scale))
+    }
+}
+
+fn scaled(count: i32, scale: f64) -> i32 {
+    (f64::from(count) * scale).ceil() as i32
+}
+
+/// The last hour's uses of an [`Hourly`] allowance.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "camelCase")]
+pub struct Tally {
+    uses: Vec<Use>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+struct Use {
+    at: Time,
+    name: Option<String>,
+}
+
+impl Tally {
+    /// Counts a use, if there is room. One with a `name` counts once, however often it is tried.
+    pub fn take(&mut self, most: Hourly, name: Option<&str>, now: Time) -> Decision {
+        self.uses.retain(|counted| now < counted.at + HOUR);
+        if name.is_some() && self.uses.iter().any(|counted| counted.name.as_deref() == name) {
+            return Ok(());
+        }
+        if self.uses.len() >= most.0 as usize {
+            let oldest = self.uses.iter().map(|counted| counted.at).min().unwrap_or(now);
+            let refusal = Reason::RateLimited.because("You have tried that too often. Try again later.");
+            return Err(refusal.until(oldest + HOUR, now));
+        }
+        self.uses.push(Use { at: now, name: name.map(str::to_owned) });
+        Ok(())
+    }
+
+    /// When it will hold nothing that counts.
+    pub fn empty_at(&self) -> Option<Time> {
+        self.uses.iter().map(|counted| counted.at + HOUR).max()
+    }
+}
+
+impl Refusal {
+    pub(crate) fn until(self, allowed_at: Time, now: Time) -> Self {
+        let millis = u64::try_from(allowed_at.millis() - now.millis()).unwrap_or(0);
+        Self { retry_after_seconds: Some(millis.div_ceil(1_000)), ..self }
+    }
+}

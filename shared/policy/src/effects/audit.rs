@@ -1,0 +1,77 @@
+//! The record of what changed a user's access, for support to read.
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use crate::values::Label;
+use crate::{Asset, GroupId, RideId, Uid};
+
+/// In the order in which releases came to know them.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "snake_case")]
+pub enum AuditKind {
+    AccountCreated,
+    StoreEvent,
+    Lapse,
+    Resubscribed,
+    SlotSpent,
+    RoleGranted,
+    RoleRemoved,
+    MemberRemoved,
+    Ban,
+    Unban,
+    DeletionRequested,
+    DeletionCancelled,
+    OwnershipTransferred,
+    AssetFrozen,
+    AssetRestored,
+    AssetDeleted,
+    Inspected,
+    RiderRemoved,
+    Barred,
+    Readmitted,
+    RideDetached,
+    Reported,
+    ReportResolved,
+    TakenDown,
+    PutBack,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "camelCase")]
+pub struct AuditEntry {
+    pub kind: AuditKind,
+    /// What happened and why, in a sentence.
+    pub why: String,
+    pub ride_id: Option<RideId>,
+    pub group_id: Option<GroupId>,
+    /// The other user or the operator who did it.
+    pub by: Option<Uid>,
+    /// The operator's note.
+    pub note: Option<String>,
+}
+
+impl AuditKind {
+    /// Whether an export shows it to the user whom it is about, who must not learn of a report.
+    pub fn is_for_its_user(self) -> bool {
+        !matches!(self, Self::Reported | Self::ReportResolved)
+    }
+
+    pub(crate) fn because(self, why: impl Into<String>) -> AuditEntry {
+        AuditEntry { kind: self, why: why.into(), ride_id: None, group_id: None, by: None, note: None }
+    }
+}
+
+impl AuditEntry {
+    pub(crate) fn about(self, label: &Label) -> Self {
+        self.about_asset(&label.asset)
+    }
+
+    pub(crate) fn about_asset(self, asset: &Asset) -> Self {
+        Self { ride_id: asset.ride_id().cloned(), group_id: asset.group_id().cloned(), ..self }
+    }
+
+    pub(crate) fn done_by(self, uid: &Uid) -> Self {
+        Self { by: Some(uid.clone()), ..self }
+    }
+}

@@ -1,0 +1,80 @@
+//! What must be committed together with a transition's changed facts.
+
+pub(crate) mod assets;
+mod audit;
+mod tasks;
+
+pub use audit::{AuditEntry, AuditKind};
+pub use tasks::{Audience, Question, Task};
+
+use crate::accounts::Ban;
+use crate::messages::Notice;
+use crate::rides::Session;
+use crate::values::{Label, LedgerKey};
+use crate::{OfferId, Time, Uid};
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Effect {
+    Notify(Uid, Notice),
+    Audit(Uid, AuditEntry),
+    /// Work to do as soon as possible.
+    Run(Task),
+    /// Work to do once a time has come.
+    Schedule(Time, Task),
+    /// A rider joins their ride's map under this name, or changes their name on it.
+    ShowOnMap {
+        uid: Uid,
+        name: String,
+        session: Session,
+    },
+    /// A segment ended: its rider leaves the map, and the session is kept for the device to find.
+    SegmentEnded(Uid, Session),
+    /// The ledger's count under these keys rises to at least this.
+    LedgerSlots(Vec<LedgerKey>, u8),
+    /// The ledger's ban under these keys is set or lifted.
+    LedgerBan(Vec<LedgerKey>, Option<Ban>),
+}
+
+#[derive(Clone, Debug, PartialEq)]
+#[must_use = "effects are committed with the facts that changed"]
+pub struct Effects(pub Vec<Effect>);
+
+impl Effects {
+    pub fn none() -> Self {
+        Self(Vec::new())
+    }
+
+    /// Has an offer, if there is one, looked at again, since something on which it depends has changed.
+    pub(crate) fn settle_offer(offer_id: Option<OfferId>) -> Self {
+        Self(offer_id.map(|offer_id| Effect::Run(Task::SettleOffer { offer_id })).into_iter().collect())
+    }
+
+    pub fn merge(&mut self, more: Effects) {
+        self.0.extend(more.0);
+    }
+
+    pub(crate) fn push(&mut self, effect: Effect) {
+        self.0.push(effect);
+    }
+
+    pub(crate) fn notify(&mut self, uid: &Uid, notice: Notice) {
+        self.push(Effect::Notify(uid.clone(), notice));
+    }
+
+    pub(crate) fn audit(&mut self, uid: &Uid, entry: AuditEntry) {
+        self.push(Effect::Audit(uid.clone(), entry));
+    }
+
+    pub(crate) fn run(&mut self, task: Task) {
+        self.push(Effect::Run(task));
+    }
+
+    pub(crate) fn schedule(&mut self, at: Time, task: Task) {
+        self.push(Effect::Schedule(at, task));
+    }
+
+    /// Tells an asset's people, of whom there may be too many for one commit.
+    pub(crate) fn announce(&mut self, label: &Label, audience: Audience, except: Option<&Uid>, notice: Notice) {
+        self.run(Task::Announce { asset: label.asset.clone(), audience, except: except.cloned(), notice });
+    }
+}

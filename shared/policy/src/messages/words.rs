@@ -1,0 +1,29 @@
+//! Limits as a sentence says them.
+
+use crate::values::Span;
+
+/// In the largest unit of which it is a whole number above one, so a day is "24 hours".
+pub(crate) fn span(span: Span) -> String {
+    match span.num_minutes() {
+        60 => "an hour".to_owned(),
+        minutes if minutes % 60 != 0 => format!("{minutes} minutes"),
+        _ if span.num_hours() % 24 != 0 || span.num_days() == 1 => format!("{} hours", span.num_hours()),
+        _ => format!("{} days", span.num_days()),
+    }
+}
+
+/// With a comma for the thousands.
+pub(crate) fn count(count: u32) -> String {
+    match count / 1_000 {
+        0 => count.to_string(),
+        thousands => format!("{},{:03}", self::count(thousands), count % 1_000),
+    }
+}
+
+/// As in "a, b and c".
+pub(crate) fn list(things: &[&str]) -> String {
+    match things {
+        [most @ .., last] if !most.is_empty() => format!("{} and {last}", most.join(", ")),
+        _ => things.concat(),
+    }
+}

@@ -1,0 +1,8 @@
+//! Blocks, reports and takedowns. Removing someone from a ride or a group is with that ride or group.
+
+mod blocks;
+mod reports;
+mod takedown;
+
+pub use blocks::{Block, BlockSummary};
+pub use reports::{Complaint, Report, ReportReason, Reported, Words};

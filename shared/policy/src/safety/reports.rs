@@ -1,0 +1,143 @@
+//! Reports of a user, a ride or a group. Only operators read them, and one is kept only while it is open.
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use crate::accounts::{Ban, LedgerEntry};
+use crate::effects::{AuditEntry, AuditKind, Task};
+use crate::groups::Group;
+use crate::messages::valid;
+use crate::rides::Ride;
+use crate::values::{LedgerKey, ReportId};
+use crate::{Account, Asset, Decision, Effect, Effects, Time, Uid};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "snake_case")]
+pub enum ReportReason {
+    Spam,
+    Harassment,
+    Unsafe,
+    Inappropriate,
+    Other,
+}
+
+/// What was reported, as it read then, since its author can change it.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+pub struct Words {
+    /// The user's or the group's name, or the ride's title.
+    pub name: Option<String>,
+    pub description: Option<String>,
+    pub places: Vec<String>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "camelCase")]
+pub struct Report {
+    pub id: ReportId,
+    pub created_at: Time,
+    pub reason: ReportReason,
+    pub note: Option<String>,
+    /// Absent once they have been purged.
+    pub reporter_uid: Option<Uid>,
+    /// The user reported, or the asset's owner. Absent once they have been purged.
+    pub subject_uid: Option<Uid>,
+    /// The subject's, so that deleting the account does not escape a ban.
+    pub ledger_keys: Vec<LedgerKey>,
+    pub asset: Option<Asset>,
+    pub words: Words,
+}
+
+/// Something that the reporter can see.
+#[derive(Clone, Copy, Debug)]
+pub enum Reported<'a> {
+    User,
+    Ride(&'a Ride),
+    Group(&'a Group),
+}
+
+#[derive(Clone, Debug)]
+pub struct Complaint {
+    pub id: ReportId,
+    pub reporter: Uid,
+    pub reason: ReportReason,
+    pub note: Option<String>,
+}
+
+impl Complaint {
+    /// `subject` is the user reported, or the asset's owner.
+    pub fn file(self, reported: Reported, subject: Option<&Account>, now: Time) -> Decision<(Report, Effects)> {
+        let (asset, name, description, places) = match reported {
+            Reported::User => {
+                let person = subject.ok_or_else(Account::missing)?;
+                valid(person.uid != self.reporter, "uid", "must be someone other than yourself")?;
+                (None, person.name.as_ref(), None, Vec::new())
+            }
+            Reported::Ride(ride) => {
+                let places = [&ride.origin].into_iter().chain(&ride.stops).chain([&ride.destination]).collect();
+                (Some(ride.label().asset), Some(&ride.title), Some(&ride.description), places)
+            }
+            Reported::Group(group) => {
+                (Some(group.label().asset), Some(&group.name), Some(&group.description), vec![&group.base_location])
+            }
+        };
+        let places = places.into_iter().map(|place| place.name.clone()).collect();
+        let report = Report {
+            id: self.id,
+            created_at: now,
+            reason: self.reason,
+            note: self.note,
+            reporter_uid: Some(self.reporter.clone()),
+            subject_uid: subject.map(|person| person.uid.clone()),
+            ledger_keys: subject.map(|person| person.ledger_keys.clone()).unwrap_or_default(),
+            asset,
+            words: Words { name: name.cloned(), description: description.cloned(), places },
+        };
+        let mut effects = report
+            .record(AuditKind::Reported.because(format!("Report {} was made.", report.id)).done_by(&self.reporter));
+        effects.run(Task::AlertOperators { report_id: report.id.clone() });
+        Ok((report, effects))
+    }
+}
+
+impl Report {
+    /// The caller removes the report.
+    pub fn resolve(&self, operator: &Uid, note: Option<String>) -> Effects {
+        let entry = AuditKind::ReportResolved.because(format!("An operator resolved report {}.", self.id));
+        self.record(AuditEntry { note, ..entry.done_by(operator) })
+    }
+
+    /// Bans the subject, and never lightens a ban. `accounts` are those that have any of the report's ledger keys, and
+    /// `ledger` the entries under those keys.
+    pub fn ban(
+        &self,
+        accounts: &mut [Account],
+        ledger: &[LedgerEntry],
+        operator: &Uid,
+        note: Option<&str>,
+        now: Time,
+    ) -> Effects {
+        let ban = ledger.iter().map(|entry| entry.ban).fold(Some(Ban::Banned), Ord::max);
+        let mut effects = Effects::none();
+        effects.push(Effect::LedgerBan(self.ledger_keys.clone(), ban));
+        for account in accounts {
+            effects.merge(account.set_ban(ban.max(account.ban), operator, note.map(str::to_owned), now));
+        }
+        effects
+    }
+
+    /// Takes a user who is being purged off the report.
+    pub fn forget(&mut self, user: &Account) {
+        self.reporter_uid.take_if(|reporter| *reporter == user.uid);
+        if self.subject_uid.take_if(|subject| *subject == user.uid).is_some() {
+            self.ledger_keys = user.ledger_keys.clone();
+            self.words.name.take_if(|_| self.asset.is_none());
+        }
+    }
+
+    fn record(&self, entry: AuditEntry) -> Effects {
+        let mut effects = Effects::none();
+        let entry = self.asset.iter().fold(entry, AuditEntry::about_asset);
+        self.subject_uid.iter().for_each(|subject| effects.audit(subject, entry.clone()));
+        effects
+    }
+}

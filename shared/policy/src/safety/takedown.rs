@@ -1,0 +1,47 @@
+//! An operator hides a ride or a group from everyone but its owner, or puts it back. Nothing in it is changed.
+
+use crate::effects::{AuditEntry, AuditKind};
+use crate::groups::Group;
+use crate::messages::{NoticeKind, Variant};
+use crate::rides::Ride;
+use crate::values::Label;
+use crate::{Asset, Effects, Uid};
+
+impl Ride {
+    pub fn set_taken_down(&mut self, down: bool, operator: &Uid, note: Option<String>) -> Effects {
+        let changed = std::mem::replace(&mut self.taken_down, down) != down;
+        let label = Label { asset: Asset::Ride(self.id.clone()), name: self.title.clone() };
+        tell(self.owner_uid.as_ref().filter(|_| changed), &label, down, operator, note)
+    }
+}
+
+impl Group {
+    pub fn set_taken_down(&mut self, down: bool, operator: &Uid, note: Option<String>) -> Effects {
+        let changed = std::mem::replace(&mut self.taken_down, down) != down;
+        let label = Label { asset: Asset::Group(self.id.clone()), name: self.name.clone() };
+        tell(changed.then_some(&self.owner_uid), &label, down, operator, note)
+    }
+}
+
+fn tell(owner: Option<&Uid>, label: &Label, down: bool, operator: &Uid, note: Option<String>) -> Effects {
+    let mut effects = Effects::none();
+    let Some(owner) = owner else { return effects };
+    let (notice, entry) = if down {
+        let message = format!(
+            "Your {label} has been taken down, and nobody else can see it. Contact support if that seems wrong."
+        );
+        (
+            NoticeKind::TakenDown.saying(message),
+            AuditKind::TakenDown.because(format!("An operator took the {label} down.")),
+        )
+    } else {
+        let message = format!("Your {label} has been put back, and others can see it again.");
+        (
+            NoticeKind::AssetRestored.saying(message).worded(Variant::BySupport),
+            AuditKind::PutBack.because(format!("An operator put the {label} back.")),
+        )
+    };
+    effects.notify(owner, notice.about(label));
+    effects.audit(owner, AuditEntry { note, ..entry.about(label).done_by(operator) });
+    effects
+}

@@ -1,0 +1,163 @@
+//! Buddies, open to every user type. Two people share one record, so requests that cross make one friendship.
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use crate::effects::Task;
+use crate::limits::{BUDDY_REQUEST_LIFE, BUDDY_REQUESTS_PER_PERSON, SEARCH_WINDOW, SEARCHES_PER_WINDOW};
+use crate::messages::{NoticeKind, valid, words};
+use crate::{Account, Decision, Effects, Reason, Time, Uid};
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(tag = "kind", rename_all = "camelCase", rename_all_fields = "camelCase")]
+pub enum Bond {
+    Strangers,
+    Requested { from: Uid, expires_at: Time },
+    Buddies,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "camelCase")]
+pub struct Pair {
+    /// In sorted order.
+    pub people: [Uid; 2],
+    pub bond: Bond,
+    /// How many requests each of `people` has ever sent the other.
+    pub requests_sent: [u8; 2],
+}
+
+/// How someone stands with the caller.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, JsonSchema)]
+#[serde(rename_all = "camelCase")]
+pub enum BuddyState {
+    None,
+    Sent,
+    Received,
+    Buddy,
+}
+
+impl Pair {
+    pub fn strangers(caller: &Uid, other: &Uid) -> Decision<Self> {
+        valid(caller != other, "uid", "must be someone other than yourself")?;
+        let mut people = [caller.clone(), other.clone()];
+        people.sort();
+        Ok(Self { people, bond: Bond::Strangers, requests_sent: [0, 0] })
+    }
+
+    pub fn other_than(&self, uid: &Uid) -> &Uid {
+        &self.people[usize::from(self.people[0] == *uid)]
+    }
+
+    /// Who sent the request that is open.
+    pub fn requester(&self, now: Time) -> Option<&Uid> {
+        match &self.bond {
+            Bond::Requested { from, expires_at } if now < *expires_at => Some(from),
+            _ => None,
+        }
+    }
+
+    pub fn state_for(&self, caller: &Uid, now: Time) -> BuddyState {
+        match self.requester(now) {
+            Some(sender) if sender == caller => BuddyState::Sent,
+            Some(_) => BuddyState::Received,
+            None if self.bond == Bond::Buddies => BuddyState::Buddy,
+            None => BuddyState::None,
+        }
+    }
+
+    /// A repeat of an open request, or one to a buddy, changes nothing and is not counted.
+    pub fn send(&mut self, caller: &Uid, other: Option<&Account>, now: Time) -> Decision<Effects> {
+        let recipient = reachable(other)?;
+        if self.requester(now) == Some(&recipient.uid) {
+            return self.accept(caller, other, now);
+        }
+        let mut effects = Effects::none();
+        if self.bond == Bond::Buddies || self.requester(now).is_some() {
+            return Ok(effects);
+        }
+        let sent = &mut self.requests_sent[usize::from(self.people[1] == *caller)];
+        let message = || format!("You have already sent this person {BUDDY_REQUESTS_PER_PERSON} buddy requests.");
+        Reason::RateLimited.unless_with(*sent < BUDDY_REQUESTS_PER_PERSON, message)?;
+        *sent += 1;
+        let expires_at = now + BUDDY_REQUEST_LIFE;
+        self.bond = Bond::Requested { from: caller.clone(), expires_at };
+        let notice = NoticeKind::BuddyRequested.saying("You have a new buddy request.");
+        effects.notify(&recipient.uid, notice.naming(caller).due(expires_at));
+        effects.schedule(expires_at, Task::ExpireBuddyRequest { people: self.people.clone() });
+        Ok(effects)
+    }
+
+    pub fn accept(&mut self, caller: &Uid, other: Option<&Account>, now: Time) -> Decision<Effects> {
+        self.has_request_from(self.other_than(caller), now)?;
+        let sender = reachable(other)?;
+        self.bond = Bond::Buddies;
+        let mut effects = Effects::none();
+        effects
+            .notify(&sender.uid, NoticeKind::BuddyAccepted.saying("Your buddy request was accepted.").naming(caller));
+        Ok(effects)
+    }
+
+    /// Declining and cancelling: either ends the request that `sender` made.
+    pub fn drop_request(&mut self, sender: &Uid, now: Time) -> Decision {
+        self.has_request_from(sender, now)?;
+        self.bond = Bond::Strangers;
+        Ok(())
+    }
+
+    pub fn remove(&mut self) -> Decision {
+        Reason::NotFound.unless(self.bond == Bond::Buddies, "That person is not your buddy.")?;
+        self.bond = Bond::Strangers;
+        Ok(())
+    }
+
+    pub fn forget_expired_request(&mut self, now: Time) {
+        if self.bond != Bond::Buddies && self.requester(now).is_none() {
+            self.bond = Bond::Strangers;
+        }
+    }
+
+    /// Takes back the request of someone who is shut out. It still counts among theirs.
+    pub fn withdraw_request_of_inactive(&mut self, person: &Account, now: Time) {
+        if !person.is_active() && self.requester(now) == Some(&person.uid) {
+            self.bond = Bond::Strangers;
+        }
+    }
+
+    fn has_request_from(&self, sender: &Uid, now: Time) -> Decision {
+        Reason::NotFound.unless(self.requester(now) == Some(sender), "There is no such buddy request.")
+    }
+}
+
+fn reachable(person: Option<&Account>) -> Decision<&Account> {
+    let person = person.filter(|person| person.is_listed()).ok_or_else(Account::missing)?;
+    Reason::RecipientNotEligible.unless(person.is_active(), "That person cannot be a buddy at present.")?;
+    Ok(person)
+}
+
+/// A user's recent searches, which are limited so that the directory cannot be harvested.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+pub struct SearchLog {
+    pub times: Vec<Time>,
+}
+
+impl SearchLog {
+    pub fn may_search(&self, now: Time) -> Decision {
+        let recent = || self.times.iter().filter(|time| is_recent(**time, now));
+        let message =
+            || format!("You can search {SEARCHES_PER_WINDOW} times {}. Try again later.", words::span(SEARCH_WINDOW));
+        Reason::RateLimited
+            .unless_with(recent().count() < SEARCHES_PER_WINDOW, message)
+            .map_err(|refusal| refusal.until(*recent().min().unwrap_or(&now) + SEARCH_WINDOW, now))
+    }
+
+    pub fn record(&mut self, now: Time) -> Decision {
+        self.may_search(now)?;
+        self.times.retain(|time| is_recent(*time, now));
+        self.times.push(now);
+        Ok(())
+    }
+}
+
+fn is_recent(time: Time, now: Time) -> bool {
+    now < time + SEARCH_WINDOW
+}

@@ -1,0 +1,63 @@
+//! Favorite places, open to every user type.
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use crate::values::Place;
+use crate::{Decision, Reason, Refusal};
+
+/// What Google said of a place id.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum PlaceCheck {
+    Valid,
+    Invalid,
+    /// An outage, a quota or a fault in our own set-up: nothing about the place.
+    NoAnswer,
+    /// The user has caused too many look-ups.
+    NotAsked,
+}
+
+impl PlaceCheck {
+    /// Where Google was not asked, its last verdict on the place stands.
+    pub fn or_last_verdict(self, known: Option<&Favorite>) -> Self {
+        if self == Self::NotAsked && known.is_some_and(|favorite| favorite.stale) { Self::Invalid } else { self }
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+pub struct Favorite {
+    pub place: Place,
+    /// Stays set until the user removes the favorite.
+    pub stale: bool,
+}
+
+impl Favorite {
+    /// Only Google's word that the id is invalid keeps a place out, so an outage never blocks a rider.
+    pub fn add(place: Place, check: PlaceCheck) -> Decision<Self> {
+        if check == PlaceCheck::Invalid {
+            return Err(stale("place.placeId", "Google Maps no longer knows this place. Search for it again."));
+        }
+        Ok(Self { place, stale: false })
+    }
+
+    pub fn observe(&mut self, check: PlaceCheck) {
+        self.stale |= check == PlaceCheck::Invalid;
+    }
+
+    /// The place for a new ride. `field` is the argument that chose it.
+    pub fn pick(favorite: Option<&Self>, field: &str) -> Decision<Place> {
+        match favorite {
+            None => {
+                Err(Refusal { field: Some(field.to_owned()), ..Reason::NotFound.because("You have no such favorite.") })
+            }
+            Some(Self { stale: true, .. }) => {
+                Err(stale(field, "Google Maps no longer knows this favorite. Remove it and choose another place."))
+            }
+            Some(favorite) => Ok(favorite.place.clone()),
+        }
+    }
+}
+
+fn stale(field: &str, message: &'static str) -> Refusal {
+    Refusal { field: Some(field.to_owned()), ..Reason::StaleFavorite.because(message) }
+}

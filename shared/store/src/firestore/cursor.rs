@@ -1,0 +1,60 @@
+//! A place in a query's results, which outlives the document that it was taken from.
+
+use base64::Engine;
+use base64::engine::general_purpose::URL_SAFE_NO_PAD;
+use gcloud_sdk::google::firestore::v1::Value;
+use gcloud_sdk::google::firestore::v1::value::ValueType;
+use octane_policy::Time;
+use schemars::JsonSchema;
+use serde::de::DeserializeOwned;
+use serde::{Deserialize, Serialize};
+
+use crate::firestore::codec::value;
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "camelCase")]
+pub struct Cursor {
+    pub(crate) path: String,
+    pub(crate) sorted_by: Option<SortValue>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "camelCase")]
+pub(crate) enum SortValue {
+    Text(String),
+    Number(i64),
+    Time(Time),
+}
+
+impl SortValue {
+    pub fn of(field: &Value) -> Option<Self> {
+        match field.value_type.as_ref()? {
+            ValueType::StringValue(text) => Some(Self::Text(text.clone())),
+            ValueType::IntegerValue(number) => Some(Self::Number(*number)),
+            ValueType::TimestampValue(time) => {
+                Some(Self::Time(Time::from_millis(time.seconds * 1_000 + i64::from(time.nanos) / 1_000_000)))
+            }
+            _ => None,
+        }
+    }
+
+    pub fn to_wire(&self) -> Value {
+        match self {
+            Self::Text(text) => value(text),
+            Self::Number(number) => value(number),
+            Self::Time(time) => value(time),
+        }
+    }
+}
+
+impl Cursor {
+    /// Wraps a position as a page token that only the list named by `scope` accepts.
+    pub fn seal(scope: &str, position: &impl Serialize) -> String {
+        URL_SAFE_NO_PAD.encode(serde_json::to_vec(&(scope, position)).unwrap_or_default())
+    }
+
+    pub fn unseal<T: DeserializeOwned>(scope: &str, token: &str) -> Option<T> {
+        let (sealed_for, position): (String, T) = serde_json::from_slice(&URL_SAFE_NO_PAD.decode(token).ok()?).ok()?;
+        (sealed_for == scope).then_some(position)
+    }
+}

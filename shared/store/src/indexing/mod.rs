@@ -1,0 +1,5 @@
+//! How names and places are written into a document, so that a query can find them.
+
+pub mod geo;
+pub mod text;
+pub mod tokens;

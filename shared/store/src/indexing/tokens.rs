@@ -1,0 +1,169 @@
+//! Finding a name by the start of any of its words.
+//!
+//! A document lists its tokens: each prefix of each word, and for each two words, each pair of short prefixes. A search
+//! asks the index for one token, and checks the rows against all of its words.
+
+use std::collections::BTreeSet;
+
+use octane_policy::values::names::is_invisible;
+use unicode_normalization::char::is_combining_mark;
+
+use crate::indexing::text::fold;
+
+const LONGEST_PREFIX: usize = 12;
+const PAIRED_PREFIX: usize = 3;
+/// Pairs grow with the square of this. A name with more words has a token that any pair with one of them asks for.
+const MOST_PAIRED: usize = 8;
+const APOSTROPHES: [char; 11] = ['\'', '`', '´', '‘', '’', '‛', '′', 'ʼ', 'ʻ', 'ʹ', '＇'];
+
+/// What was typed into a search box.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Terms {
+    /// The whole of it, as the start of a name.
+    pub start: String,
+    /// Longest first. None is the start of another.
+    words: Vec<String>,
+}
+
+impl Terms {
+    pub fn new(typed: &str) -> Self {
+        let all: BTreeSet<_> = words(typed).iter().map(|word| word.replace('\'', "")).collect();
+        let is_implied = |word: &String| all.iter().any(|other| other != word && other.starts_with(word));
+        let mut words: Vec<_> = all.iter().filter(|word| !is_implied(word)).cloned().collect();
+        words.sort_by_key(|word| std::cmp::Reverse(word.chars().count()));
+        let start = if typed.chars().all(|letter| letter.is_whitespace() || is_invisible(letter)) {
+            String::new()
+        } else {
+            fold(typed)
+        };
+        Self { start, words }
+    }
+
+    pub fn matches(&self, name: &str) -> bool {
+        let has_every_word = || {
+            let starts = word_starts(name);
+            !self.words.is_empty() && self.words.iter().all(|word| starts.iter().any(|start| start.starts_with(word)))
+        };
+        fold(name).starts_with(&self.start) || has_every_word()
+    }
+
+    /// A name that has every word has one of these.
+    pub(crate) fn tokens(&self) -> Vec<String> {
+        match &self.words[..] {
+            [] => Vec::new(),
+            [only] => vec![cut(only, LONGEST_PREFIX).to_owned()],
+            [one, other, ..] => {
+                vec![pair(cut(one, PAIRED_PREFIX), cut(other, PAIRED_PREFIX)), pair(cut(one, PAIRED_PREFIX), "")]
+            }
+        }
+    }
+}
+
+pub(crate) fn tokens(name: &str) -> Vec<String> {
+    let starts: Vec<_> = word_starts(name).into_iter().collect();
+    let mut tokens = BTreeSet::new();
+    for (index, start) in starts.iter().enumerate() {
+        tokens.extend(prefixes(start, LONGEST_PREFIX).map(str::to_owned));
+        let later = starts[index + 1..].iter().flat_map(|other| prefixes(other, PAIRED_PREFIX));
+        let partners: Vec<_> = if starts.len() <= MOST_PAIRED { later.collect() } else { vec![""] };
+        tokens
+            .extend(prefixes(start, PAIRED_PREFIX).flat_map(|one| partners.iter().map(move |other| pair(one, other))));
+    }
+    tokens.into_iter().collect()
+}
+
+fn pair(one: &str, other: &str) -> String {
+    [one.min(other), one.max(other)].join(" ")
+}
+
+fn prefixes(word: &str, most: usize) -> impl Iterator<Item = &str> {
+    word.char_indices().take(most).map(|(index, letter)| &word[..index + letter.len_utf8()])
+}
+
+fn cut(word: &str, most: usize) -> &str {
+    prefixes(word, most).last().unwrap_or_default()
+}
+
+/// Each word, and the rest of one from wherever another may begin inside it.
+fn word_starts(name: &str) -> BTreeSet<String> {
+    let mut starts = BTreeSet::new();
+    for word in words(name) {
+        let inner =
+            word.char_indices().filter(|(_, letter)| *letter == '\'' || is_unspaced(*letter)).map(|(index, _)| index);
+        starts.extend(inner.chain([0]).map(|index| word[index..].replace('\'', "")));
+    }
+    starts
+}
+
+/// Folded, with every apostrophe the plain one. An emoji is a word.
+fn words(text: &str) -> Vec<String> {
+    let is_emoji = |letter: char| matches!(letter, '\u{2600}'..='\u{27bf}' | '\u{1f000}'..='\u{1faff}');
+    let mut spaced = String::with_capacity(text.len());
+    for letter in fold(&text.replace(is_invisible, "").replace(APOSTROPHES, "'"))
+        .chars()
+        .filter(|letter| !is_optional_mark(*letter))
+    {
+        match letter {
+            _ if is_emoji(letter) => spaced.extend([' ', letter, ' ']),
+            _ if letter.is_alphanumeric() || is_combining_mark(letter) || letter == '\'' => spaced.push(letter),
+            _ => spaced.push(' '),
+        }
+    }
+    spaced.split(' ').map(|word| word.trim_matches('\'')).filter(|word| !word.is_empty()).map(str::to_owned).collect()
+}
+
+/// Hebrew's and Arabic's vowel points, Arabic's stretching stroke, and the Indic nukta, which typists often leave out.
+fn is_optional_mark(letter: char) -> bool {
+    let is_point =
+        matches!(letter, '\u{591}'..='\u{5c7}' | '\u{64b}'..='\u{65f}' | '\u{670}') && is_combining_mark(letter);
+    is_point || matches!(letter, '\u{640}' | '\u{93c}' | '\u{9bc}' | '\u{a3c}' | '\u{abc}' | '\u{b3c}' | '\u{cbc}')
+}
+
+/// Thai, Lao, Burmese, Khmer, Korean, Japanese and Chinese names are written with no spaces, so any letter may begin a word.
+fn is_unspaced(letter: char) -> bool {
+    let script = matches!(letter, '\u{e00}'..='\u{eff}' | '\u{1000}'..='\u{109f}' | '\u{1100}'..='\u{1112}' | '\u{1780}'..='\u{17ff}' | '\u{3040}'..='\u{30ff}' | '\u{3400}'..='\u{9fff}' | '\u{20000}'..='\u{3ffff}');
+    script && !is_combining_mark(letter)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::{Terms, tokens};
+
+    /// By the index as well as by the check, or a search would never come to the row.
+    fn finds(typed: &str, name: &str) -> bool {
+        let terms = Terms::new(typed);
+        terms.matches(name) && terms.tokens().iter().any(|token| tokens(name).contains(token))
+    }
+
+    #[test]
+    fn finds_any_word_in_any_order_and_script() {
+        let long = "The very long and winding road riders of greater Pune and beyond";
+        let cases = [
+            ("sharma", "Rahul Sharma"),
+            ("SHA ra", "Rahul Sharma"),
+            ("r rahul", "Rahul"),
+            ("शर्मा", "राहुल शर्मा"),
+            ("D'Souza", "Ann D’Souza"),
+            ("dsouza", "Ann D´Souza"),
+            ("souza ann", "Ann D’Souza"),
+            ("luc", "Jean-Luc"),
+            ("munoz", "Él Mu\u{200b}ñoz"),
+            ("太郎", "山田太郎"),
+            ("민수", "김민수"),
+            ("محمد", "علي مُحَمَّد"),
+            ("pune wind", long),
+            ("venkatanarasimha", "P. Venkatanarasimharaju"),
+            ("🏍", "Go🏍️go"),
+        ];
+        for (typed, name) in cases {
+            assert!(finds(typed, name), "{typed} in {name}");
+        }
+    }
+
+    #[test]
+    fn needs_the_start_of_every_word() {
+        for typed in ["arma", "rahul verma", "sharmas", "!!", "कमर"] {
+            assert!(!Terms::new(typed).matches("Rahul Sharma कुमार"), "{typed}");
+        }
+    }
+}

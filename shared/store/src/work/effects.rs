@@ -1,0 +1,74 @@
+//! Turns a transition's effects into writes in the same commit.
+
+use octane_policy::effects::Task;
+use octane_policy::limits::ENDED_SESSION_LIFE;
+use octane_policy::messages::Notice;
+use octane_policy::values::NoticeId;
+use octane_policy::{Effect, Effects, Time, Uid};
+
+use crate::documents::{AuditEvent, EndedSession, InboxNotice, Job};
+use crate::firestore::codec::value;
+use crate::firestore::patch::Patch;
+use crate::{Key, StoreResult, Work, keys, random};
+
+impl Work {
+    pub fn apply(&mut self, effects: Effects) -> StoreResult<()> {
+        let now = self.now();
+        for effect in effects.0 {
+            match effect {
+                Effect::Notify(uid, notice) => self.notify(&uid, notice)?,
+                Effect::Audit(uid, entry) => {
+                    let key = Key::new(format!("users/{}/audit/{}", keys::user_id(&uid), random::ordered()));
+                    self.put(&key, &AuditEvent { at: now, entry })?;
+                }
+                Effect::Run(task) => self.schedule(now, task)?,
+                Effect::Schedule(at, task) => self.schedule(at, task)?,
+                Effect::ShowOnMap { uid, name, session } => self.show_on_map(&uid, &name, &session),
+                Effect::SegmentEnded(uid, session) => {
+                    if session.sharing_location {
+                        self.take_off_map(&session);
+                    }
+                    let key = keys::ended_session(&uid, &session.id);
+                    self.put(&key, &EndedSession { session, expire_at: now + ENDED_SESSION_LIFE })?;
+                }
+                Effect::LedgerSlots(ledger_keys, used) => {
+                    for key in &ledger_keys {
+                        self.patch(Patch::of(keys::ledger(key).path).raise("slotsUsed", used.into()));
+                    }
+                }
+                Effect::LedgerBan(ledger_keys, ban) => {
+                    for key in &ledger_keys {
+                        let patch = Patch::of(keys::ledger(key).path);
+                        self.patch(if ban.is_some() { patch.set("ban", value(ban)) } else { patch.remove("ban") });
+                    }
+                }
+            }
+        }
+        Ok(())
+    }
+
+    pub fn notify(&mut self, uid: &Uid, notice: Notice) -> StoreResult<()> {
+        let id = NoticeId::new(random::ordered());
+        if notice.is_pushed() {
+            self.schedule(self.now(), Task::Push { uid: uid.clone(), notice_id: id.clone(), reached: Vec::new() })?;
+        }
+        self.put(&keys::notice(uid, &id), &InboxNotice { id, created_at: self.now(), read: false, notice })
+    }
+
+    /// Queues a job that is due at once, but that this request must not work off.
+    pub fn leave_to_sweep(&mut self, task: Task) -> StoreResult<()> {
+        self.schedule(self.now(), task)?;
+        self.staged.due_jobs.pop();
+        Ok(())
+    }
+
+    pub fn schedule(&mut self, due_at: Time, task: Task) -> StoreResult<()> {
+        let job = Job { queued_by: self.queued_by.clone(), ..Job::new(task, due_at) };
+        let key = job.new_key();
+        self.put(&key, &job)?;
+        if due_at <= self.now() {
+            self.staged.due_jobs.push((key, job.task));
+        }
+        Ok(())
+    }
+}
