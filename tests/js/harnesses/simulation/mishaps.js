@@ -1,6 +1,6 @@
 // The stores' rarer turns: outages, purchases that move or are shared, and customers who are erased.
 import assert from 'node:assert/strict';
-import { lookUp } from './model/billing.js';
+import { awaitSignIn, settleGiver } from './model/billing.js';
 import { customerOf, giveTo, latestPurchase, takeFrom } from './model/purchases.js';
 import { DAY, SECOND } from './model/terms.js';
 import { deliver, sendStoreEvent } from './stores.js';
@@ -84,10 +84,13 @@ async function transfer(run) {
   const { webhook } = await atRevenueCat(run, giver.user, 'transfer', { toUid: user.uid });
   giveTo(receiver, takeFrom(giver));
   giver.user.hasUnevenPeriods = user.hasUnevenPeriods = true;
-  // Either way both are settled at once, or one purchase would make two subscribers.
+  // Both are settled at once, or one purchase would make two subscribers. But with no event, only a transaction that
+  // we have seen leads to its giver.
+  const isTraced = announced || receiver.shownSales.some(({ seenWith }) => seenWith === giver);
   if (announced) await deliver(run, receiver, 1, webhook);
   else await run.call('register-purchase', user, { store });
-  lookUp(giver.user, [giver]);
+  if (isTraced) settleGiver(giver);
+  else run.world.reached('transfer of a purchase that we never saw');
   for (const person of [giver.user, user]) await run.call('get-account', person, {});
 }
 
@@ -98,7 +101,7 @@ async function restoreBeforeSignIn(run) {
   run.note('transfer to an anonymous id', user.uid);
   const { webhook } = await atRevenueCat(run, user, 'transfer', { toUid: anonymous });
   const moved = takeFrom(customer);
-  customer.awaitedUntil = run.world.now + DAY;
+  awaitSignIn(customer, run.world.now);
   user.hasUnevenPeriods = true;
   await deliver(run, customer, 1, webhook);
   await run.call('get-account', user, {});

@@ -2,7 +2,7 @@
 import assert from 'node:assert/strict';
 import { STORES } from './calls.js';
 import { lookUp } from './model/billing.js';
-import { applyStoreEvent, latestPurchase } from './model/purchases.js';
+import { applyStoreEvent, latestPurchase, UNLISTED_PRODUCT } from './model/purchases.js';
 import { mayOrMayNotBeDue } from './model/routine.js';
 
 const FATES = { delivered: 6, doubled: 1, delayed: 2, dropped: 1 };
@@ -53,7 +53,7 @@ export async function sendStoreEvent(run, user, wanted, fate) {
   const days = run.random.pick(event === 'grant' ? [6, 33] : [3, 20, 45, 365]);
   const order = { uid: user.uid, days, deliver: false, test: user.isTester && store !== 'revenuecat', ...wanted };
   if (store === 'revenuecat' && event === 'purchase' && !run.mixedBuilds) {
-    order.productId = run.random.pick([undefined, 'octane_annual:yearly', 'unlisted_bundle']);
+    order.productId = run.random.pick([undefined, 'octane_annual:yearly', UNLISTED_PRODUCT]);
     order.entitlementId = 'premium';
   }
   run.note(`${store} event ${fate}`, `${user.uid} ${event} ${order.kind ?? order.productId ?? ''} ${order.days} days`);
@@ -83,9 +83,9 @@ export async function lateWebhook(run) {
 
 /** Before a sweep, prompts each look-up that the sweep may or may not make, or may make in either order. */
 export async function removeDoubt(run) {
-  for (const user of run.world.accounts.filter(({ pastGrace }) => !pastGrace)) {
+  for (const user of run.world.accounts) {
     const asked = user.purchases.filter((purchase) => purchase.asked);
-    for (const purchase of user.purchases) {
+    for (const purchase of user.purchases.filter(({ released }) => !released)) {
       const inDoubt = run.mixedBuilds
         ? purchase.isStale && (purchase.term || run.world.now < purchase.recorded.expiresAt)
         : mayOrMayNotBeDue(purchase) || (purchase.asked && asked.length > 1);

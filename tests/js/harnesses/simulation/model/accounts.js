@@ -1,6 +1,7 @@
-import { knownPurchases, lookUp } from './billing.js';
+import { knownPurchases, lookUp, presumeMove } from './billing.js';
 import { latestPurchase } from './purchases.js';
 import { DAY } from './terms.js';
+import { accessEnd } from './user.js';
 
 const ANY_ACCOUNT = ['onboarding', 'banned', 'banned_final', 'to_be_deleted'];
 const account = ({ me }) => ({ account: me.view() });
@@ -13,7 +14,8 @@ function presented({ world, me, args }) {
 }
 
 function inspection(user) {
-  const running = user.terms.filter((term) => user.world.now < term.expiresAt + (term.autoRenew ? DAY : 0));
+  const held = user.purchases.flatMap(({ recorded, released }) => (recorded && !released ? [recorded] : []));
+  const running = held.filter((term) => user.world.now < accessEnd(term));
   const words = (terms) =>
     terms
       .map((term) => `${term.store} ${+new Date(term.expiresAt)} ${term.autoRenew}`)
@@ -23,7 +25,7 @@ function inspection(user) {
   const isRight = (shown) =>
     hidesTokens(shown) && words(shown.filter((record) => record.givesAccess)) === words(running);
   return {
-    account: user.view(),
+    account: user.view(held),
     subscriptions: Object.assign(isRight, { toJSON: () => running }),
     groups: user.ownedGroups.map(({ id, frozen }) => ({ id, frozen: Boolean(frozen) })),
     rides: (shown) => user.pendingRides.every((ride) => shown.some(({ id }) => id === ride.id)),
@@ -137,6 +139,7 @@ export const accountRules = {
       scene.me.knownToRevenueCat ||= scene.args.store === 'revenuecat';
       const purchase = presented(scene);
       if (purchase?.user === scene.me && !scene.me.pastGrace) purchase.heardOf = true;
+      if (purchase) presumeMove(purchase);
       // Whoever presents it, the answer is its holder's.
       if (purchase) lookUp(purchase.user, [purchase]);
       return account(scene);

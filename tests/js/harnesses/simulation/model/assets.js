@@ -83,6 +83,8 @@ export class Ride extends Asset {
   warning = null;
   slotSpenders = new Set();
   group = null;
+  /** The group that it was made in, which a detachment does not change. */
+  firstGroup = null;
   started = false;
   transferred = false;
   creator = this.owner;

@@ -3,7 +3,8 @@ import { DAY } from './terms.js';
 
 /** The backend asks the stores about these purchases of one user, and acts on the answers. */
 export function lookUp(user, purchases) {
-  if (!user.hasAccount || user.pastGrace) return;
+  if (!user.hasAccount) return;
+  if (user.pastGrace) return purchases.forEach(release);
   const wasLive = user.terms.length > 0;
   // A first purchase that names nobody waits to be presented.
   for (const purchase of purchases) if (purchase.heardOf || !purchase.nameless) record(purchase, user.world.now);
@@ -11,12 +12,35 @@ export function lookUp(user, purchases) {
   else if (wasLive) beginLapse(user);
 }
 
+/** The account is left to the purge as it is, and a store's purchase is free for the next. RevenueCat's id is the UID. */
+function release(purchase) {
+  purchase.released = purchase.store !== 'revenuecat';
+}
+
 function record(purchase, now) {
   const { term, recorded, awaitedUntil, replaces } = purchase;
   Object.assign(purchase, { heardOf: true, lookedUpAt: now });
   if (!term && now < awaitedUntil && now < recorded?.expiresAt) return;
   Object.assign(purchase, { recorded: term, awaitedUntil: undefined });
+  for (const sale of purchase.shownSales) sale.seenWith = purchase;
   if (replaces) replaces.recorded = null;
+}
+
+/** The event says that the customer's purchases went to an anonymous id at `movedAt`. Each move has its own day. */
+export function awaitSignIn(customer, movedAt) {
+  const isCovered = movedAt + DAY <= customer.awaitedUntil;
+  if (!isCovered) customer.awaitedUntil = customer.user.world.now + DAY;
+}
+
+/** A subscription that vanishes with no event may be on a new phone too. Grants and lifetime purchases can be revoked. */
+export function presumeMove(customer) {
+  if (customer.isEmpty && customer.recorded?.isSubscription) customer.awaitedUntil ??= customer.user.world.now + DAY;
+}
+
+/** What the giver had is known to be with another user, so no sign-in is awaited. */
+export function settleGiver(customer) {
+  customer.awaitedUntil = undefined;
+  lookUp(customer.user, [customer]);
 }
 
 /** The purchases that the backend could ask about unprompted. */

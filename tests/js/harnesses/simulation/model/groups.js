@@ -77,7 +77,7 @@ export const codeRefusal = ({ group, args: { groupId, inviteCode } }) =>
   inviteCode && !groupId && !group.isOpenedBy(inviteCode) && 'NOT_FOUND';
 
 function admit(group, user) {
-  for (const ride of group.rides) ride.expelled.delete(user);
+  for (const ride of group.world.liveRides) if (ride.firstGroup === group) ride.expelled.delete(user);
   group.applicants.delete(user);
   group.removed.delete(user);
   group.members.add(user);

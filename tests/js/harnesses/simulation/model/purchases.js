@@ -1,6 +1,8 @@
 // What the stores hold.
 import { DAY } from './terms.js';
 
+/** It counts only by the entitlement that it unlocks. */
+export const UNLISTED_PRODUCT = 'unlisted_bundle';
 const FOR_GOOD = Date.UTC(9999, 0, 1);
 
 /**
@@ -14,6 +16,10 @@ class Purchase {
   endsAt = undefined;
   /** When a RevenueCat grant and lifetime purchase end. */
   extras = {};
+  /** RevenueCat's transactions: the `subscription` and the `lifetime` purchase. `seenWith` is who we last saw with one. */
+  sales = {};
+  /** A look-up past its holder's deletion grace has taken it from them. */
+  released = false;
 
   constructor(user, store) {
     Object.assign(this, { user, store });
@@ -27,9 +33,25 @@ class Purchase {
   get term() {
     const { store, endsAt = 0, extras } = this;
     const expiresAt = Math.max(endsAt, ...Object.values(extras));
-    return this.user.world.now < expiresAt
-      ? { store, expiresAt, autoRenew: expiresAt === endsAt && this.autoRenew }
-      : null;
+    const isSubscription = expiresAt === endsAt;
+    const autoRenew = isSubscription && this.autoRenew;
+    return this.user.world.now < expiresAt ? { store, expiresAt, autoRenew, isSubscription } : null;
+  }
+
+  get hasLifetime() {
+    return this.extras.lifetime === FOR_GOOD;
+  }
+
+  /** RevenueCat lists nothing, ended or not. */
+  get isEmpty() {
+    return this.endsAt === undefined && !this.extras.grant && !this.hasLifetime;
+  }
+
+  /** The live sales that a look-up can tell to be ours. An entitlement names only the product that lasts longest. */
+  get shownSales() {
+    const { subscription, lifetime } = this.sales;
+    const counts = this.live && subscription && (!subscription.unlisted || this.term.isSubscription);
+    return [counts && subscription, this.hasLifetime && lifetime].filter(Boolean);
   }
 
   /** Whether the store and the backend agree that it is running. */
@@ -65,9 +87,17 @@ function subjectOf(user, { store, event }) {
   return isNew ? addPurchase(user, store) : latest;
 }
 
+/** A renewal keeps its transaction, even after a gap. */
+function recordSale({ sales, live, hasLifetime }, { event, productId }) {
+  if (event === 'lifetime' && !hasLifetime) sales.lifetime = {};
+  if (event === 'purchase' || event === 'prepaid')
+    sales.subscription = { ...(live && sales.subscription), unlisted: productId === UNLISTED_PRODUCT };
+}
+
 /** Changes the store's own record, and gives the purchase concerned. */
 export function applyStoreEvent(user, order) {
-  const [{ now }, { event, days, kind }, purchase] = [user.world, order, subjectOf(user, order)];
+  const [{ now }, { store, event, days, kind }, purchase] = [user.world, order, subjectOf(user, order)];
+  if (store === 'revenuecat') recordSale(purchase, order);
   if (kind || event === 'grant' || event === 'lifetime') {
     purchase.extras[kind ?? event] = { grant: now + days * DAY, lifetime: FOR_GOOD, refund: now }[event];
     return purchase;
@@ -96,13 +126,14 @@ export function applyStoreEvent(user, order) {
 
 /** RevenueCat takes the subscription and any lifetime purchase from a customer. A grant stays. */
 export function takeFrom(customer) {
-  const { endsAt, autoRenew, inGrace, prepaid, paused, extras } = customer;
+  const { endsAt, autoRenew, inGrace, prepaid, paused, extras, sales } = customer;
   const { lifetime, ...staying } = extras;
-  Object.assign(customer, { endsAt: undefined, extras: staying });
-  return { subscription: { endsAt, autoRenew, inGrace, prepaid, paused }, lifetime };
+  Object.assign(customer, { endsAt: undefined, extras: staying, sales: {} });
+  return { subscription: { endsAt, autoRenew, inGrace, prepaid, paused }, lifetime, sales };
 }
 
-export function giveTo(customer, { subscription, lifetime }) {
+export function giveTo(customer, { subscription, lifetime, sales }) {
   Object.assign(customer, subscription);
+  Object.assign(customer.sales, sales);
   if (lifetime) customer.extras.lifetime = lifetime;
 }

@@ -73,7 +73,7 @@ export const rideRules = {
     apply({ world, me, group = null, args }, result) {
       const { title, startAt, endAt, origin, destination, maxRiders = 50, settings } = args;
       const ride = Object.assign(new Ride(world, result.ride.id, me), { group, title, startAt, endAt, maxRiders });
-      ride.requireApproval = settings?.requireApproval ?? false;
+      Object.assign(ride, { firstGroup: group, requireApproval: settings?.requireApproval ?? false });
       Object.assign(ride, { origin: me.favorites.get(origin.favorite)?.place ?? origin, destination });
       ride.askers.add(me);
       ride.rsvps.set(me, 'yes');

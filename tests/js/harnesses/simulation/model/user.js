@@ -8,6 +8,9 @@ const STATUS_REFUSALS = {
   to_be_deleted: 'PENDING_DELETION',
 };
 
+/** A renewal may be a day late. */
+export const accessEnd = (term) => term.expiresAt + (term.autoRenew ? DAY : 0);
+
 /** One UID. `person` holds what outlives it: the used slots and any ban. */
 export class User {
   hasAccount = false;
@@ -65,7 +68,7 @@ export class User {
   }
 
   get paidUntil() {
-    return Math.max(0, ...this.terms.map((term) => term.expiresAt + (term.autoRenew ? DAY : 0)));
+    return Math.max(0, ...this.terms.map(accessEnd));
   }
 
   get subscribed() {
@@ -120,18 +123,19 @@ export class User {
     for (const bond of this.world.bonds.values()) if (bond.request?.from === this) bond.request = null;
   }
 
-  view() {
+  view(terms = this.terms) {
     const { uid, status, lapse, session } = this;
+    const subscribed = terms.some((term) => this.world.now < accessEnd(term));
     const isRecorded = ({ store, expiresAt, autoRenew }) =>
-      this.terms.some((t) => t.store === store && t.expiresAt === Date.parse(expiresAt) && t.autoRenew === autoRenew);
+      terms.some((t) => t.store === store && t.expiresAt === Date.parse(expiresAt) && t.autoRenew === autoRenew);
     return {
       uid,
       status,
       name: this.name ?? undefined,
-      role: this.subscribed ? 'subscriber' : this.hasSlot ? 'free_premium' : 'free_essential',
+      role: subscribed ? 'subscriber' : this.hasSlot ? 'free_premium' : 'free_essential',
       quota: this.quota,
       shareLocation: this.shareLocation,
-      subscription: (shown) => (shown ? isRecorded(shown) : !this.subscribed),
+      subscription: (shown) => (shown ? isRecorded(shown) : !subscribed),
       lapse: lapse && {
         lapsedAt: instant(lapse.at),
         freezeAt: instant(lapse.freezeAt),
