@@ -6,15 +6,15 @@ export class Auditor {
   #slotsUsed = new Map();
   #startedRides = new Set();
 
-  constructor(world, mixedBuilds) {
-    Object.assign(this, { world, mixedBuilds });
+  constructor(world) {
+    this.world = world;
   }
 
   /** `swept` says that no job is left to do, so that what may lag behind must have caught up. */
   check(database, swept) {
     const all = byCollection(database);
     checkInvariants(all, this.world.now, swept);
-    if (!this.mixedBuilds) checkClaims(all);
+    checkClaims(all);
     this.#quota(all);
     this.#owners(all);
     this.#deletions(all, swept);

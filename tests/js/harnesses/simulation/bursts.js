@@ -82,7 +82,7 @@ async function burst(run, random, instances, calls) {
     );
     assert.equal(failing, 0, 'jobs that keep failing');
     checkInvariants(byCollection(after), now, true);
-    if (!run.mixedBuilds) checkClaims(byCollection(after));
+    checkClaims(byCollection(after));
   } catch (error) {
     error.message += `\nIn this burst${deadline ? `, across ${new Date(now).toISOString()}` : ''}:\n  ${log.join('\n  ')}\nAfter:`;
     throw error;

@@ -5,7 +5,6 @@ import { PLACE_IDS } from './calls.js';
 import { sweep, SWEEPS } from './model/sweeps.js';
 import { DAY, HOUR, MINUTE, SECOND } from './model/terms.js';
 import { lateWebhook, removeDoubt, storeEvent } from './stores.js';
-import { watchUnreleasedJobs } from './unreleased.js';
 
 async function moveClock(run) {
   const { world, random } = run;
@@ -30,10 +29,9 @@ async function moveClock(run) {
 export async function sweepAll(run) {
   await removeDoubt(run);
   run.note('all sweeps');
-  const onlyMetUnreleasedJobs = await watchUnreleasedJobs(run);
   const { failed, failing } = await run.sandbox.sweep();
   assert.equal(failing, 0, 'jobs that keep failing');
-  assert.ok(failed === 0 || (await onlyMetUnreleasedJobs()), `${failed} jobs failed`);
+  assert.equal(failed, 0, `${failed} jobs failed`);
   for (const name of Object.keys(SWEEPS)) sweep(run.world, name);
 }
 
@@ -41,14 +39,10 @@ async function sweepOne(run) {
   const [name, copies] = [run.random.pick(Object.keys(SWEEPS)), run.random.pick([1, 2])];
   await removeDoubt(run);
   run.note(copies === 1 ? name : `${name} twice at once`);
-  const onlyMetUnreleasedJobs = await watchUnreleasedJobs(run);
   const send = () =>
     request(`${run.sandbox.url}/cron/${name}`, { headers: { authorization: `Bearer ${run.schedulerToken}` } });
   for (const { status, json, text } of await Promise.all(Array.from({ length: copies }, send))) {
-    assert.ok(
-      status === 200 && (json.failed === 0 || (name === 'delivery-sweep' && (await onlyMetUnreleasedJobs()))),
-      text,
-    );
+    assert.ok(status === 200 && json.failed === 0, text);
   }
   sweep(run.world, name);
 }

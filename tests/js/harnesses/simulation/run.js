@@ -12,9 +12,8 @@ import { outcomeOf, predict, RULES, sceneOf, statusRefusal } from './model/index
 import { DAY, OK, SECOND } from './model/terms.js';
 import { World } from './model/world.js';
 import { Random } from './random.js';
-import { SCENARIOS, UNRELEASED_SCENARIOS } from './scenarios.js';
+import { SCENARIOS } from './scenarios.js';
 import { sendStoreEvent } from './stores.js';
-import { meetsUnreleasedNotice } from './unreleased.js';
 
 const RIDERS = 12;
 const TESTERS = ['r3-1', 'r4-1'];
@@ -32,13 +31,13 @@ class Run {
   #clients = new Map();
   #seen = new Map();
 
-  constructor(sandbox, seed, coverage, mixedBuilds) {
-    Object.assign(this, { sandbox, coverage, mixedBuilds, random: new Random(seed) });
+  constructor(sandbox, seed, coverage) {
+    Object.assign(this, { sandbox, coverage, random: new Random(seed) });
   }
 
   async play(steps, beforeStep, bursts) {
     await this.#setUp();
-    const auditor = new Auditor(this.world, this.mixedBuilds);
+    const auditor = new Auditor(this.world);
     const plays = this.#plays();
     // Each run leans its own way, which reaches states that an even mix would keep undoing.
     const leaning = ([name, [weight]]) => [name, weight * this.random.pick([0.4, 1, 1, 2])];
@@ -83,7 +82,6 @@ class Run {
 
   /** Makes a call, and holds its answer to the model's. */
   async call(name, me, args) {
-    if (await meetsUnreleasedNotice(this, name, me)) return this.note('left out, for its unreleased notice', name);
     const receipt = me.receipts.get(args.requestId);
     const [rule, scene] = [RULES[name], sceneOf(this.world, me, args)];
     const remembered = receipt && this.world.now < receipt.expiresAt && !rule.forgets?.(scene);
@@ -133,7 +131,7 @@ class Run {
       ...Object.fromEntries(makers.map(([name, [weight, make]]) => [name, [weight, () => this.#playCall(name, make)]])),
       ...EVENTS,
       ...SCENARIOS,
-      ...(!this.mixedBuilds && { ...MISHAPS, ...UNRELEASED_SCENARIOS }),
+      ...MISHAPS,
       repeat: [14, () => this.#playRepeat()],
       badToken: [0.5, () => this.#playBadToken(this.random.pick(makers)[0])],
     };
@@ -180,7 +178,7 @@ class Run {
 
   async #signIn(person) {
     const user = this.world.addUser(`${person.googleId}-${++person.accounts}`, person);
-    user.isTester = !this.mixedBuilds && TESTERS.includes(user.uid);
+    user.isTester = TESTERS.includes(user.uid);
     this.#clients.set(user, await this.sandbox.signIn(user.uid, { googleId: person.googleId }));
     return user;
   }
@@ -219,19 +217,19 @@ class Run {
 }
 
 /**
- * Plays one seed. A failure's message holds the last steps and the command that replays them. `mixedBuilds` says that
- * the release serves too, and leaves out the events and calls that it does not know.
+ * Plays one seed. A failure's message holds the last steps and the command that replays them. `start` takes the
+ * options of `startSandbox`, and stands in for it.
  */
 export async function simulate(seed, steps, coverage, options = {}) {
-  const { start, beforeStep, mixedBuilds = Boolean(options.executable), ...crowd } = options;
-  const sandbox = await (start?.() ?? startSandbox({ settings: mixedBuilds ? {} : SETTINGS }));
-  const run = new Run(sandbox, seed, coverage, mixedBuilds);
+  const { start = startSandbox, beforeStep, ...crowd } = options;
+  const sandbox = await start({ settings: SETTINGS });
+  const run = new Run(sandbox, seed, coverage);
   const bursts = crowd.callers && (await startBursts(run, seed, crowd));
   try {
     await run.play(steps, beforeStep, bursts);
   } catch (error) {
     const problem = error.code === 'ERR_ASSERTION' ? error.message : error.stack;
-    const replay = `Replay: scripts/simulate --seed ${seed} --steps ${steps}${bursts ? ` --callers ${crowd.callers}` : ''}`;
+    const replay = `Replay: scripts/check-release simulation --seed ${seed} --steps ${steps}${bursts ? ` --callers ${crowd.callers}` : ''}`;
     const heading = `Seed ${seed} failed at step ${run.trace.length}: ${problem}`;
     throw new Error([heading, ...run.lastSteps(), replay].join('\n'), { cause: error });
   } finally {

@@ -60,13 +60,6 @@ async function undermineOffer(run) {
   await (recipient.subscribed ? expire(run, recipient) : rideFree(run, recipient));
 }
 
-/** [weight, step], on the scale of the calls' weights. */
-export const SCENARIOS = {
-  rideFree: [16, (run) => rideFree(run)],
-  strandRide: [2, strandRide],
-  undermineOffer: [2, undermineOffer],
-};
-
 /** A rider links an identity that was banned under another UID. */
 async function linkBannedIdentity(run) {
   const me = activeRider(run, () => true);
@@ -154,8 +147,11 @@ async function overrun(run) {
   }
 }
 
-/** Those that the release cannot play. */
-export const UNRELEASED_SCENARIOS = {
+/** [weight, step], on the scale of the calls' weights. */
+export const SCENARIOS = {
+  rideFree: [16, (run) => rideFree(run)],
+  strandRide: [2, strandRide],
+  undermineOffer: [2, undermineOffer],
   linkBannedIdentity: [0.6, linkBannedIdentity],
   saveClub: [1.2, saveClub],
   expelRider: [2, expelRider],

@@ -4,7 +4,7 @@ import { Coverage } from './coverage.js';
 import { sweepAll } from './events.js';
 import { DAY } from './model/terms.js';
 import { simulate } from './run.js';
-import { UNRELEASED_SCENARIOS } from './scenarios.js';
+import { SCENARIOS } from './scenarios.js';
 import { sendStoreEvent } from './stores.js';
 
 const SEEDS = [1, 2, 3];
@@ -27,7 +27,7 @@ test('the model follows requests that come to nothing, and a group that outlives
     await run.call('decide-join-request', owner, { groupId, uid: heir.uid, approve: true });
     await run.call('send-buddy-request', heir, { uid: owner.uid });
     await run.call('decline-buddy-request', owner, { uid: heir.uid });
-    await UNRELEASED_SCENARIOS.saveClub[1](run);
+    await SCENARIOS.saveClub[1](run);
   }, coverage));
 
 test('those runs make every function succeed at least once', () => {
@@ -79,7 +79,7 @@ test('a purchase presented by an account past its grace is refreshed for its hol
 test('the model follows a ride that overruns, and a frozen group that is offered in its last week', () =>
   play(async (run) => {
     const [owner, heir] = run.riders;
-    const playScenario = (name) => UNRELEASED_SCENARIOS[name][1](run);
+    const playScenario = (name) => SCENARIOS[name][1](run);
     await playScenario('overrun');
     await sendStoreEvent(run, heir, { store: heir.person.store, event: 'renew', days: 365 }, 'delivered');
     await run.call('create-group', owner, CLUB);

@@ -16,14 +16,14 @@ const OTHER_SALES = {
 };
 const PLAIN_EVENTS = Object.keys({ ...WHILE_LIVE, ...ONCE_ENDED }).filter((event) => event !== 'grace');
 
-function eventsFor(run, store, before) {
-  const sales = run.mixedBuilds ? {} : OTHER_SALES[store];
+function eventsFor(store, before) {
+  const sales = OTHER_SALES[store];
   if (before?.endsAt === undefined) return { purchase: 4, ...sales };
   if (before.prepaid) return before.live ? { expire: 1, refund: 1 } : { purchase: 2, ...sales };
   if (before.paused) return { renew: 1, expire: 1 };
   if (!before.live) return { ...ONCE_ENDED, ...sales };
   if (before.inGrace) return { ...WHILE_LIVE, cancel: 0, expire: 6 };
-  if (run.mixedBuilds || store === 'apple') return WHILE_LIVE;
+  if (store === 'apple') return WHILE_LIVE;
   return { ...WHILE_LIVE, pause: 1, ...(store === 'google' ? before.held && PLAN_CHANGES : { grant: 1 }) };
 }
 
@@ -35,7 +35,7 @@ export async function storeEvent(run) {
   if (user.person.frugal && user.hasSlot) return;
   const store = random.chance(0.9) ? user.person.store : random.pick(STORES);
   const before = latestPurchase(user, store);
-  const order = { store, event: random.weighted(eventsFor(run, store, before)) };
+  const order = { store, event: random.weighted(eventsFor(store, before)) };
   // Others sit out a lapse to its end.
   if (user.person.patient && user.lapse && !user.lapse.done && before?.endsAt && !before.live)
     order.event = 'redeliver';
@@ -52,7 +52,7 @@ export async function sendStoreEvent(run, user, wanted, fate) {
   // A grant's lengths are its own, so that it never ties with a subscription bought at the same moment.
   const days = run.random.pick(event === 'grant' ? [6, 33] : [3, 20, 45, 365]);
   const order = { uid: user.uid, days, deliver: false, test: user.isTester && store !== 'revenuecat', ...wanted };
-  if (store === 'revenuecat' && event === 'purchase' && !run.mixedBuilds) {
+  if (store === 'revenuecat' && event === 'purchase') {
     order.productId = run.random.pick([undefined, 'octane_annual:yearly', UNLISTED_PRODUCT]);
     order.entitlementId = 'premium';
   }
@@ -86,9 +86,7 @@ export async function removeDoubt(run) {
   for (const user of run.world.accounts) {
     const asked = user.purchases.filter((purchase) => purchase.asked);
     for (const purchase of user.purchases.filter(({ released }) => !released)) {
-      const inDoubt = run.mixedBuilds
-        ? purchase.isStale && (purchase.term || run.world.now < purchase.recorded.expiresAt)
-        : mayOrMayNotBeDue(purchase) || (purchase.asked && asked.length > 1);
+      const inDoubt = mayOrMayNotBeDue(purchase) || (purchase.asked && asked.length > 1);
       if (!inDoubt) continue;
       run.note('webhook sent again', `${user.uid} ${purchase.store}`);
       await deliver(run, purchase);

@@ -3,11 +3,8 @@ import path from 'node:path';
 import { Random } from '../simulation/random.js';
 import { request, startSandbox } from '../../support/sandbox.js';
 
-const CHANGED = ['request-account-deletion', 'set-account-status', 'remove-member', 'delete-group'];
-
-/** Calls whose rules have changed since the release, which must answer them all for one model to fit. */
-const hasChanged = (name, data) =>
-  CHANGED.includes(name) || (name === 'rsvp' && data.status === 'no') || (name === 'sync-session' && data.requestId);
+/** The release gets some answers to these wrong, so this build takes them all, even after the rollback. */
+const isCorrected = (request) => /^inspect-account$|\$RCAnonymousID:/.test(request);
 
 export const releasedBinary = (name) => path.join(process.env.OCTANE_RELEASED_BIN, name);
 
@@ -15,8 +12,8 @@ export const releasedBinary = (name) => path.join(process.env.OCTANE_RELEASED_BI
  * A sandbox whose calls, webhooks and sweeps each land on either build, until `rollBack` leaves the release alone.
  * `urls` names each build, and `landed` counts the choices.
  */
-export async function startPair(seed = 1) {
-  const sandbox = await startSandbox();
+export async function startPair(seed = 1, options = {}) {
+  const sandbox = await startSandbox(options);
   const released = await startSandbox({
     executable: releasedBinary('octane-sandbox'),
     firestore: sandbox.firestoreHost,
@@ -39,7 +36,7 @@ export async function startPair(seed = 1) {
     const rider = await signIn.apply(sandbox, who);
     const attempt = rider.attempt;
     rider.attempt = async (name, data, url) => {
-      url ??= hasChanged(name, data) ? urls.released : (pagesAt.get(data?.pageToken) ?? pick());
+      url ??= isCorrected(name) ? urls.new : (pagesAt.get(data?.pageToken) ?? pick());
       const answer = await attempt.call(rider, name, data, url);
       if (answer.result?.nextPageToken) pagesAt.set(answer.result.nextPageToken, url);
       return answer;
@@ -47,13 +44,18 @@ export async function startPair(seed = 1) {
     return rider;
   };
 
-  const [control, stop] = [sandbox.control.bind({ url: urls.new }), sandbox.stop];
+  const [control, deliver, stop] = [
+    sandbox.control.bind({ url: urls.new }),
+    sandbox.deliver.bind(sandbox),
+    sandbox.stop,
+  ];
   Object.defineProperty(sandbox, 'url', { get: pick });
   Object.assign(sandbox, {
     urls,
     landed,
     rollBack: () => (serving = ['released']),
     stop: () => Promise.all([released.stop(), stop()]),
+    deliver: (webhook, url) => deliver(webhook, url ?? (isCorrected(JSON.stringify(webhook)) ? urls.new : pick())),
     sweep: async (url = pick()) => (await request(`${url}/sandbox/sweep`)).json,
     async control(name, body) {
       const answer = await control(name, body);

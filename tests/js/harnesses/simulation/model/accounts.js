@@ -73,9 +73,7 @@ export const accountRules = {
   },
   'request-account-deletion': {
     alsoFor: ['onboarding', 'banned', 'banned_final'],
-    refuse: ({ world, me }) =>
-      (world.releasedRules && me.status === 'onboarding' && me.statusRefusal) ||
-      (me.active && me.pendingRides.length + me.ownedGroups.length > 0 && 'OWNS_ASSETS'),
+    refuse: ({ me }) => me.active && me.pendingRides.length + me.ownedGroups.length > 0 && 'OWNS_ASSETS',
     apply({ world, me }) {
       me.purgeAt = world.now + 7 * DAY;
       me.shutOut();

@@ -86,7 +86,6 @@ export class Ride extends Asset {
   /** The group that it was made in, which a detachment does not change. */
   firstGroup = null;
   started = false;
-  transferred = false;
   creator = this.owner;
   participantsOnly = false;
   requireApproval = false;
@@ -158,7 +157,7 @@ export class Ride extends Asset {
 
   view(user) {
     const answer = this.waiting.has(user) ? 'pending' : this.rsvps.get(user);
-    const mayReadNo = this.leavers.has(user) || this.world.releasedRules;
+    const mayReadNo = this.leavers.has(user);
     const route = (stops) => stops.map(({ name, lat, lng }) => [name, lat, lng]).join();
     const underWay = this.started || this.world.now >= this.startAt;
     return {
@@ -176,11 +175,9 @@ export class Ride extends Asset {
       started: this.started,
       frozen: this.frozen,
       myRsvp: this.holdsPlace(user) ? answer : (shown) => shown === null || (mayReadNo && shown === 'no'),
-      ...(!this.world.releasedRules && {
-        takenDown: this.takenDown,
-        myRole: this.includes(user) ? this.roleOf(user, 'participant') : null,
-        settings: { requireApproval: this.requireApproval },
-      }),
+      takenDown: this.takenDown,
+      myRole: this.includes(user) ? this.roleOf(user, 'participant') : null,
+      settings: { requireApproval: this.requireApproval },
     };
   }
 }
@@ -247,9 +244,9 @@ export class Group extends Asset {
       memberCount: this.members.size,
       frozen: this.frozen,
       description: this.description,
-      settings: { ...this.settings, ...(!this.world.releasedRules && this.ownerSettings) },
-      takenDown: this.world.releasedRules ? undefined : this.takenDown,
-      joinRequested: this.world.releasedRules ? undefined : this.applicants.has(user),
+      settings: { ...this.settings, ...this.ownerSettings },
+      takenDown: this.takenDown,
+      joinRequested: this.applicants.has(user),
       myRole: this.includes(user) ? this.roleOf(user, 'member') : null,
       inviteCode: (shown) =>
         this.isRunBy(user) && !(this.frozen && this.owner !== user) ? shown === this.inviteCodes.at(-1) : shown == null,

@@ -30,7 +30,6 @@ const ridesWith = (group, user) => user.session?.ride.group === group && user.se
 
 /** Even someone who has left the group can be removed while this holds. */
 function lingers(group, user) {
-  if (group.world.releasedRules) return ridesWith(group, user);
   const keepsSeat = (ride) => ride.starters.has(user) && ride.includes(user) && !ride.expelled.has(user);
   return group.rides.some((ride) => !ride.completed && (ride.owner === user || keepsSeat(ride)));
 }
@@ -48,7 +47,6 @@ function expel(group, user) {
   depart(group, user);
   group.removed.add(user);
   if (ridesWith(group, user)) user.endSession();
-  if (world.releasedRules) return;
   for (const ride of group.rides) {
     if (ride.owner !== user && ride.includes(user)) {
       ride.expelled.add(user);
@@ -125,7 +123,7 @@ export const groupRules = {
   'join-group': {
     refuse: ({ me, group, args }) => codeRefusal({ group, args }) || group.barrier(me, { inviteCode: args.inviteCode }),
     apply({ world, me, group }) {
-      const groupId = world.releasedRules ? undefined : group.id;
+      const groupId = group.id;
       if (group.includes(me) || !(group.settings.requireApproval || group.removed.has(me))) {
         admit(group, me);
         return { membership: 'member', groupId };

@@ -32,34 +32,24 @@ export function predict(name, scene) {
   return [statusRefusal(name, scene.me) || RULES[name].refuse?.(scene) || OK].flat();
 }
 
-const ACCOUNT_ACTIONS = ['create-ride', 'create-group', 'request-account-deletion', 'update-profile', 'search-users'];
+const ACCOUNT_ACTIONS = [
+  'export-account',
+  'create-ride',
+  'create-group',
+  'request-account-deletion',
+  'update-profile',
+  'search-users',
+];
 const ANSWERS = ['accept-transfer', 'decline-transfer', 'cancel-transfer'];
 const RIDE_ACTIONS = [
-  'get-ride',
-  'update-ride',
-  'delete-ride',
-  'list-participants',
-  'start-ride',
-  'rsvp',
-  'join-intercom',
+  ...['get-ride', 'update-ride', 'delete-ride', 'list-participants', 'start-ride', 'rsvp', 'join-intercom'],
+  ...['remove-participant', 'list-barred', 'readmit', 'list-rsvp-requests', 'decide-rsvp', 'detach-ride', 'report'],
 ];
 const GROUP_ACTIONS = [
   ...['get-group', 'update-group', 'delete-group', 'join-group', 'leave-group', 'cancel-join-request', 'create-ride'],
-  ...[
-    'list-members',
-    'list-rides',
-    'list-join-requests',
-    'decide-join-request',
-    'remove-member',
-    'regenerate-invite-code',
-  ],
+  ...['list-members', 'list-rides', 'list-join-requests', 'decide-join-request', 'remove-member'],
+  ...['regenerate-invite-code', 'list-barred', 'readmit', 'report'],
 ];
-/** The release knows none of these. */
-const SAFETY_ACTIONS = {
-  account: ['export-account'],
-  ride: ['remove-participant', 'list-barred', 'readmit', 'list-rsvp-requests', 'decide-rsvp', 'detach-ride', 'report'],
-  group: ['list-barred', 'readmit', 'report'],
-};
 
 function promotionOutcomes({ me, asset, ride }) {
   const outsider = asset && !asset.includes(me) && (ride ? 'NOT_PARTICIPANT' : 'NOT_MEMBER');
@@ -71,7 +61,7 @@ function promotionOutcomes({ me, asset, ride }) {
 
 /** Each permission must be what the call itself would answer, given sound arguments. */
 function permissions(given) {
-  const { world, me, asset, ride } = given;
+  const { me, asset, ride } = given;
   const args = {
     status: 'yes',
     preciseLocation: true,
@@ -81,8 +71,7 @@ function permissions(given) {
   };
   const scene = { ...given, args, offer: asset?.openOffer, session: me.session?.ride === ride ? me.session : null };
   const names = asset ? ['offer-transfer', ...ANSWERS, ...(ride ? RIDE_ACTIONS : GROUP_ACTIONS)] : ACCOUNT_ACTIONS;
-  const added = world.releasedRules ? [] : SAFETY_ACTIONS[asset?.kind ?? 'account'];
-  const outcomes = Object.fromEntries([...names, ...added].map((name) => [name, predict(name, scene)]));
+  const outcomes = Object.fromEntries(names.map((name) => [name, predict(name, scene)]));
   // An offer that has just ended may still count as the present one.
   for (const name of asset?.latestOffer && !asset.openOffer ? ANSWERS : []) {
     outcomes[name].push(...predict(name, { ...scene, offer: asset.latestOffer }));
@@ -91,9 +80,6 @@ function permissions(given) {
   if (asset) outcomes[ride ? 'set-ride-admin' : 'set-group-admin'] = [me.statusRefusal || asset.ownerBarrier(me) || OK];
   if (ride)
     for (const status of ['maybe', 'no']) outcomes[`rsvp-${status}`] = predict('rsvp', { ...scene, args: { status } });
-  // Either build may answer, and this one allows more.
-  if (world.releasedRules && ride?.frozen && ride.includes(me)) outcomes['rsvp-no'].push(OK);
-  if (world.releasedRules && me.status === 'onboarding') outcomes['request-account-deletion']?.push(OK);
   const pattern = (allowed) =>
     Object.assign((shown) => shown.allowed === !shown.reason && allowed.includes(outcomeOf(shown)), {
       toJSON: () => allowed,

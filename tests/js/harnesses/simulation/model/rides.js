@@ -2,7 +2,7 @@ import { isDeepStrictEqual } from 'node:util';
 import { inOrder } from '../match.js';
 import { Ride } from './assets.js';
 import { adminRule, blockMark, listPeople, prospects } from './roles.js';
-import { anyOf, DAY, MINUTE, OK, RIDE_CAP, UPSELL } from './terms.js';
+import { anyOf, DAY, MINUTE, RIDE_CAP, UPSELL } from './terms.js';
 
 const ANNOUNCED_FIELDS = ['title', 'startAt', 'endAt', 'maxRiders', 'origin', 'destination', 'stops'];
 
@@ -47,16 +47,11 @@ function changeRefusal({ world, ride, args: { startAt = ride.startAt, endAt = ri
   );
 }
 
-/** The release refuses an exhausted creator once the ride has changed hands, even if it came back. */
-const releaseRefusesEditor = ({ world, me, ride }) =>
-  world.releasedRules && ride.owner === me && !me.mayHoldRide && ride.transferred;
-
 function revise({ world, me, ride, args }) {
   const changed = ANNOUNCED_FIELDS.filter((field) => args[field] && !isDeepStrictEqual(args[field], ride[field]));
   for (const field of changed) ride[field] = args[field];
   if (ride.started && changed.includes('endAt')) ride.setWarning();
-  if (world.releasedRules) world.notices.occasion('ride_updated', ride.id);
-  else if (changed.length > 0)
+  if (changed.length > 0)
     world.notices.occasion('ride_updated', ride.id, ...ride.audience.filter((user) => user !== me));
 }
 
@@ -90,9 +85,9 @@ export const rideRules = {
   'update-ride': {
     refuse(scene) {
       const { me, ride } = scene;
-      const refusal =
-        ride.barrier(me) || editorRefusal(me, ride) || (ride.completed && 'RIDE_COMPLETED') || changeRefusal(scene);
-      return !ride.barrier(me) && releaseRefusesEditor(scene) ? anyOf(refusal || OK, 'SUBSCRIPTION_REQUIRED') : refusal;
+      return (
+        ride.barrier(me) || editorRefusal(me, ride) || (ride.completed && 'RIDE_COMPLETED') || changeRefusal(scene)
+      );
     },
     apply({ world, me, ride, args }) {
       revise({ world, me, ride, args });
@@ -117,8 +112,8 @@ export const rideRules = {
     },
   },
   rsvp: {
-    refuse: ({ world, me, ride, args: { status } }) =>
-      (status === 'no' && !world.releasedRules ? leavingBarrier(me, ride) : ride.barrier(me)) ||
+    refuse: ({ me, ride, args: { status } }) =>
+      (status === 'no' ? leavingBarrier(me, ride) : ride.barrier(me)) ||
       (ride.completed && 'RIDE_COMPLETED') ||
       anyOf(
         status === 'no' && ride.owner === me && 'OWNER_CANNOT_LEAVE',

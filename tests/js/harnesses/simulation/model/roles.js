@@ -24,7 +24,6 @@ export const blockMark = (me, user) => (shown) => Boolean(shown) === me.blocks.h
 
 /** What the owner, and nobody else, is told of one of an asset's people. Blocks play no part. */
 export function prospects(me, asset, user) {
-  if (me.world.releasedRules) return {};
   if (asset.owner !== me) return { canBeAdmin: (shown) => shown == null, canReceive: (shown) => shown == null };
   const isCandidate = user !== me && user.active;
   const mayHold =

@@ -8,11 +8,11 @@ const isEndOf = (ride) => (shown) => {
 
 /** The last slot, spent during a handoff, puts the rider's own rides in line to freeze. */
 function announceHandoff(owner) {
-  const { now, notices, releasedRules } = owner.world;
+  const { now, notices } = owner.world;
   const { freezeAt } = owner.lapse;
   for (const ride of owner.pendingRides) {
     const willFreeze = now < freezeAt && !ride.started && ride.endAt > freezeAt;
-    notices.occasion('handoff_started', ride.id, ...(willFreeze && !releasedRules ? [owner] : []));
+    notices.occasion('handoff_started', ride.id, ...(willFreeze ? [owner] : []));
     if (willFreeze) owner.world.reached('last slot spent in a handoff');
   }
 }
@@ -28,7 +28,7 @@ function view(user, session) {
     sharingLocation: sharing,
     sharingForced: !premium,
     features: { traffic: premium, seeRiders: premium && sharing, intercom: premium },
-    endsAt: user.world.releasedRules ? undefined : isEndOf(ride),
+    endsAt: isEndOf(ride),
     endReason: null,
   };
 }
@@ -69,7 +69,7 @@ export const sessionRules = {
   },
   'sync-session': {
     // The first result holds positions, which must not outlast the segment.
-    forgets: ({ world, session }) => !session?.active && !world.releasedRules,
+    forgets: ({ session }) => !session?.active,
     apply({ world, me, session, args }) {
       if (session.active && args.preciseLocation === false) me.endSession('permission_revoked');
       if (session.active && session.sharing && args.position) session.positions.push(args.position.lat);

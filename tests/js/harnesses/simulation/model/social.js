@@ -68,7 +68,7 @@ export const socialRules = {
         world.accounts.filter(
           (user) => user !== me && user.active && !me.isEstrangedFrom(user) && finds(args.query, user.name),
         ),
-        (other) => (world.releasedRules ? {} : { buddy: buddyState({ world, me, other }) }),
+        (other) => ({ buddy: buddyState({ world, me, other }) }),
       ),
   },
   'send-buddy-request': {

@@ -67,11 +67,11 @@ function purge(user) {
 }
 
 function warnOfEnd(owner) {
-  const { now, notices, releasedRules } = owner.world;
+  const { now, notices } = owner.world;
   for (const ride of owner.pendingRides.filter(({ warning, endAt }) => warning && now >= endAt - END_WARNING)) {
     // One that was due when it was set may have gone out then, to the admins of that moment.
     const told = ride.warning.atOnce ? [owner] : ride.audience.filter((user) => ride.isRunBy(user));
-    if (!releasedRules) notices.owe('ride_ending', ride.id, ...told);
+    notices.owe('ride_ending', ride.id, ...told);
     ride.warning = null;
     owner.world.reached('warning of the end of a ride');
   }

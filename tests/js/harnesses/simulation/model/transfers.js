@@ -9,10 +9,10 @@ const view = ({ id, from, to, status, expiresAt }) => ({
   expiresAt: instant(expiresAt),
 });
 
-/** An offer lasts a week, or until its asset is due to be deleted. The release gives the week regardless. */
-function expiryOf({ world, owner, frozen }, shown) {
+/** An offer lasts a week, or until its asset is due to be deleted. */
+function expiryOf({ world, owner, frozen }) {
   const [week, deleteAt] = [world.now + 7 * DAY, frozen && owner.lapse.deleteAt];
-  if (!(world.now < deleteAt && deleteAt < week) || (world.releasedRules && Date.parse(shown) === week)) return week;
+  if (!(world.now < deleteAt && deleteAt < week)) return week;
   world.reached('offer cut short by a deletion');
   return deleteAt;
 }
@@ -50,7 +50,7 @@ export const transferRules = {
       (asset.openOffer && 'OFFER_ALREADY_OPEN') ||
       (other && !mayReceive(asset, other) && 'RECIPIENT_NOT_ELIGIBLE'),
     apply({ world, me, asset, other }, result) {
-      const expiresAt = expiryOf(asset, result.offer.expiresAt);
+      const expiresAt = expiryOf(asset);
       const offer = { id: result.offer.id, asset, from: me, to: other, status: 'open', expiresAt };
       asset.latestOffer = offer;
       world.offers.set(offer.id, offer);
@@ -64,7 +64,7 @@ export const transferRules = {
     refuse: (scene) => answerRefusal(scene) || holdingRefusal(scene.me, scene.offer.asset),
     apply(scene) {
       const { asset, from, to } = scene.offer;
-      Object.assign(asset, { owner: to, transferred: true });
+      asset.owner = to;
       asset.laterOwners.push(to);
       asset.admins.delete(to);
       for (const user of to.blocks) asset.waiting?.delete(user);

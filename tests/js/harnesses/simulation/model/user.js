@@ -117,7 +117,6 @@ export class User {
   /** A ban or a request for deletion. */
   shutOut() {
     this.endSession();
-    if (this.world.releasedRules) return;
     for (const ride of this.world.liveRides) ride.waiting.delete(this);
     for (const group of this.world.groups.values()) group.applicants.delete(this);
     for (const bond of this.world.bonds.values()) if (bond.request?.from === this) bond.request = null;

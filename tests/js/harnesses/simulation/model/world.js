@@ -13,8 +13,6 @@ export class World {
   /** The open ones. */
   reports = [];
   reportsMade = 0;
-  /** The release serves too, and is sent the calls whose rules have changed since. */
-  releasedRules = false;
   stalePlaces = new Set();
   notices = new Notices();
   liveRides = [];
