@@ -2,6 +2,7 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import * as life from '../../support/billing.js';
+import { DAY } from '../../support/sandbox.js';
 import { REVENUECAT, requestsTo } from '../../support/stand-ins.js';
 
 const { STORES, assertFree, assertUnbroken, duringOutage, send, withhold } = life;
@@ -90,4 +91,44 @@ test('refresh takes nothing from a subscriber whose store is down', async () => 
   const rider = await sandbox.subscriber();
   await duringOutage(sandbox, { service: 'google', status: 403 }, () => inspect(rider, true));
   await assertUnbroken(rider);
+});
+
+const LOOK_UPS = {
+  refresh: (rider) => inspect(rider, true),
+  'a webhook': (rider, store) => send(rider, 'renew', { store }),
+  'its own register-purchase': (rider, store, token) => rider.call('register-purchase', { store, token }),
+};
+for (const store of STORES) {
+  for (const [cause, lookUp] of Object.entries(LOOK_UPS)) {
+    test(`${store}: past the deletion grace, the role agrees with the subscriptions after ${cause}`, async () => {
+      const rider = await sandbox.free();
+      const { token } = await send(rider, 'purchase', { store });
+      const shown = async () => {
+        const { account, subscriptions } = await inspect(rider);
+        const records = subscriptions.filter((record) => record.store === store);
+        return [account.role, account.subscription?.store, records.map((record) => record.givesAccess)];
+      };
+      const subscribed = ['subscriber', store, [true]];
+      await rider.call('request-account-deletion');
+      await sandbox.advance(7 * DAY - 1);
+      await lookUp(rider, store, token ?? undefined);
+      await sandbox.advance(1);
+      assert.deepEqual(await shown(), subscribed);
+      await lookUp(rider, store, token ?? undefined);
+      // RevenueCat's record is the UID's own, so it stays until the purge.
+      assert.deepEqual(await shown(), store === 'revenuecat' ? subscribed : ['free_premium', undefined, []]);
+    });
+  }
+}
+
+test('past the deletion grace, the answer to a refresh already shows what it released, and nothing else', async () => {
+  const rider = await sandbox.subscriber({ store: 'apple' });
+  await send(rider, 'purchase', { store: 'google', days: 20 });
+  await rider.call('request-account-deletion');
+  await sandbox.advance(7 * DAY);
+  const { account, subscriptions } = await duringOutage(sandbox, { service: 'google' }, () => inspect(rider, true));
+  assert.deepEqual(
+    [account.role, account.subscription.store, subscriptions.map(({ store }) => store)],
+    ['subscriber', 'google', ['google']],
+  );
 });

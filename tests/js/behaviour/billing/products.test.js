@@ -106,6 +106,18 @@ test('a deferred change in Play renews, and leaves no gap before its late webhoo
   await assertUnbroken(rider);
 });
 
+for (const failures of [['grace'], ['hold'], ['grace', 'hold']]) {
+  test(`a renewal after a deferred change and ${failures.join(' and ')} has its own end`, async () => {
+    const { rider, time } = await life.newSubscriber(sandbox, { days: 365 });
+    for (const event of ['defer', ...failures]) await send(rider, event);
+    await time.at(DAY);
+    await send(rider, 'renew', { days: 20 });
+    await assertTerm(rider, new Date(time.millis(21 * DAY)).toISOString(), true);
+    await time.sweepAt(21 * DAY);
+    assert.equal((await rider.account()).role, 'free_premium');
+  });
+}
+
 test('a deferred change from an unlisted product is acknowledged at once, and counts from the switch', async () => {
   const [rider, time] = [await sandbox.free(), await timeline(sandbox)];
   await send(rider, 'purchase', { productId: 'maps_only', days: 12 });
