@@ -1,53 +1,62 @@
-// The command behind scripts/simulate: many short runs, with consecutive seeds.
+// The command behind `scripts/check-release simulation`: many short runs, with consecutive seeds.
 import { availableParallelism } from 'node:os';
 import { parseArgs } from 'node:util';
 import { Coverage } from './coverage.js';
+import { planRuns } from './plan.js';
 import { simulate } from './run.js';
 
-// The emulator's queries slow down as it fills.
-const STEPS_PER_RUN = 2500;
 const MOST_FAILURES = 10;
 const DEFAULTS = { steps: 1_000_000, seed: 1, callers: undefined, workers: Math.min(availableParallelism() + 1, 8) };
+const USAGE = 'scripts/check-release simulation [--steps N] [--seed FIRST] [--shard K/N] [--callers N] [--workers N]';
+
+function readNumber(name, text) {
+  if (!/^[1-9]\d{0,8}$/.test(text)) throw new Error(`--${name} takes a whole number from 1 to 999999999`);
+  return Number(text);
+}
+
+function readShard(text) {
+  const [, shard, shards] = /^([1-9]\d{0,8})\/(\d{1,9})$/.exec(text)?.map(Number) ?? [];
+  if (!(shard <= shards)) throw new Error('--shard takes K/N, with K from 1 to N');
+  return { shard, shards };
+}
 
 function readOptions() {
-  const options = Object.fromEntries(Object.keys(DEFAULTS).map((name) => [name, { type: 'string' }]));
+  const options = Object.fromEntries([...Object.keys(DEFAULTS), 'shard'].map((name) => [name, { type: 'string' }]));
   try {
-    const given = Object.entries(parseArgs({ options }).values);
-    for (const [name, text] of given) {
-      if (!/^[1-9]\d{0,8}$/.test(text)) throw new Error(`--${name} takes a whole number from 1 to 999999999`);
-    }
-    return { ...DEFAULTS, ...Object.fromEntries(given.map(([name, text]) => [name, Number(text)])) };
+    const { shard = '1/1', ...numbers } = parseArgs({ options }).values;
+    const given = Object.entries(numbers).map(([name, text]) => [name, readNumber(name, text)]);
+    return { ...DEFAULTS, ...Object.fromEntries(given), ...readShard(shard) };
   } catch (error) {
-    console.error(`${error.message}\nUsage: scripts/simulate [--steps N] [--seed FIRST] [--callers N] [--workers N]`);
+    console.error(`${error.message}\nUsage: ${USAGE}`);
     return process.exit(2);
   }
 }
 
-const { steps, seed, callers, workers } = readOptions();
-const runs = Math.ceil(steps / STEPS_PER_RUN);
+const { callers, workers, ...extent } = readOptions();
+const runs = planRuns(extent);
+const plannedSteps = runs.reduce((sum, { steps }) => sum + steps, 0);
 const coverage = new Coverage();
 const began = performance.now();
-let [started, cleanSteps, failures] = [0, 0, 0];
+let [started, finished, cleanSteps, failures] = [0, 0, 0, 0];
 
 async function work() {
-  while (started < runs && failures < MOST_FAILURES) {
-    const index = started++;
-    const length = Math.min(STEPS_PER_RUN, steps - index * STEPS_PER_RUN);
+  while (started < runs.length && failures < MOST_FAILURES) {
+    const { seed, steps } = runs[started++];
     try {
-      await simulate(seed + index, length, coverage, { callers });
-      cleanSteps += length;
+      await simulate(seed, steps, coverage, { callers });
+      cleanSteps += steps;
     } catch (error) {
       failures++;
       console.error(`${error.message}\n`);
     }
-    if ((index + 1) % 20 === 0) console.error(`${cleanSteps} of ${steps} steps done`);
+    if (++finished % 20 === 0) console.error(`${cleanSteps} of ${plannedSteps} steps done`);
   }
 }
 
-await Promise.all(Array.from({ length: Math.min(workers, runs) }, work));
+await Promise.all(Array.from({ length: Math.min(workers, runs.length) }, work));
 const seconds = (performance.now() - began) / 1000;
+const seeds = started > 0 ? `Seeds ${runs[0].seed} to ${runs[started - 1].seed}` : 'No seeds';
+const share = extent.shards > 1 ? ` in shard ${extent.shard}/${extent.shards}` : '';
 console.log(`${coverage}\n`);
-console.log(
-  `Seeds ${seed} to ${seed + started - 1}: ${cleanSteps} clean steps in ${seconds.toFixed(0)} s, ${failures} runs failed.`,
-);
+console.log(`${seeds}${share}: ${cleanSteps} clean steps in ${seconds.toFixed(0)} s, ${failures} runs failed.`);
 process.exitCode = failures > 0 ? 1 : 0;
