@@ -1,9 +1,9 @@
 // The stores' rarer turns: outages, purchases that move or are shared, and customers who are erased.
 import assert from 'node:assert/strict';
-import { awaitSignIn, settleGiver } from './model/billing.js';
+import { settleGiver } from './model/billing.js';
 import { customerOf, giveTo, latestPurchase, takeFrom } from './model/purchases.js';
-import { DAY, SECOND } from './model/terms.js';
-import { deliver, sendStoreEvent } from './stores.js';
+import { DAY, HOUR, SECOND } from './model/terms.js';
+import { deliver, dispatch, FATES, sendStoreEvent } from './stores.js';
 
 const store = 'revenuecat';
 const RETRY_AFTER = 90;
@@ -30,7 +30,7 @@ async function askInVain(run, purchase, webhook = purchase.webhook) {
 }
 
 async function outage(run) {
-  const late = run.random.pick(run.lateWebhooks.filter(({ purchase }) => purchase.user.listed));
+  const late = run.random.pick(run.lateWebhooks.filter(({ purchase, movedAt }) => purchase.user.listed && !movedAt));
   if (!late) return;
   const { purchase, webhook } = late;
   const [service, throttled] = [purchase.store, run.random.chance(0.4)];
@@ -77,9 +77,11 @@ async function transfer(run) {
   const mayReceive = (user) =>
     user.listed && !latestPurchase(user, store)?.recorded && !latestPurchase(user, store)?.term;
   const user = run.random.pick(run.riders.filter((rider) => mayReceive(rider) && !rider.person.frugal));
-  if (!giver || !user) return;
+  if (giver && user) await moveToUser(run, giver, user, run.random.chance(0.6));
+}
+
+export async function moveToUser(run, giver, user, announced) {
   const receiver = customerOf(user);
-  const announced = run.random.chance(0.6);
   run.note(announced ? 'transfer' : 'transfer with no webhook', `${giver.user.uid} to ${user.uid}`);
   const { webhook } = await atRevenueCat(run, giver.user, 'transfer', { toUid: user.uid });
   giveTo(receiver, takeFrom(giver));
@@ -94,21 +96,35 @@ async function transfer(run) {
   for (const person of [giver.user, user]) await run.call('get-account', person, {});
 }
 
-async function restoreBeforeSignIn(run) {
-  const customer = heldCustomer(run);
-  if (!customer || customer.extras.grant) return;
+/** Gives a function that brings the purchase back, with no webhook. */
+export async function moveToAnonymous(run, customer, fate) {
   const [{ user }, anonymous] = [customer, `$RCAnonymousID:${run.trace.length}`];
-  run.note('transfer to an anonymous id', user.uid);
+  run.note(`transfer to an anonymous id ${fate}`, user.uid);
   const { webhook } = await atRevenueCat(run, user, 'transfer', { toUid: anonymous });
   const moved = takeFrom(customer);
-  awaitSignIn(customer, run.world.now);
   user.hasUnevenPeriods = true;
-  await deliver(run, customer, 1, webhook);
+  await dispatch(run, { purchase: customer, webhook, movedAt: run.world.now }, fate);
+  // Events are told apart by their times, and the held clock would give the next one the same.
+  await run.moveClockTo(run.world.now + SECOND);
   await run.call('get-account', user, {});
-  if (run.random.chance(0.5)) return;
-  await atRevenueCat(run, user, 'transfer', { paidBy: anonymous, toUid: user.uid });
-  giveTo(customer, moved);
-  await run.call('register-purchase', user, { store });
+  return async () => {
+    run.note('transfer back from an anonymous id', user.uid);
+    await atRevenueCat(run, user, 'transfer', { paidBy: anonymous, toUid: user.uid });
+    giveTo(customer, moved);
+  };
+}
+
+/** A new phone restores before anyone signs in on it, and sometimes another does so some hours later. */
+async function restoreBeforeSignIn(run, customer = heldCustomer(run)) {
+  if (!customer?.held || customer.extras.grant > run.world.now) return;
+  const { random, world } = run;
+  const bringBack = await moveToAnonymous(run, customer, random.weighted({ ...FATES, doubled: 4 }));
+  const returns = random.chance(0.6);
+  if (returns) await bringBack();
+  if (random.chance(0.5)) await run.call('register-purchase', customer.user, { store });
+  if (!returns || random.chance(0.5)) return;
+  await run.moveClockTo(world.now + random.pick([HOUR, 10 * HOUR, DAY]));
+  await restoreBeforeSignIn(run, customer);
 }
 
 /** An erasure, which also undoes any alias. The user then buys again, or is given up 30 days after the expiry. */
@@ -120,6 +136,8 @@ async function erase(run, customer = heldCustomer(run)) {
   Object.assign(customer, { endsAt: undefined, extras: {}, wasErased: true });
   user.hasUnevenPeriods = true;
   await run.moveClockTo(run.world.now + SECOND);
+  // What we hold is known to be with an anonymous id, so its absence here casts no doubt.
+  if (customer.awaitedUntil) return deliver(run, customer);
   await askInVain(run, customer);
   if (recorded.expiresAt > run.world.now + 4 * DAY) {
     await sendStoreEvent(run, user, { store, event: 'purchase' }, 'delivered');
@@ -163,7 +181,7 @@ export const MISHAPS = {
   appleForgets: [0.6, appleForgets],
   payBeforeSigningUp: [3, payBeforeSigningUp],
   transfer: [1.5, transfer],
-  restoreBeforeSignIn: [1, restoreBeforeSignIn],
+  restoreBeforeSignIn: [1, (run) => restoreBeforeSignIn(run)],
   erase: [0.5, (run) => erase(run)],
   alias: [0.7, alias],
   testPurchase: [0.7, testPurchase],

@@ -1,11 +1,11 @@
 // The stores' everyday events, and what becomes of their webhooks.
 import assert from 'node:assert/strict';
 import { STORES } from './calls.js';
-import { lookUp } from './model/billing.js';
+import { awaitSignIn, lookUp } from './model/billing.js';
 import { applyStoreEvent, latestPurchase, UNLISTED_PRODUCT } from './model/purchases.js';
 import { mayOrMayNotBeDue } from './model/routine.js';
 
-const FATES = { delivered: 6, doubled: 1, delayed: 2, dropped: 1 };
+export const FATES = { delivered: 6, doubled: 1, delayed: 2, dropped: 1 };
 const WHILE_LIVE = { renew: 3, cancel: 3, grace: 1, hold: 1, expire: 3, refund: 1, 'refund-earlier': 1 };
 const ONCE_ENDED = { purchase: 3, renew: 2, redeliver: 3 };
 const PLAN_CHANGES = { upgrade: 1.5, defer: 1.5 };
@@ -64,8 +64,18 @@ export async function sendStoreEvent(run, user, wanted, fate) {
     user.hasUnevenPeriods = true;
     run.coverage.countEvent(`${store} ${event}`);
   }
-  if (fate === 'delayed' || fate === 'doubled') run.lateWebhooks.push({ purchase, webhook });
-  if (fate === 'delivered' || fate === 'doubled') await deliver(run, purchase, fate === 'doubled' ? 2 : 1);
+  await dispatch(run, { purchase, webhook }, fate);
+}
+
+/** Sends an event now, later, both or never. It has `movedAt` if it tells of a move to an anonymous id. */
+export async function dispatch(run, event, fate) {
+  if (fate === 'delayed' || fate === 'doubled') run.lateWebhooks.push(event);
+  if (fate === 'delivered' || fate === 'doubled') await deliverEvent(run, event, fate === 'doubled' ? 2 : 1);
+}
+
+function deliverEvent(run, { purchase, webhook, movedAt }, copies) {
+  if (movedAt) awaitSignIn(purchase, movedAt);
+  return deliver(run, purchase, copies, webhook);
 }
 
 export async function deliver(run, purchase, copies = 1, webhook = purchase.webhook) {
@@ -77,8 +87,8 @@ export async function deliver(run, purchase, copies = 1, webhook = purchase.webh
 export async function lateWebhook(run) {
   const [late] = run.lateWebhooks.splice(run.random.below(run.lateWebhooks.length), 1);
   if (!late) return;
-  run.note('late webhook', `${late.purchase.user.uid} ${late.purchase.store}`);
-  await deliver(run, late.purchase, 1, late.webhook);
+  run.note('late webhook', `${late.purchase.user.uid} ${late.purchase.store} ${late.movedAt ? 'move' : ''}`);
+  await deliverEvent(run, late);
 }
 
 /** Before a sweep, prompts each look-up that the sweep may or may not make, or may make in either order. */

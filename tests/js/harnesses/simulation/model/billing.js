@@ -26,10 +26,16 @@ function record(purchase, now) {
   if (replaces) replaces.recorded = null;
 }
 
-/** The event says that the customer's purchases went to an anonymous id at `movedAt`. Each move has its own day. */
+/**
+ * An event says that the customer's purchases went to an anonymous id at `movedAt`. Each move has its own day, from
+ * when we hear of it. One made before the present wait began has its day within that wait.
+ */
 export function awaitSignIn(customer, movedAt) {
-  const isCovered = movedAt + DAY <= customer.awaitedUntil;
-  if (!isCovered) customer.awaitedUntil = customer.user.world.now + DAY;
+  const { awaitedUntil, lookedUpAt, isEmpty, user } = customer;
+  const isOldNews = awaitedUntil ? movedAt + DAY <= awaitedUntil : movedAt < lookedUpAt && !isEmpty;
+  if (isOldNews) return;
+  if (awaitedUntil) user.world.reached('second move to an anonymous id');
+  customer.awaitedUntil = user.world.now + DAY;
 }
 
 /** A subscription that vanishes with no event may be on a new phone too. Grants and lifetime purchases can be revoked. */

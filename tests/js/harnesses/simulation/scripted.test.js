@@ -1,0 +1,152 @@
+// Rare sequences, in which every call is held to the model as in any run.
+import assert from 'node:assert/strict';
+import { test } from 'node:test';
+import { sweepAll } from './events.js';
+import { moveToAnonymous, moveToUser } from './mishaps.js';
+import { DAY, HOUR, SECOND } from './model/terms.js';
+import { SCENARIOS } from './scenarios.js';
+import { CLUB, play } from './script.js';
+import { lateWebhook, sendStoreEvent } from './stores.js';
+
+const REVENUECAT = { store: 'revenuecat' };
+const renewForAYear = (run, user) =>
+  sendStoreEvent(run, user, { store: user.person.store, event: 'renew', days: 365 }, 'delivered');
+
+async function assertLapsesAt(run, user, moment) {
+  for (const now of [moment - SECOND, moment]) {
+    await run.moveClockTo(now);
+    await sweepAll(run);
+    await run.call('get-account', user, {});
+  }
+  assert.equal(user.lapse.at, moment);
+}
+
+test('the model follows changes of plan, and routine checks that find lost refunds', () =>
+  play(async (run) => {
+    const payers = run.riders.slice(0, 6);
+    for (const event of ['upgrade', 'defer', 'renew', 'pause', 'renew']) {
+      await sendStoreEvent(run, payers[0], { store: 'google', event }, 'delivered');
+      await run.call('inspect-account', run.operator, { uid: payers[0].uid });
+    }
+    for (const user of payers) {
+      await sendStoreEvent(run, user, { store: user.person.store, event: 'renew', days: 365 }, 'delivered');
+      if (user !== payers[0]) await sendStoreEvent(run, user, { store: user.person.store, event: 'refund' }, 'dropped');
+    }
+    const bought = run.world.now;
+    for (const day of [19, 22, 25, 27, 29]) {
+      await run.moveClockTo(bought + day * DAY);
+      await sweepAll(run);
+      for (const user of payers) await run.call('get-account', user, {});
+    }
+    assert.deepEqual(
+      payers.filter((user) => user.subscribed).map(({ uid }) => uid),
+      [payers[0].uid],
+    );
+  }));
+
+test('a purchase presented by an account past its grace is refreshed for its holder', () =>
+  play(async (run) => {
+    const [holder, leaver] = [run.riders[0], run.riders[6]];
+    await sendStoreEvent(run, holder, { store: 'google', event: 'renew', days: 365 }, 'delivered');
+    await run.call('request-account-deletion', leaver, {});
+    await run.moveClockTo(run.world.now + 7 * DAY);
+    await sendStoreEvent(run, holder, { store: 'google', event: 'cancel' }, 'dropped');
+    await run.call('register-purchase', leaver, { store: 'google', token: holder.purchases[0].token });
+    await run.call('get-account', holder, {});
+    assert.equal(holder.terms[0].autoRenew, false);
+  }));
+
+test('the model follows a ride that overruns, and a frozen group that is offered in its last week', () =>
+  play(async (run) => {
+    const [owner, heir] = run.riders;
+    const playScenario = (name) => SCENARIOS[name][1](run);
+    await playScenario('overrun');
+    await sendStoreEvent(run, heir, { store: heir.person.store, event: 'renew', days: 365 }, 'delivered');
+    await run.call('create-group', owner, CLUB);
+    await run.call('join-group', heir, { inviteCode: run.world.liveGroups[0].inviteCodes[0] });
+    await sendStoreEvent(run, owner, { store: owner.person.store, event: 'expire' }, 'delivered');
+    await run.moveClockTo(owner.lapse.freezeAt);
+    await playScenario('offerLate');
+    const [offer] = run.world.openOffers;
+    assert.equal(offer.expiresAt, owner.lapse.deleteAt);
+    await run.moveClockTo(offer.expiresAt);
+    await run.call('accept-transfer', heir, { offerId: offer.id });
+  }));
+
+test('past the deletion grace, a look-up releases a subscription from inspect-account', () =>
+  play(async (run) => {
+    const leavers = run.riders.slice(0, 3);
+    for (const user of leavers) {
+      await renewForAYear(run, user);
+      await run.call('request-account-deletion', user, {});
+    }
+    await run.moveClockTo(run.world.now + 7 * DAY);
+    for (const user of leavers) {
+      for (const refresh of [false, true]) await run.call('inspect-account', run.operator, { uid: user.uid, refresh });
+      await run.call('get-account', user, {});
+    }
+    assert.deepEqual(
+      leavers.map(({ purchases }) => purchases[0].released),
+      [true, true, false],
+    );
+  }));
+
+test('a member who is let back in has their seat on a ride that was detached, and keeps it past a second removal', () =>
+  play(async (run) => {
+    const [owner, me] = run.riders;
+    await run.call('create-group', owner, CLUB);
+    const [groupId, startAt, place] = [run.world.liveGroups[0].id, run.world.now, CLUB.baseLocation];
+    const draft = { title: 'Ride', startAt, endAt: startAt + HOUR, origin: place, destination: place, groupId };
+    await run.call('create-ride', owner, draft);
+    const [ride] = run.world.liveRides;
+    const [rideId, member] = [ride.id, { groupId, uid: me.uid }];
+    const assertSeatWorks = async (works) => {
+      await run.call('get-ride', me, { rideId });
+      await run.call('list-rides', me, {});
+      assert.equal(ride.isVisibleTo(me), works);
+    };
+    await run.call('join-group', me, { groupId });
+    await run.call('rsvp', me, { rideId, status: 'yes' });
+    await run.call('start-ride', me, { rideId, deviceId: 'phone', preciseLocation: true });
+    await run.call('remove-member', owner, member);
+    await run.call('detach-ride', owner, { rideId });
+    await assertSeatWorks(false);
+    await run.call('join-group', me, { groupId });
+    await run.call('decide-join-request', owner, { ...member, approve: true });
+    await assertSeatWorks(true);
+    await run.call('remove-member', owner, member);
+    await assertSeatWorks(true);
+  }));
+
+test('each move to an anonymous id has its own day, and a redelivered one adds nothing', () =>
+  play(async (run) => {
+    const [user, first] = [run.riders[2], run.world.now];
+    const bringBack = await moveToAnonymous(run, user.purchases[0], 'doubled');
+    await bringBack();
+    await run.moveClockTo(first + 10 * HOUR);
+    await moveToAnonymous(run, user.purchases[0], 'doubled');
+    await run.moveClockTo(first + 20 * HOUR);
+    while (run.lateWebhooks.length > 0) await lateWebhook(run);
+    await assertLapsesAt(run, user, first + 10 * HOUR + DAY);
+  }));
+
+test('a subscription that the app finds gone before any event has the same day', () =>
+  play(async (run) => {
+    const user = run.riders[2];
+    await moveToAnonymous(run, user.purchases[0], 'dropped');
+    await run.call('register-purchase', user, REVENUECAT);
+    await assertLapsesAt(run, user, run.world.now + DAY);
+  }));
+
+for (const announced of [true, false]) {
+  test(`a purchase that we never saw moves ${announced ? 'by' : 'with no'} webhook, while a sign-in is awaited`, () =>
+    play(async (run) => {
+      const [receiver, , giver] = run.riders;
+      const [[customer], movedAt] = [giver.purchases, run.world.now];
+      await moveToAnonymous(run, customer, 'delivered');
+      await sendStoreEvent(run, giver, { ...REVENUECAT, event: 'purchase' }, 'dropped');
+      await moveToUser(run, customer, receiver, announced);
+      assert.equal(giver.subscribed, !announced);
+      if (!announced) await assertLapsesAt(run, giver, movedAt + DAY);
+    }));
+}
