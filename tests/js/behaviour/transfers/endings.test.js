@@ -114,7 +114,7 @@ for (const [name, sequel] of Object.entries(SEQUELS)) {
   }
 }
 
-test('an offer is cancelled by a lapse that only a sweep finds, if no other sweep runs before its expiry', async () => {
+test('an offer is cancelled by a lapse that the expiry sweep finds, if no other sweep runs before its expiry', async () => {
   const scene = await groupOffer((heir) => send(heir, 'purchase', { days: 3 }));
   await scene.time.at(3 * DAY);
   await cron(sandbox, 'expiry-sweep');

@@ -27,7 +27,9 @@ function isUndecided(ride, user, approve) {
 export const barRules = {
   'remove-participant': {
     refuse({ me, ride, other }) {
-      const refusal = ride.safetyBarrier(me) || rideManagerRefusal(me, ride) || over(ride);
+      // A takedown hides the ride from all but those who can remove someone.
+      const barrier = ride.isRunBy(me) || !ride.takenDown ? ride.safetyBarrier(me) : 'NOT_FOUND';
+      const refusal = barrier || rideManagerRefusal(me, ride) || over(ride);
       if (refusal || !other) return refusal;
       if (!other.answerable) return 'NOT_FOUND';
       if (ride.owner === me) return other === me && 'OWNER_CANNOT_LEAVE';
