@@ -1,125 +1,76 @@
-// The snapshot holds one of everything that its release could store. What has come since is listed here.
+// Each snapshot holds one of everything that its release could store, and today's schema still describes all of it.
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
+import Ajv from 'ajv';
 
-import { STORED, collections, jobKinds } from '../faults/catalogue.js';
-import { collectionOf, documentsIn } from '../../support/database.js';
-import { readSnapshot } from './snapshot.js';
+import { documentsIn } from '../../support/database.js';
+import { kindOf } from '../../support/stored-kinds.js';
+import { STORED } from '../faults/catalogue.js';
+import { allParts, ENUMS, partsIn } from './parts.js';
+import { FORMATS, readSnapshot } from './snapshot.js';
 
-const { database } = readSnapshot();
-const jobs = documentsIn(database, 'jobs');
-const distinct = (values) => [...new Set(values)].sort();
+const names = (text) => text.match(/\S+/g) ?? [];
 
-const ADDED_SINCE = {
-  collections: ['blockSummaries', 'blocks', 'claims', 'pauses', 'reports', 'secrets', 'upgrades', 'wishes'],
-  jobKinds: [
-    'alertOperators',
-    'approveWaiting',
-    'askStore',
-    'backfill',
-    'keepOffIntercom',
-    'restoreSeats',
-    'retimeSeats',
-    'warnBlockers',
-    'warnOfEnd',
-    'watchLapse',
-    'watchSubscription',
-    'withdrawRequests',
-  ],
-  structs: [
-    'Block',
-    'BlockSummary',
-    'Claim',
-    'OwnerSettings',
-    'Pause',
-    'Question',
-    'Report',
-    'Secret',
-    'Tally',
-    'Upgrade',
-    'Use',
-    'Waiting',
-    'Wish',
-    'Words',
-  ],
-  fields: [
-    'Account.seatsTimed',
-    'Board.boards',
-    'Entry.shown',
-    'Group.ownerSettings',
-    'Group.takenDown',
-    'InboxNotice.changed',
-    'InboxNotice.groupTitle',
-    'InboxNotice.title',
-    'InboxNotice.variant',
-    'Job.queuedBy',
-    'Membership.barred',
-    'Membership.seatsMarked',
-    'Notice.changed',
-    'Notice.groupTitle',
-    'Notice.title',
-    'Notice.variant',
-    'Offer.cutShortFrom',
-    'Ride.approvalRound',
-    'Ride.closed',
-    'Ride.detached',
-    'Ride.requireApproval',
-    'Ride.takenDown',
-    'Seat.barred',
-    'Seat.expelled',
-    'Seat.startAt',
-    'Seat.waiting',
-    'Subscription.astraySince',
-    'Subscription.basis',
-    'Subscription.checkedAt',
-    'Subscription.otherProduct',
-    'Subscription.presumedFrom',
-    'Subscription.product',
-    'Subscription.startsAt',
-    'Subscription.unknownSince',
-  ],
-};
+/** What has come since the last snapshot, named as in parts.js. A type's name covers its fields. */
+const ADDED_SINCE = names('');
 
-/** Each stored struct, as {name, fields: [{field, optional}]}. */
-function storedStructs() {
-  const structs = Object.entries(STORED.$defs).filter(
-    ([name, schema]) => schema.properties && !ADDED_SINCE.structs.includes(name),
-  );
-  return structs.map(([name, { properties, required = [] }]) => ({
-    name,
-    fields: Object.keys(properties).map((field) => ({ field, optional: !required.includes(field) })),
-  }));
-}
+/** The first is the default, which is stored as no value. The others need a job that stops after 100 seats or offers. */
+const NEVER_SAVED = names('Basis.product SortValue.text SortValue.time');
 
-/** The names of the fields that are set, for each object at any depth. */
-function fieldSets(value) {
-  if (typeof value !== 'object' || value === null) return [];
-  const names = Object.keys(value).filter((name) => value[name] !== null);
-  return [new Set(names), ...Object.values(value).flatMap(fieldSets)];
-}
+/** What format 2's snapshot has, and format 1's does not. */
+const ADDED_IN_2 = names(`
+  blockSummaries/{uid} claims/{hash} pauses/{store} reports/{hash} secrets/pageTokens upgrades/backfill
+  users/{uid}/blocks/{uid} users/{uid}/limits/{hash} wishes/{id}
 
-test('every document in the snapshot is of format 1', () => {
-  assert.deepEqual(distinct(Object.values(database).map((document) => document.format)), [1]);
-});
+  Task.alertOperators Task.approveWaiting Task.askStore Task.backfill Task.keepOffIntercom Task.restoreSeats
+  Task.retimeSeats Task.warnBlockers Task.warnOfEnd Task.watchLapse Task.watchSubscription Task.withdrawRequests
 
-test('the snapshot has every collection', () => {
-  assert.deepEqual(distinct([...Object.keys(database).map(collectionOf), ...ADDED_SINCE.collections]), collections());
-});
+  Block BlockSummary Claim OwnerSettings Pause Question Report Secret Tally Upgrade Use Waiting Wish Words
 
-test('the snapshot has every kind of job, one half done and one that has failed', () => {
-  assert.deepEqual(distinct([...jobs.map((job) => job.task.kind), ...ADDED_SINCE.jobKinds]), jobKinds());
-  assert.ok(jobs.some((job) => job.cursor));
-  assert.ok(jobs.some((job) => job.failures > 0 && job.lastError));
-});
+  Account.seatsTimed Board.boards Bond.strangers Entry.shown Group.ownerSettings Group.takenDown InboxNotice.changed
+  InboxNotice.groupTitle InboxNotice.title InboxNotice.variant Job.queuedBy Membership.barred Membership.seatsMarked
+  Notice.changed Notice.groupTitle Notice.title Notice.variant Offer.cutShortFrom Ride.approvalRound Ride.closed
+  Ride.detached Ride.requireApproval Ride.takenDown Seat.barred Seat.expelled Seat.startAt Seat.waiting
+  Subscription.astraySince Subscription.basis Subscription.checkedAt Subscription.otherProduct Subscription.presumedFrom
+  Subscription.product Subscription.startsAt Subscription.unknownSince SubscriptionState.neverLive
+  SubscriptionState.replaced`);
 
-test('every field of every stored struct is set somewhere in the snapshot', () => {
-  const [structs, objects] = [storedStructs(), fieldSets(database)];
-  assert.ok(['Account', 'Job', 'Cursor', 'Marks'].every((name) => structs.some((struct) => struct.name === name)));
-  const unset = structs.flatMap(({ name, fields }) => {
-    const instances = objects.filter((set) => fields.every(({ field, optional }) => optional || set.has(field)));
-    return fields
-      .filter(({ field }) => !instances.some((set) => set.has(field)))
-      .map(({ field }) => `${name}.${field}`);
+/** Format 1's snapshot was not made to hold every case of the plain enums. */
+const isDue = (format, part) => format > 1 || !ENUMS.includes(part.split('.')[0]);
+
+const ajv = new Ajv({ strict: false, validateFormats: false }).addSchema({ $defs: STORED.$defs }, 'stored');
+const asJson = (document) =>
+  JSON.parse(JSON.stringify(document), (_, value) => value?.$time ?? value?.$double ?? value);
+
+for (const format of FORMATS) {
+  const { database } = readSnapshot(format);
+  const { used, unknown } = partsIn(database);
+
+  test(`format ${format}: the snapshot has documents of each format up to its own, and of no other`, () => {
+    const formats = new Set(Object.values(database).map((document) => document.format));
+    assert.deepEqual(formats, new Set(FORMATS.slice(0, format)));
   });
-  assert.deepEqual(unset, ADDED_SINCE.fields);
-});
+
+  test(`format ${format}: the snapshot has every kind of document and job, every field and every case`, () => {
+    const unused = allParts().filter((part) => !used.has(part) && isDue(format, part));
+    const lacking = [...NEVER_SAVED, ...ADDED_SINCE, ...(format < 2 ? ADDED_IN_2 : [])];
+    assert.deepEqual(
+      unused.filter((part) => !unused.some((whole) => part.startsWith(`${whole}.`))),
+      lacking.filter((part) => isDue(format, part) && !lacking.some((whole) => part.startsWith(`${whole}.`))).sort(),
+    );
+  });
+
+  test(`format ${format}: the snapshot has a job that is half done, and one that has failed`, () => {
+    const jobs = documentsIn(database, 'jobs');
+    assert.ok(jobs.some((job) => job.cursor));
+    assert.ok(jobs.some((job) => job.failures > 0 && job.lastError));
+  });
+
+  test(`format ${format}: every document fits today's schema, which knows each of its fields`, () => {
+    for (const [path, document] of Object.entries(database)) {
+      const fits = ajv.getSchema(`stored${STORED.kinds[kindOf(path)].document.$ref}`);
+      assert.ok(fits(asJson(document)), `${path}: ${ajv.errorsText(fits.errors)}`);
+    }
+    assert.deepEqual(unknown, []);
+  });
+}

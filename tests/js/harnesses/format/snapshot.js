@@ -1,28 +1,40 @@
-// The snapshot file, in JSON Lines: a heading with the time and the ids that tests need, then one document a line.
+// A snapshot is a database as a release left it, in JSON Lines: a heading with the time and the ids that tests need,
+// then one document a line. There is one for each released format.
 import { readFileSync, writeFileSync } from 'node:fs';
 
 import { collectionOf, restore } from '../../support/database.js';
 import { setClock } from '../../support/stage.js';
 
-const FILE = new URL('format-1.jsonl', import.meta.url);
+export const FORMATS = [1, 2];
 
-/** Ledger documents are named by a keyed hash, so they can be found again only under the same key. */
-export const SETTINGS = { LEDGER_KEY: 'a-public-key-for-the-format-snapshot-only' };
+const fileOf = (format) => new URL(`format-${format}.jsonl`, import.meta.url);
 
+export const SETTINGS = {
+  // Ledger documents are named by a keyed hash, so they can be found again only under the same key.
+  LEDGER_KEY: 'a-public-key-for-the-format-snapshot-only',
+  REVENUECAT_ENTITLEMENT_IDS: 'gold',
+  REVENUECAT_PRODUCT_IDS: 'octane_annual,octane_lifetime,rc_promo_premium_custom,tourer:yearly',
+};
+
+/** The options with which someone in a snapshot signs up. */
+export const person = (uid) => ({ uid, name: uid[0].toUpperCase() + uid.slice(1), googleId: `google-${uid}` });
+
+/** It never replaces a snapshot, since that stands for data in production. */
 export function writeSnapshot({ takenAt, ids, database }) {
+  const format = Math.max(...Object.values(database).map((document) => document.format));
   const lines = [{ takenAt, ids }, ...Object.entries(database)];
-  writeFileSync(FILE, lines.map((line) => `${JSON.stringify(line)}\n`).join(''));
+  writeFileSync(fileOf(format), lines.map((line) => `${JSON.stringify(line)}\n`).join(''), { flag: 'wx' });
 }
 
-export function readSnapshot() {
-  const lines = readFileSync(FILE, 'utf8').trimEnd().split('\n');
+export function readSnapshot(format = 1) {
+  const lines = readFileSync(fileOf(format), 'utf8').trimEnd().split('\n');
   const [heading, ...documents] = lines.map((line) => JSON.parse(line));
   return { ...heading, database: Object.fromEntries(documents) };
 }
 
-/** Loads the snapshot, with `change(document, path)` applied to each document, and gives what it loaded. */
-export async function openSnapshot(sandbox, change = (document) => document) {
-  const { takenAt, database } = readSnapshot();
+/** Loads a snapshot, with `change(document, path)` applied to each document, and gives what it loaded. */
+export async function openSnapshot(sandbox, change = (document) => document, format = 1) {
+  const { takenAt, database } = readSnapshot(format);
   for (const path of Object.keys(database)) database[path] = change(database[path], path);
   await restore(sandbox, database);
   await setClock(sandbox, Date.parse(takenAt));
@@ -34,10 +46,10 @@ export function adding(fields, collection) {
   return (document, path) => (collectionOf(path) === collection ? { ...document, ...fields } : document);
 }
 
-/** Everyone in the snapshot, signed in, by UID. */
-export async function signInAll(sandbox) {
+/** Everyone in a snapshot, signed in, by UID. */
+export async function signInAll(sandbox, format = 1) {
   const people = { operator: await sandbox.operator() };
-  for (const { uid, purchaseAccountToken } of Object.values(readSnapshot().database)) {
+  for (const { uid, purchaseAccountToken } of Object.values(readSnapshot(format).database)) {
     if (purchaseAccountToken) people[uid] = await sandbox.signIn(uid, { googleId: `google-${uid}` });
   }
   return people;
