@@ -199,7 +199,7 @@ function testOpening(format) {
     ['devices', ['registeredAt'], () => people.mira.call('register-device', { token: 'phone-of-mira' })],
     ['subscriptions', ['holder'], () => sandbox.advance(7 * DAY).then(() => cron(sandbox, 'deletion-sweep'))],
     ['inbox', ['read'], () => Promise.all(['omar', 'asha', 'lena', 'mira'].map((uid) => markAllRead(people[uid])))],
-    ['jobs', ['dueAt', 'failures', 'lastError'], () => without(sandbox, 'fcm', () => sandbox.sweep())],
+    ['jobs', ['dueAt', 'failures', 'lastError', 'queuedBy'], () => without(sandbox, 'fcm', () => sandbox.sweep())],
   ];
 
   test('a rewritten document loses no field', async () => {
