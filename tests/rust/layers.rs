@@ -1,19 +1,9 @@
 //! Imports inside `functions/src` run one way.
 
-use std::path::{Path, PathBuf};
-
-use crate::support::project_file;
+use crate::support::{entries, project_file, sources};
 
 /// From the top down.
 const LAYERS: [&str; 7] = ["hosts", "registry", "actions", "call", "jobs", "scenes", "app"];
-
-fn entries(folder: &Path) -> Vec<PathBuf> {
-    std::fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path()).collect()
-}
-
-pub fn sources(path: &Path) -> Vec<PathBuf> {
-    if path.is_dir() { entries(path).iter().flat_map(|entry| sources(entry)).collect() } else { vec![path.to_owned()] }
-}
 
 /// The paths in a module `depth` levels inside `layer` that leave it for anything but a lower layer. Going through
 /// the crate's root, by a re-export or a brace, counts as that.

@@ -11,14 +11,27 @@ pub fn read_json(path: &Path) -> Value {
     serde_json::from_slice(&std::fs::read(path).unwrap()).unwrap()
 }
 
+pub fn entries(folder: &Path) -> Vec<PathBuf> {
+    std::fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path()).collect()
+}
+
+/// Every file at or below `path`.
+pub fn sources(path: &Path) -> Vec<PathBuf> {
+    if path.is_dir() { entries(path).iter().flat_map(|entry| sources(entry)).collect() } else { vec![path.to_owned()] }
+}
+
 /// Compares a committed file with what it is generated from. `UPDATE=1` rewrites it first.
-pub fn assert_current(name: &str, generated: &Value) {
-    let (path, generated) = (project_file(name), serde_json::to_string_pretty(generated).unwrap() + "\n");
+pub fn assert_current_text(name: &str, generated: &str) {
+    let path = project_file(name);
     if std::env::var_os("UPDATE").is_some() {
-        std::fs::write(&path, &generated).unwrap();
+        std::fs::write(&path, generated).unwrap();
     }
     let current = std::fs::read_to_string(&path).unwrap() == generated;
     assert!(current, "{name} is out of date. Run `UPDATE=1 cargo test --workspace committed`, and read the diff.");
+}
+
+pub fn assert_current(name: &str, generated: &Value) {
+    assert_current_text(name, &(serde_json::to_string_pretty(generated).unwrap() + "\n"));
 }
 
 pub struct TestApp {

@@ -6,7 +6,7 @@ use octane_billing::{LookupError, WebhookError};
 use octane_firebase::TokenError;
 use octane_firebase::callable::Status;
 use octane_firebase::http::Outage;
-use octane_policy::{Reason, Refusal};
+use octane_policy::{Reason, Refusal, Refuse};
 use octane_store::StoreError;
 
 pub type Result<T = (), E = Error> = std::result::Result<T, E>;
@@ -40,6 +40,12 @@ impl From<Refusal> for Error {
     }
 }
 
+impl From<Refuse<'_>> for Error {
+    fn from(wording: Refuse) -> Self {
+        Self::Refused(wording.into())
+    }
+}
+
 impl From<TokenError> for Error {
     fn from(error: TokenError) -> Self {
         WebhookError::from(error).into()
@@ -49,10 +55,8 @@ impl From<TokenError> for Error {
 impl From<WebhookError> for Error {
     fn from(error: WebhookError) -> Self {
         match error {
-            WebhookError::Unauthenticated(why) => Reason::Unauthenticated.because(why).into(),
-            WebhookError::Malformed(why) => {
-                Refusal { field: Some("body".to_owned()), ..Reason::InvalidArgument.because(why) }.into()
-            }
+            WebhookError::Unauthenticated(problem) => Refuse::NotAuthentic { problem: &problem }.into(),
+            WebhookError::Malformed(problem) => Refuse::MalformedWebhook { problem }.into(),
             WebhookError::Unavailable(outage) => outage.into(),
         }
     }
@@ -72,7 +76,7 @@ impl Error {
     pub fn into_refusal(self) -> Refusal {
         match self {
             Self::Refused(refusal) => refusal,
-            _ => Reason::TryAgain.because("That cannot be done just now. Try again in a moment."),
+            _ => Refuse::TryAgain.into(),
         }
     }
 }

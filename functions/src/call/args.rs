@@ -7,7 +7,7 @@ use std::ops::Deref;
 
 use octane_policy::limits::{DESCRIPTION_CHARACTERS, NAME_CHARACTERS, PLACE_NAME_CHARACTERS};
 use octane_policy::values::{Place, Point, names};
-use octane_policy::{Asset, Decision, GroupId, Refusal, RideId};
+use octane_policy::{Asset, Decision, GroupId, Refusal, Refuse, RideId};
 use schemars::{JsonSchema, Schema, SchemaGenerator, json_schema};
 use serde::de::value::{MapAccessDeserializer, StringDeserializer};
 use serde::de::{self, DeserializeOwned};
@@ -19,7 +19,7 @@ const LONGEST_PROBLEM: usize = 300;
 
 pub fn parse<T: DeserializeOwned>(data: &Value) -> Decision<T> {
     if !data.is_object() {
-        return Err(Refusal::invalid("data", "must be an object, or null"));
+        return Err(Refuse::DataNotObject.into());
     }
     serde_path_to_error::deserialize(data)
         .map_err(|error| explain(&error.path().to_string(), &error.inner().to_string()))
@@ -32,7 +32,8 @@ pub fn parse_field<T: DeserializeOwned>(field: &str, value: &Value) -> Decision<
 fn explain(path: &str, problem: &str) -> Refusal {
     if let Some(name) = problem.strip_prefix("missing field `") {
         let name = name.trim_end_matches('`');
-        return Refusal::invalid(&if path == "." { name.to_owned() } else { format!("{path}.{name}") }, "is required");
+        let field = if path == "." { name.to_owned() } else { format!("{path}.{name}") };
+        return Refuse::Required { field: &field }.into();
     }
     let problem = match problem.split(' ').next() {
         _ if problem.starts_with("unknown field") => "is not a known field".to_owned(),
@@ -42,7 +43,7 @@ fn explain(path: &str, problem: &str) -> Refusal {
         Some("must" | "has") => problem.to_owned(),
         _ => format!("is wrong: {problem}"),
     };
-    Refusal::invalid(path, &problem[..problem.floor_char_boundary(LONGEST_PROBLEM)])
+    Refuse::BadValue { field: path, problem: &problem[..problem.floor_char_boundary(LONGEST_PROBLEM)] }.into()
 }
 
 macro_rules! inline_schema {
@@ -219,13 +220,13 @@ impl From<Object<PlaceInput>> for Place {
 
 /// As [`asset`], where one must be given.
 pub fn required_asset(ride_id: &Option<RideId>, group_id: &Option<GroupId>) -> Decision<Asset> {
-    asset(ride_id, group_id)?.ok_or_else(|| Refusal::invalid("rideId", "or groupId is required"))
+    asset(ride_id, group_id)?.ok_or_else(|| Refuse::AssetRequired.into())
 }
 
 /// The asset of a function that takes `rideId` or `groupId`.
 pub fn asset(ride_id: &Option<RideId>, group_id: &Option<GroupId>) -> Decision<Option<Asset>> {
     match (ride_id.clone(), group_id.clone()) {
-        (Some(_), Some(_)) => Err(Refusal::invalid("groupId", "cannot be given together with rideId")),
+        (Some(_), Some(_)) => Err(Refuse::GivenWithRideId { field: "groupId" }.into()),
         (ride_id, group_id) => Ok(ride_id.map(Asset::Ride).or(group_id.map(Asset::Group))),
     }
 }

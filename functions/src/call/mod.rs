@@ -18,7 +18,7 @@ use octane_policy::accounts::Gate;
 use octane_policy::groups::{Group, GroupScene};
 use octane_policy::rides::RideScene;
 use octane_policy::values::LedgerKey;
-use octane_policy::{Account, GroupId, Reason, Refusal, RideId, Time, Uid};
+use octane_policy::{Account, GroupId, Refuse, RideId, Time, Uid};
 use octane_store::{Path, Priority, Work, random};
 use schemars::JsonSchema;
 use serde::Serialize;
@@ -135,7 +135,7 @@ impl<'a> Call<'a> {
 
     /// The caller's account, which the gate has found unless the function admits callers who have none.
     pub fn caller(&self) -> Result<Account> {
-        Ok(self.account.clone().ok_or_else(|| Reason::NoAccount.because("You have no account yet."))?)
+        Ok(self.account.clone().ok_or(Refuse::NoAccount)?)
     }
 
     pub async fn open_ride(&mut self, id: &RideId) -> Result<RideScene> {
@@ -157,7 +157,7 @@ impl<'a> Call<'a> {
     pub async fn open_invited(&mut self, id: Option<&GroupId>, code: Option<&str>) -> Result<GroupScene> {
         match (id, code) {
             (Some(id), _) => self.open_group(id, code).await,
-            (None, None) => Err(Refusal::invalid("groupId", "or inviteCode is required").into()),
+            (None, None) => Err(Refuse::GroupRequired.into()),
             (None, Some(typed)) => {
                 let scene = self.open_group(self.invited_to.ok_or_else(Group::missing)?, code).await?;
                 Ok(Some(scene)

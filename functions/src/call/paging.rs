@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use octane_policy::Refusal;
+use octane_policy::Refuse;
 use octane_policy::limits::{DEFAULT_PAGE_SIZE, LARGEST_PAGE, READS_PER_ITEM};
 use octane_store::{Batch, Cursor, Document, Path, Query, StoreError, Work};
 use schemars::JsonSchema;
@@ -61,7 +61,7 @@ impl<'a> Paging<'a> {
             Some(token) if page_tokens::is_sealed(token) => page_tokens::unseal(self.app, scope, token).await?,
             Some(token) => read(token),
         };
-        Ok(Some(position.ok_or_else(|| Refusal::invalid("pageToken", "is not one that this list gave"))?))
+        Ok(Some(position.ok_or(Refuse::ForeignPageToken)?))
     }
 
     /// A page of rows that need nothing else to be shown. `show` gives `None` for a hidden one.

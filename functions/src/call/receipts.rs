@@ -1,7 +1,7 @@
 //! `requestId`: the first result of a call, kept in the same commit and given again to a repeat.
 
 use octane_policy::limits::RECEIPT_LIFE;
-use octane_policy::{Decision, Refusal, Uid};
+use octane_policy::{Decision, Refuse, Uid};
 use octane_store::documents::Receipt;
 use octane_store::{Key, Work, keys, random};
 use serde_json::Value;
@@ -26,7 +26,7 @@ impl Memory {
         let receipt = work.loaded(&self.key)?.filter(|receipt| work.now() < receipt.expire_at);
         Ok(receipt.map(|receipt| match receipt.fingerprint == self.fingerprint {
             true => Ok(receipt.result),
-            false => Err(Refusal::invalid("requestId", "was already used for a different call")),
+            false => Err(Refuse::RequestIdReused.into()),
         }))
     }
 

@@ -1,7 +1,7 @@
 //! Counting the look-ups that a user causes, since they spend a quota that everyone shares.
 
 use octane_policy::accounts::{Hourly, Tally};
-use octane_policy::{Account, Decision, Reason, Uid};
+use octane_policy::{Account, Decision, Refuse, Uid};
 use octane_store::{Key, Priority, Work, keys};
 
 use crate::app::error::Result;
@@ -43,7 +43,7 @@ pub async fn allow(app: &App, user: &Account, service: Service, wanted: usize) -
     let attempt = |mut work: Work| async move {
         // Nothing may be written for an account whose purge has just ended.
         if !user.is_listed() && work.get(&keys::account(&user.uid)).await?.is_none() {
-            return Ok(Err(Reason::NoAccount.because("You have no account yet.")));
+            return Ok(Err(Refuse::NoAccount.into()));
         }
         let (mut tally, now) = (work.get(key).await?.unwrap_or_default(), work.now());
         if let Err(refusal) = tally.take(service.most(app), None, now) {

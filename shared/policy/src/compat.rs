@@ -1,5 +1,9 @@
 //! What only programs written against an earlier release use. Our own code and tests leave it alone.
 
+use std::borrow::Cow;
+
+use crate::{Decision, Reason, Refusal, Refuse};
+
 #[deprecated(note = "moved to `effects`")]
 pub mod audit {
     pub use crate::effects::{AuditEntry, AuditKind};
@@ -66,4 +70,24 @@ pub mod tasks {
 #[deprecated(note = "moved to `values`")]
 pub mod time {
     pub use crate::values::{Span, Time};
+}
+
+impl Reason {
+    #[deprecated(note = "take the refusal from the catalogue, `Refuse`")]
+    pub fn because(self, message: impl Into<Cow<'static, str>>) -> Refusal {
+        Refusal { reason: self, upsell: false, field: None, message: message.into(), retry_after_seconds: None }
+    }
+
+    #[deprecated(note = "use `Refuse::unless`")]
+    #[expect(deprecated)]
+    pub fn unless(self, allowed: bool, message: &'static str) -> Decision {
+        if allowed { Ok(()) } else { Err(self.because(message)) }
+    }
+}
+
+impl Refusal {
+    #[deprecated(note = "use `Refuse::BadValue`")]
+    pub fn invalid(field: &str, problem: &str) -> Self {
+        Refuse::BadValue { field, problem }.into()
+    }
 }

@@ -21,5 +21,5 @@ pub mod values;
 pub use accounts::Account;
 pub use compat::*;
 pub use effects::{Effect, Effects};
-pub use messages::{Decision, Reason, Refusal};
+pub use messages::{Decision, Reason, Refusal, Refuse};
 pub use values::{Asset, GroupId, OfferId, RideId, SessionId, Time, Uid};

@@ -7,7 +7,7 @@ use crate::groups::GroupScene;
 use crate::rides::{RideScene, Rsvp, StartRequest};
 use crate::social::SearchLog;
 use crate::transfers::{Offer, OfferScene};
-use crate::{Account, Decision, Reason, Time, Uid};
+use crate::{Account, Decision, Refuse, Time, Uid};
 
 /// An action's name, and the check that predicts it from `Facts`.
 pub type Action<Facts> = (&'static str, fn(&Facts) -> Decision);
@@ -93,6 +93,6 @@ pub const GROUP_ACTIONS: &[Action<AssetFacts<GroupScene>>] = &[
 
 fn may_join_intercom(scene: &RideScene) -> Decision {
     let running = scene.caller.session_on(&scene.ride.id);
-    let session = running.ok_or_else(|| Reason::SessionEnded.because("The intercom works only while you ride."))?;
+    let session = running.ok_or(Refuse::NotRiding)?;
     session.clone().as_of(&scene.ride, scene.now).may_join_intercom()
 }

@@ -2,7 +2,7 @@ use std::collections::BTreeMap;
 
 use octane_policy::accounts::Gate;
 use octane_policy::permissions::{ACCOUNT_ACTIONS, AccountFacts, Action, AssetFacts, GROUP_ACTIONS, RIDE_ACTIONS};
-use octane_policy::{Asset, Decision, GroupId, Reason, Refusal, RideId};
+use octane_policy::{Asset, Decision, GroupId, Reason, Refusal, Refuse, RideId};
 use octane_store::{Path, keys};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
@@ -58,7 +58,7 @@ impl Callable for GetPermissions {
         // A caller who is not active learns nothing of an asset, not even whether it exists.
         let decisions = match (args::asset(&self.ride_id, &self.group_id)?, active) {
             (Some(Asset::Ride(_)), _) if self.invite_code.is_some() => {
-                return Err(Refusal::invalid("inviteCode", "cannot be given together with rideId").into());
+                return Err(Refuse::GivenWithRideId { field: "inviteCode" }.into());
             }
             (_, Err(refusal)) if self.invite_code.is_some() => refuse_all(GROUP_ACTIONS, &refusal),
             (_, Ok(())) if self.invite_code.is_some() => {

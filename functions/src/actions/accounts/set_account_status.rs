@@ -1,5 +1,5 @@
 use octane_policy::accounts::{Ban, Gate};
-use octane_policy::{Reason, Uid};
+use octane_policy::{Refuse, Uid};
 use octane_store::{Path, Priority, keys};
 use schemars::JsonSchema;
 use serde::Deserialize;
@@ -40,7 +40,7 @@ impl Callable for SetAccountStatus {
 
     async fn run(self, call: &mut Call<'_>) -> Result<Empty> {
         let account = call.work.get(&keys::account(&self.uid)).await?;
-        let mut account = account.ok_or_else(|| Reason::NotFound.because("There is no such account."))?;
+        let mut account = account.ok_or(Refuse::NoSuchAccount)?;
         let ban = match self.status.0 {
             OperatorStatus::Active => None,
             OperatorStatus::Banned => Some(Ban::Banned),

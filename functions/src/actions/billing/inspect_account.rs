@@ -3,7 +3,7 @@ use octane_policy::accounts::Gate;
 use octane_policy::billing::{Basis, StoreName, Subscription, SubscriptionState};
 use octane_policy::effects::Question;
 use octane_policy::values::SubscriptionKey;
-use octane_policy::{Account, GroupId, Reason, RideId, Time, Uid};
+use octane_policy::{Account, GroupId, Refuse, RideId, Time, Uid};
 use octane_store::{Priority, Work, keys, queries};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
@@ -141,7 +141,7 @@ async fn subscriptions_held(work: &mut Work, uid: &Uid) -> Result<Vec<Subscripti
 }
 
 fn found(account: Option<Account>) -> Result<Account> {
-    Ok(account.ok_or_else(|| Reason::NotFound.because("There is no such account."))?)
+    Ok(account.ok_or(Refuse::NoSuchAccount)?)
 }
 
 /// Each answer is committed by itself, so one store's outage does not hold up another's good news.

@@ -2,7 +2,7 @@ use octane_billing::{LookupError, google, revenuecat};
 use octane_policy::accounts::Gate;
 use octane_policy::billing::{Reference, StoreName};
 use octane_policy::effects::Question;
-use octane_policy::{Decision, Refusal, Time};
+use octane_policy::{Decision, Refuse, Time};
 use octane_store::{Priority, keys};
 use schemars::JsonSchema;
 use serde::Deserialize;
@@ -39,7 +39,7 @@ impl Callable for RegisterPurchase {
                 (Question::new(reference, call.now()), Presenter { account: &caller, purchased_at });
             match refresh(call.app, call.work, &question, Some(presenter)).await {
                 Err(Error::Lookup(LookupError::Unknown)) => {
-                    return Err(Refusal::invalid("token", "is not a purchase that the store knows").into());
+                    return Err(Refuse::UnknownPurchase.into());
                 }
                 outcome => outcome?,
             }
@@ -53,22 +53,15 @@ impl RegisterPurchase {
     /// The subscription, or `None` for a genuine purchase of another kind, and the time of a signed purchase.
     fn purchase(&self, call: &Call) -> Decision<(Option<Reference>, Option<Time>)> {
         let stores = &call.app.stores;
-        let off = || Refusal::invalid("store", "is not switched on here");
-        let token = || self.token.as_deref().ok_or_else(|| Refusal::invalid("token", "is required for this store"));
+        let token = || self.token.as_deref().ok_or(Refuse::PurchaseTokenRequired);
         match self.store.0 {
             StoreName::Apple => {
-                let read = stores.apple.as_ref().ok_or_else(off)?.read_dated_transaction(token()?);
-                read.map_err(|rejection| Refusal::invalid("token", &rejection.to_string()))
+                let read = stores.apple.as_ref().ok_or(Refuse::StoreIsOff)?.read_dated_transaction(token()?);
+                read.map_err(|rejection| Refuse::BadValue { field: "token", problem: &rejection.to_string() }.into())
             }
-            StoreName::Google => stores
-                .google
-                .as_ref()
-                .ok_or_else(off)
-                .and_then(|_| token())
-                .map(|token| (Some(google::reference(token)), None)),
-            StoreName::RevenueCat => {
-                stores.revenuecat.as_ref().map(|_| (Some(revenuecat::reference(call.uid)), None)).ok_or_else(off)
-            }
+            StoreName::Google if stores.google.is_some() => Ok((Some(google::reference(token()?)), None)),
+            StoreName::RevenueCat if stores.revenuecat.is_some() => Ok((Some(revenuecat::reference(call.uid)), None)),
+            StoreName::Google | StoreName::RevenueCat => Err(Refuse::StoreIsOff.into()),
         }
     }
 }

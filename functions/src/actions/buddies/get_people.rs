@@ -1,7 +1,7 @@
 use std::collections::HashSet;
 
 use octane_policy::limits::PEOPLE_AT_ONCE;
-use octane_policy::{Refusal, Uid};
+use octane_policy::{Refuse, Uid};
 use octane_store::Path;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
@@ -34,9 +34,7 @@ impl Callable for GetPeople {
     }
 
     async fn run(mut self, call: &mut Call<'_>) -> Result<People> {
-        if self.uids.len() > PEOPLE_AT_ONCE {
-            return Err(Refusal::invalid("uids", &format!("can hold at most {PEOPLE_AT_ONCE} ids")).into());
-        }
+        Refuse::TooManyUids.unless(self.uids.len() <= PEOPLE_AT_ONCE)?;
         let (blocks, mut seen) = (Blocks::loaded(call.work, call.uid)?, HashSet::new());
         self.uids.retain(|uid| seen.insert(uid.clone()));
         call.work.load(self.uids.iter().flat_map(|uid| person_reads(&blocks, uid)).collect()).await?;

@@ -1,5 +1,5 @@
 use octane_policy::social::{BuddyState, Pair};
-use octane_policy::{Account, Refusal};
+use octane_policy::{Account, Refuse};
 use octane_store::search::Terms;
 use octane_store::{Path, Work, keys, queries};
 use schemars::JsonSchema;
@@ -42,7 +42,7 @@ impl Callable for SearchUsers {
         // A query of accents alone would list everyone.
         let terms = Terms::new(&self.query.0);
         if terms.start.is_empty() {
-            return Err(Refusal::invalid("query", "must hold more than accents").into());
+            return Err(Refuse::QueryOfAccents.into());
         }
         let (key, uid) = (keys::search_log(call.uid), call.uid);
         let mut log = call.work.get(&key).await?.unwrap_or_default();

@@ -1,4 +1,4 @@
-use octane_policy::Refusal;
+use octane_policy::Refuse;
 use octane_policy::social::{Favorite, PlaceCheck};
 use octane_policy::values::Place;
 use octane_store::{Path, keys};
@@ -28,7 +28,7 @@ impl Callable for AddFavorite {
 
     async fn run(self, call: &mut Call<'_>) -> Result<Empty> {
         let place = Place::from(self.place);
-        let id = place.place_id.clone().ok_or_else(|| Refusal::invalid("place.placeId", "is required"))?;
+        let id = place.place_id.clone().ok_or(Refuse::Required { field: "place.placeId" })?;
         let key = keys::favorite(call.uid, &id);
         let check = call.places.ask(call.app, &call.caller()?, [id.clone()].into()).await?.remove(&id);
         let check = check.unwrap_or(PlaceCheck::NoAnswer).or_last_verdict(call.work.loaded(&key)?.as_ref());

@@ -1,4 +1,4 @@
-use octane_policy::{GroupId, Refusal, Uid};
+use octane_policy::{GroupId, Refuse, Uid};
 use octane_store::{Path, keys};
 use schemars::JsonSchema;
 use serde::Deserialize;
@@ -37,7 +37,7 @@ impl Callable for DecideJoinRequest {
     async fn run(self, call: &mut Call<'_>) -> Result<Empty> {
         let bar = self.bar == Some(true);
         if bar && self.approve {
-            return Err(Refusal::invalid("bar", "cannot go with an approval").into());
+            return Err(Refuse::BarWithApproval.into());
         }
         let mut scene = call.open_group(&self.group_id, None).await?;
         let (mut person, mut request) = scenes::group::member(call.work, &self.group_id, &self.uid).await?;

@@ -1,4 +1,4 @@
-use octane_policy::Refusal;
+use octane_policy::Refuse;
 use octane_policy::groups::Group;
 use octane_policy::limits::DEFAULT_RADIUS_KM;
 use octane_policy::values::Point;
@@ -50,7 +50,7 @@ impl Callable for DiscoverGroups {
         };
         let Some(centre) = self.near.map(Point::from) else {
             if self.radius_km.is_some() {
-                return Err(Refusal::invalid("near", "is required with radiusKm").into());
+                return Err(Refuse::RadiusWithoutNear.into());
             }
             let reads = |group: &Group| {
                 blocks

@@ -1,4 +1,4 @@
-use octane_policy::Refusal;
+use octane_policy::Refuse;
 use octane_policy::limits::NOTICES_MARKED_AT_ONCE;
 use octane_policy::values::NoticeId;
 use octane_store::keys;
@@ -22,9 +22,7 @@ impl Callable for MarkNotificationsRead {
     type Output = Empty;
 
     async fn run(self, call: &mut Call<'_>) -> Result<Empty> {
-        if self.ids.len() > NOTICES_MARKED_AT_ONCE {
-            return Err(Refusal::invalid("ids", &format!("can hold at most {NOTICES_MARKED_AT_ONCE} ids")).into());
-        }
+        Refuse::TooManyNoticeIds.unless(self.ids.len() <= NOTICES_MARKED_AT_ONCE)?;
         for mut notice in call.work.peek_all(self.ids.iter().map(|id| keys::notice(call.uid, id)).collect()).await? {
             notice.read = true;
             call.work.put(&keys::notice(call.uid, &notice.id), &notice)?;

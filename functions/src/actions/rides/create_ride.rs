@@ -2,7 +2,7 @@ use octane_policy::limits::{MOST_RIDERS, STOPS};
 use octane_policy::rides::RideDraft;
 use octane_policy::social::Favorite;
 use octane_policy::values::Place;
-use octane_policy::{Decision, GroupId, Refusal, Time};
+use octane_policy::{Decision, GroupId, Refusal, Refuse, Time};
 use octane_store::{Path, random};
 use schemars::JsonSchema;
 use serde::Deserialize;
@@ -97,11 +97,11 @@ impl PlaceOrFavorite {
         let Self { name, lat, lng, place_id, favorite } = self;
         if let Some(favorite) = favorite {
             if name.is_some() || lat.is_some() || lng.is_some() || place_id.is_some() {
-                return Err(Refusal::invalid(&format!("{field}.favorite"), "cannot be given with other fields"));
+                return Err(Refuse::FavoriteWithOtherFields { field: &format!("{field}.favorite") }.into());
             }
             return Ok(Choice::Favorite { place_id: favorite.0, field: field.to_owned() });
         }
-        let missing = |part| Refusal::invalid(&format!("{field}.{part}"), "is required");
+        let missing = |part| Refusal::from(Refuse::Required { field: &format!("{field}.{part}") });
         let (name, lat, lng) = (
             name.ok_or_else(|| missing("name"))?,
             lat.ok_or_else(|| missing("lat"))?,

@@ -1,6 +1,6 @@
 use octane_policy::safety::{Complaint, ReportReason, Reported};
 use octane_policy::values::ReportId;
-use octane_policy::{Asset, GroupId, Refusal, RideId, Uid};
+use octane_policy::{Asset, GroupId, Refuse, RideId, Uid};
 use octane_store::{Path, keys, random};
 use schemars::JsonSchema;
 use serde::Deserialize;
@@ -51,7 +51,7 @@ impl Callable for MakeReport {
                 call.work.release(&keys::group_book(&id));
                 (Reported::Group(&group), keys::group(&id).path, Some(&group.owner_uid))
             }
-            _ => return Err(Refusal::invalid("uid", "or rideId or groupId is required, and only one of them").into()),
+            _ => return Err(Refuse::OneReportSubject.into()),
         };
         let key = keys::report(call.uid, &path);
         call.work.load(subject.iter().map(|uid| keys::account(uid).path).chain([key.path.clone()]).collect()).await?;

@@ -1,7 +1,7 @@
 use octane_policy::accounts::{Gate, LedgerEntry};
 use octane_policy::safety::Report;
 use octane_policy::values::ReportId;
-use octane_policy::{Account, Reason};
+use octane_policy::{Account, Refuse};
 use octane_store::queries::MOST_ALTERNATIVES;
 use octane_store::{Priority, Row, Work, keys, queries};
 use schemars::JsonSchema;
@@ -31,8 +31,7 @@ impl Callable for ResolveReport {
 
     async fn run(self, call: &mut Call<'_>) -> Result<Empty> {
         let found = call.work.query(&queries::report_by_id(&self.report_id), 1).await?.pop();
-        let Row { key, document: report, .. } =
-            found.ok_or_else(|| Reason::NotFound.because("There is no such open report."))?;
+        let Row { key, document: report, .. } = found.ok_or(Refuse::NoSuchReport)?;
         let note = self.note.map(|note| note.0);
         if self.ban == Some(true) {
             let (mut accounts, ledger) = records_of(call.work, &report).await?;

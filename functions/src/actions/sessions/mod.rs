@@ -6,7 +6,7 @@ pub mod sync_session;
 pub mod view;
 
 use octane_policy::rides::{Ride, Session};
-use octane_policy::{Account, Reason, SessionId};
+use octane_policy::{Account, Refuse, SessionId};
 use octane_store::{Path, Work, keys};
 
 use crate::app::error::Result;
@@ -17,11 +17,11 @@ fn reads(id: &SessionId) -> Vec<Path> {
 
 /// One of the caller's sessions as it stands, running or ended, with its ride.
 async fn find(work: &mut Work, caller: &Account, id: &SessionId) -> Result<(Session, Ride)> {
-    let missing = || Reason::NotFound.because("You have no such session.");
+    let missing = Refuse::NoSuchSession;
     let session = match caller.session.as_ref().filter(|running| running.id == *id) {
         Some(running) => running.clone(),
-        None => work.peek(&keys::ended_session(&caller.uid, id)).await?.ok_or_else(missing)?.session,
+        None => work.peek(&keys::ended_session(&caller.uid, id)).await?.ok_or(missing)?.session,
     };
-    let ride = work.peek(&keys::ride(&session.ride_id)).await?.ok_or_else(missing)?;
+    let ride = work.peek(&keys::ride(&session.ride_id)).await?.ok_or(missing)?;
     Ok((session.as_of(&ride, work.now()), ride))
 }

@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use axum::body::Body;
 use futures::StreamExt;
-use octane_policy::{Decision, Reason, Refusal};
+use octane_policy::{Decision, Refuse};
 use serde_json::Value;
 
 const PATIENCE: Duration = Duration::from_secs(10);
@@ -15,10 +15,7 @@ const MOST_DRAINED: usize = 16 * 1024 * 1024;
 pub async fn read_json(body: Body, limit: usize, parse: fn(&[u8]) -> Result<Value, String>) -> Decision<Value> {
     let bytes =
         tokio::time::timeout(PATIENCE, read(body, limit)).await.unwrap_or_else(|_| Err("came too slowly".into()));
-    bytes.and_then(|bytes| parse(&bytes)).map_err(|problem| Refusal {
-        field: Some("body".to_owned()),
-        ..Reason::InvalidArgument.because(format!("The body {problem}."))
-    })
+    bytes.and_then(|bytes| parse(&bytes)).map_err(|problem| Refuse::UnreadableBody { problem: &problem }.into())
 }
 
 async fn read(body: Body, limit: usize) -> Result<Vec<u8>, String> {

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use axum::body::Body;
 use axum::http::{HeaderMap, HeaderName, header};
 use octane_firebase::{TokenError, app_check, callable};
-use octane_policy::{Reason, Refusal};
+use octane_policy::Refuse;
 
 use super::{bearer, header_text, read_json};
 use crate::app::App;
@@ -21,7 +21,7 @@ pub async fn answer(
     body: Body,
 ) -> Result<String> {
     if !header_text(headers, header::CONTENT_TYPE).is_some_and(callable::is_json) {
-        return Err(Refusal::invalid("Content-Type", "must be application/json").into());
+        return Err(Refuse::NotJson.into());
     }
     let data = read_json(body, callable::BODY_LIMIT, callable::parse_request).await?;
     let caller = authenticate(app, headers).await?;
@@ -30,7 +30,7 @@ pub async fn answer(
 }
 
 async fn authenticate(app: &App, headers: &HeaderMap) -> Result<Caller> {
-    let token = bearer(headers).ok_or_else(|| Reason::Unauthenticated.because("Sign in first."))?;
+    let token = bearer(headers).ok_or(Refuse::SignInFirst)?;
     let identity = app.id_tokens.verify(token).await?;
     let uid = identity.uid.try_into().map_err(|_| TokenError::Rejected("names no valid user"))?;
     Ok(Caller {
@@ -43,7 +43,7 @@ async fn authenticate(app: &App, headers: &HeaderMap) -> Result<Caller> {
 
 async fn check_app(app: &App, headers: &HeaderMap) -> Result {
     let Some(app_check) = &app.app_check else { return Ok(()) };
-    let refuse = |problem| Reason::Unauthenticated.because(format!("The App Check token {problem}.")).into();
+    let refuse = |problem| Refuse::BadAppCheckToken { problem }.into();
     let Some(token) = header_text(headers, HeaderName::from_static(app_check::HEADER)) else {
         return Err(refuse("is missing"));
     };

@@ -1,7 +1,7 @@
 //! Sweeps over HTTP, for Cloud Scheduler alone.
 
 use axum::http::HeaderMap;
-use octane_policy::Reason;
+use octane_policy::Refuse;
 use octane_store::documents::Sweep;
 use serde_json::json;
 
@@ -12,7 +12,7 @@ use crate::jobs::sweeps;
 
 pub async fn answer(app: &App, sweep: Sweep, headers: &HeaderMap) -> Result<String> {
     let (Some(scheduler), Some(token)) = (&app.scheduler, bearer(headers)) else {
-        return Err(Reason::Unauthenticated.because("Only the scheduler can run a sweep.").into());
+        return Err(Refuse::NotScheduler.into());
     };
     scheduler.verify(token).await?;
     Ok(json!(sweeps::run(app, sweep).await?).to_string())

@@ -16,7 +16,7 @@ use axum::extract::{Request, State};
 use axum::http::header::{self, HeaderName};
 use axum::http::{HeaderMap, HeaderValue, Method, StatusCode};
 use axum::response::Response;
-use octane_policy::{Reason, Refusal};
+use octane_policy::{Refusal, Refuse};
 use serde_json::json;
 
 use crate::app::App;
@@ -95,11 +95,11 @@ fn find_route<'a>(app: &App, path: &'a str) -> Route<'a> {
 async fn answer(app: &Arc<App>, route: Route<'_>, method: &Method, headers: &HeaderMap, body: Body) -> Result<String> {
     let (function, store) = match route {
         Route::Health => return Ok(json!({"status": "ok"}).to_string()),
-        Route::Unknown => return Err(Reason::NotFound.because("There is no such function here.").into()),
+        Route::Unknown => return Err(Refuse::NoSuchFunction.into()),
         Route::Function(function, store) => (function, store),
     };
     if method != Method::POST {
-        return Err(Refusal::invalid("method", "must be POST").into());
+        return Err(Refuse::NotPost.into());
     }
     match &function.kind {
         Kind::Callable(spec) => in_time(callable::answer(app, function.name, spec, headers, body)).await,

@@ -6,7 +6,7 @@ use axum::body::Body;
 use axum::http::{HeaderMap, header};
 use octane_billing::revenuecat::{RevenueCat, event_time};
 use octane_firebase::callable::parse_json;
-use octane_policy::Reason;
+use octane_policy::Refuse;
 
 use super::{bearer, header_text, read_json};
 use crate::actions::billing::lapse_webhook::{follow_customer, follow_purchase};
@@ -16,24 +16,22 @@ use crate::app::error::Result;
 const BODY_LIMIT: usize = 256 * 1024;
 
 pub async fn answer(app: &Arc<App>, store: &str, headers: &HeaderMap, body: Body) -> Result {
-    let off = || Reason::NotFound.because("That store is not switched on here.");
+    let off = Refuse::NoSuchWebhook;
     let body = read_json(body, BODY_LIMIT, parse_json);
     match store {
-        "apple" => {
-            follow_purchase(app, app.stores.apple.as_ref().ok_or_else(off)?.read_notification(&body.await?)?).await
-        }
+        "apple" => follow_purchase(app, app.stores.apple.as_ref().ok_or(off)?.read_notification(&body.await?)?).await,
         "google" => {
-            let play = app.stores.google.as_ref().ok_or_else(off)?;
+            let play = app.stores.google.as_ref().ok_or(off)?;
             let body = body.await?;
             play.authenticate(bearer(headers)).await?;
             follow_purchase(app, play.read_push(&body)?).await
         }
         "revenuecat" => {
-            let revenuecat = app.stores.revenuecat.as_ref().ok_or_else(off)?;
+            let revenuecat = app.stores.revenuecat.as_ref().ok_or(off)?;
             let body = body.await?;
             revenuecat.authenticate(header_text(headers, header::AUTHORIZATION))?;
             follow_customer(app, RevenueCat::read_sides(&body)?, event_time(&body)).await
         }
-        _ => Err(off().into()),
+        _ => Err(off.into()),
     }
 }

@@ -3,10 +3,10 @@
 use super::Account;
 use crate::effects::AuditKind;
 use crate::groups::{Group, Membership};
-use crate::messages::{Cause, NoticeKind, Variant};
+use crate::messages::{Cause, NoticeText};
 use crate::rides::{Ride, Seat};
 use crate::values::Label;
-use crate::{Decision, Effects, Reason, Time, Uid};
+use crate::{Decision, Effects, Refuse, Time, Uid};
 
 impl Account {
     /// Whether no lapse has voided this grant. It may still be suspended by an unconfirmed expiry.
@@ -34,20 +34,20 @@ pub(crate) fn set_admin(
     now: Time,
 ) -> Decision<Effects> {
     if admin {
-        Reason::RecipientNotEligible.unless(person.can_be_admin(now), "Only an active subscriber can be an admin.")?;
+        Refuse::AdminMustSubscribe.unless(person.can_be_admin(now))?;
     }
     let mut effects = revoke_voided(label, Some(owner), person, admin_spell);
     if person.holds_grant(*admin_spell) == admin {
         return Ok(effects);
     }
     *admin_spell = admin.then_some(person.spell);
-    let (notice, audit, message) = if admin {
-        (NoticeKind::AdminGranted, AuditKind::RoleGranted, format!("The owner made you an admin of the {label}."))
-    } else {
-        (NoticeKind::AdminRevoked, AuditKind::RoleRemoved, format!("The owner removed you as admin of the {label}."))
+    let (text, audit) = match admin {
+        true => (NoticeText::AdminGranted { asset: label }, AuditKind::RoleGranted),
+        false => (NoticeText::AdminRevokedByOwner { asset: label }, AuditKind::RoleRemoved),
     };
-    effects.notify(&person.uid, notice.saying(&message).about(label).worded(Variant::ByOwner));
-    effects.audit(&person.uid, audit.because(message).about(label).done_by(owner));
+    let notice = text.notice();
+    effects.notify(&person.uid, notice.clone());
+    effects.audit(&person.uid, audit.because(notice.message).about(label).done_by(owner));
     Ok(effects)
 }
 
@@ -71,13 +71,12 @@ fn revoke_voided(label: &Label, owner: Option<&Uid>, person: &Account, admin_spe
     if admin_spell.take_if(|spell| *spell < person.spell).is_none() {
         return effects;
     }
-    let notice = |kind: NoticeKind, message| kind.saying(message).about(label).caused_by(Cause::Subscription);
-    let message = format!("You are no longer an admin of the {label}, because your subscription ended.");
-    effects.audit(&person.uid, AuditKind::RoleRemoved.because(&message).about(label));
-    effects.notify(&person.uid, notice(NoticeKind::AdminRevoked, message).worded(Variant::Lapse));
+    let notice = NoticeText::AdminRevokedByLapse { asset: label }.notice().caused_by(Cause::Subscription);
+    effects.audit(&person.uid, AuditKind::RoleRemoved.because(&notice.message).about(label));
+    effects.notify(&person.uid, notice);
     if let Some(owner) = owner {
-        let message = format!("An admin of the {label} lost the role, because their subscription ended.");
-        effects.notify(owner, notice(NoticeKind::AdminLost, message).naming(&person.uid));
+        let notice = NoticeText::AdminLost { asset: label }.notice().caused_by(Cause::Subscription);
+        effects.notify(owner, notice.naming(&person.uid));
     }
     effects
 }

@@ -1,7 +1,7 @@
 //! The status gate: the first thing asked of a signed-in caller.
 
 use super::{Account, Status};
-use crate::{Decision, Reason};
+use crate::{Decision, Refuse};
 
 /// Who may call a function at all.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -24,12 +24,9 @@ impl Gate {
     pub fn admit(self, account: Option<&Account>, operator: bool) -> Decision {
         match account {
             Some(account) => self.admit_status(account.status())?,
-            None => Reason::NoAccount.unless(
-                self == Self::SignedIn || (self == Self::Operator && operator),
-                "You have no account yet. Finish signing up first.",
-            )?,
+            None => Refuse::SignUpFirst.unless(self == Self::SignedIn || (self == Self::Operator && operator))?,
         }
-        Reason::NotOperator.unless(self != Self::Operator || operator, "Only an operator can do this.")
+        Refuse::NotOperator.unless(self != Self::Operator || operator)
     }
 
     /// Whether a caller whom [`Gate::admit`] refuses may still hear an earlier call's result again. A deletion
@@ -39,22 +36,14 @@ impl Gate {
     }
 
     fn admit_status(self, status: Status) -> Decision {
-        let (reason, way_out, message) = match status {
+        let (is_way_out, refusal) = match status {
             Status::Active => return Ok(()),
             Status::Onboarding => {
-                (Reason::OnboardingRequired, Self::Onboarding, "Finish setting up your account first.")
+                (matches!(self, Self::Onboarding | Self::RequestDeletion), Refuse::OnboardingRequired)
             }
-            Status::Banned | Status::BannedFinal => {
-                (Reason::Banned, Self::RequestDeletion, "Your account is banned. Contact support if that seems wrong.")
-            }
-            Status::ToBeDeleted => (
-                Reason::PendingDeletion,
-                Self::CancelDeletion,
-                "You asked for your account to be deleted. To use it again, cancel the deletion while there is time.",
-            ),
+            Status::Banned | Status::BannedFinal => (self == Self::RequestDeletion, Refuse::Banned),
+            Status::ToBeDeleted => (self == Self::CancelDeletion, Refuse::PendingDeletion),
         };
-        let deletes_unfinished = self == Self::RequestDeletion && status == Status::Onboarding;
-        reason
-            .unless(self == way_out || deletes_unfinished || matches!(self, Self::AnyStatus | Self::SignedIn), message)
+        refusal.unless(is_way_out || matches!(self, Self::AnyStatus | Self::SignedIn))
     }
 }

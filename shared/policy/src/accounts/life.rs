@@ -4,12 +4,13 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::{Account, Ban};
+use crate::Refuse;
 use crate::effects::{AuditEntry, AuditKind, Task};
 use crate::limits::{ACCOUNT_DELETION_GRACE, FREE_SLOTS, UPSELL_WINDOW};
-use crate::messages::words;
+
 use crate::rides::{EndReason, RideList};
 use crate::values::LedgerKey;
-use crate::{Decision, Effect, Effects, Reason, Time, Uid};
+use crate::{Decision, Effect, Effects, Time, Uid};
 
 /// What is remembered of a UID or a sign-in identity, whatever becomes of its account.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
@@ -64,8 +65,7 @@ impl Account {
     /// Whether someone who signed in with `provider` may have an account. With none `allowed` by name, any may.
     pub fn may_create(provider: Option<&str>, allowed: &[String]) -> Decision {
         let listed = allowed.iter().any(|name| provider.is_some_and(|provider| name.eq_ignore_ascii_case(provider)));
-        let message = "You cannot create an account with this way of signing in. Choose another.";
-        Reason::SignInNotAllowed.unless(allowed.is_empty() || listed, message)
+        Refuse::SignInNotAllowed.unless(allowed.is_empty() || listed)
     }
 
     /// Records that an operator has looked at the account.
@@ -163,10 +163,7 @@ impl Account {
     /// A banned user cannot wind anything down, so their assets go with the account.
     pub fn may_request_deletion(&self, now: Time) -> Decision {
         let owns_nothing = self.groups.is_empty() && self.rides.pending(now) == 0;
-        Reason::OwnsAssets.unless(
-            owns_nothing || self.ban.is_some(),
-            "You still own a group or a ride that is not over. Transfer or delete it first, or let a started ride end.",
-        )
+        Refuse::OwnsAssets.unless(owns_nothing || self.ban.is_some())
     }
 
     pub fn request_deletion(&mut self, now: Time) -> Decision<Effects> {
@@ -181,13 +178,7 @@ impl Account {
     }
 
     pub fn may_cancel_deletion(&self, now: Time) -> Decision {
-        let message = || {
-            format!(
-                "Your account is being deleted. The {} in which to cancel are over.",
-                words::span(ACCOUNT_DELETION_GRACE)
-            )
-        };
-        Reason::GracePeriodOver.unless_with(!self.is_being_purged(now), message)
+        Refuse::DeletionIsFinal.unless(!self.is_being_purged(now))
     }
 
     pub fn cancel_deletion(&mut self, now: Time) -> Decision<Effects> {

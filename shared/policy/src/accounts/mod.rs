@@ -16,7 +16,7 @@ use crate::billing::{Entitlement, Lapse};
 use crate::limits::FREE_SLOTS;
 use crate::rides::{RideList, Session};
 use crate::values::LedgerKey;
-use crate::{GroupId, Reason, Refusal, Time, Uid};
+use crate::{GroupId, Refusal, Refuse, Time, Uid};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "snake_case")]
@@ -88,7 +88,7 @@ pub struct Account {
 impl Account {
     /// Also the answer about someone who is hidden.
     pub fn missing() -> Refusal {
-        Reason::NotFound.because("There is no such person.")
+        Refuse::NoSuchPerson.into()
     }
 
     /// A deletion request hides a ban, and a ban hides onboarding, so lifting one uncovers the next.
@@ -104,6 +104,11 @@ impl Account {
 
     pub fn is_active(&self) -> bool {
         self.status() == Status::Active
+    }
+
+    /// Everything that is pushed is about a ride, a group or a buddy, which only an active user can open.
+    pub fn gets_pushes(&self) -> bool {
+        self.is_active()
     }
 
     /// Whether the user appears in other people's lists.

@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::limits::CLOCK_SKEW;
 use crate::values::Span;
-use crate::{Decision, Reason, Refusal, Time};
+use crate::{Decision, Refuse, Time};
 
 const HOUR: Span = Span::hours(1);
 
@@ -31,7 +31,7 @@ impl Rate {
         if spent <= empty {
             return Ok(spent);
         }
-        Err(Reason::RateLimited.because("You are doing that too quickly. Wait a moment.").until(spent, empty))
+        Err(Refuse::TooQuick.until(spent, empty))
     }
 }
 
@@ -71,8 +71,7 @@ impl Tally {
         }
         if self.uses.len() >= most.0 as usize {
             let oldest = self.uses.iter().map(|counted| counted.at).min().unwrap_or(now);
-            let refusal = Reason::RateLimited.because("You have tried that too often. Try again later.");
-            return Err(refusal.until(oldest + HOUR, now));
+            return Err(Refuse::TooOften.until(oldest + HOUR, now));
         }
         self.uses.push(Use { at: now, name: name.map(str::to_owned) });
         Ok(())
@@ -81,12 +80,5 @@ impl Tally {
     /// When it will hold nothing that counts.
     pub fn empty_at(&self) -> Option<Time> {
         self.uses.iter().map(|counted| counted.at + HOUR).max()
-    }
-}
-
-impl Refusal {
-    pub(crate) fn until(self, allowed_at: Time, now: Time) -> Self {
-        let millis = u64::try_from(allowed_at.millis() - now.millis()).unwrap_or(0);
-        Self { retry_after_seconds: Some(millis.div_ceil(1_000)), ..self }
     }
 }

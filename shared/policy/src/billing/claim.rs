@@ -1,7 +1,7 @@
 //! Whose a subscription is.
 
 use super::{Lookup, StoreName, Subscription, SubscriptionState};
-use crate::{Account, Decision, Reason, Time, Uid};
+use crate::{Account, Decision, Refuse, Time, Uid};
 
 /// The existing accounts that have some claim to a subscription.
 #[derive(Clone, Copy, Debug, Default)]
@@ -93,7 +93,7 @@ pub fn aliases_to_refresh(records: &[Subscription], accounts: &[Account], now: T
 }
 
 pub(super) fn belongs_to_another(allowed: bool) -> Decision {
-    Reason::PurchaseBelongsToAnother.unless(allowed, "This purchase belongs to another account.")
+    Refuse::PurchaseBelongsToAnother.unless(allowed)
 }
 
 pub(super) fn share_identity(one: &Account, other: &Account) -> bool {

@@ -8,7 +8,7 @@ use crate::effects::assets::{Demise, frozen, restored};
 use crate::effects::{Audience, AuditKind, Task};
 use crate::groups::{Group, GroupBook};
 use crate::limits::{HANDOFF, LAPSE_DELETION, RECHECK_INTERVAL};
-use crate::messages::{Cause, Notice, NoticeKind, Variant, words};
+use crate::messages::{Cause, Notice, NoticeText};
 use crate::rides::Ride;
 use crate::values::Label;
 use crate::{Account, Effects, Time};
@@ -70,15 +70,13 @@ impl Account {
 
     /// The last slot has been spent during the handoff, so the owner too is told of each ride that will now freeze.
     pub fn put_rides_at_risk(&self, rides: &mut [Ride], now: Time) -> Effects {
+        if !self.has_rides_at_risk(now) {
+            return Effects::none();
+        }
         let mut effects = self.threaten(rides, now);
-        for (ride, deadlines) in
-            rides.iter().filter_map(|ride| Some((ride, ride.threat()?))).filter(|_| self.has_rides_at_risk(now))
-        {
-            let label = ride.label();
-            let message = format!(
-                "You have used your last free ride, so your {label} will freeze unless you transfer it or subscribe again."
-            );
-            let notice = NoticeKind::HandoffStarted.saying(message).about(&label).worded(Variant::ForOwner);
+        for ride in rides {
+            let Some(deadlines) = ride.threat() else { continue };
+            let notice = NoticeText::OwnHandoffStarted { asset: &ride.label() }.notice();
             effects.notify(&self.uid, notice.due(deadlines.freeze_at).caused_by(Cause::Subscription));
         }
         effects
@@ -214,28 +212,18 @@ impl Holdings {
 }
 
 fn lapse_notice(has_groups: bool, has_rides: bool) -> Notice {
-    let (variant, at_risk) = match (has_groups, has_rides) {
-        (false, false) => {
-            let message = "Your subscription has ended. You can subscribe again at any time.";
-            return NoticeKind::SubscriptionLapsed.saying(message).worded(Variant::NothingAtRisk);
-        }
-        (true, false) => (Variant::GroupsAtRisk, "groups"),
-        (false, true) => (Variant::RidesAtRisk, "rides"),
-        (true, true) => (Variant::GroupsAndRidesAtRisk, "groups and rides"),
+    let text = match (has_groups, has_rides) {
+        (false, false) => NoticeText::LapsedWithNothingAtRisk,
+        (true, false) => NoticeText::LapsedWithGroups,
+        (false, true) => NoticeText::LapsedWithRides,
+        (true, true) => NoticeText::LapsedWithGroupsAndRides,
     };
-    let handoff = words::span(HANDOFF);
-    let message = format!(
-        "Your subscription has ended. Transfer your {at_risk} within {handoff}, or subscribe again, to keep them from freezing."
-    );
-    NoticeKind::SubscriptionLapsed.saying(message).worded(variant)
+    text.notice()
 }
 
 fn handoff_started(label: &Label, deadlines: Deadlines) -> Effects {
-    let message = format!(
-        "The owner of the {label} no longer subscribes. It will freeze unless they transfer it or subscribe again."
-    );
-    let notice = NoticeKind::HandoffStarted.saying(message).about(label).due(deadlines.freeze_at);
+    let notice = NoticeText::HandoffStarted { asset: label }.notice().due(deadlines.freeze_at);
     let mut effects = Effects::none();
-    effects.announce(label, Audience::Admins, None, notice.worded(Variant::ForOthers).caused_by(Cause::Subscription));
+    effects.announce(label, Audience::Admins, None, notice.caused_by(Cause::Subscription));
     effects
 }

@@ -7,7 +7,7 @@ use crate::billing::{Departure, Reference, StoreName};
 use crate::limits::UNSEEN_PURCHASE_WAIT;
 use crate::messages::Notice;
 use crate::values::{NoticeId, ReportId, SubscriptionKey};
-use crate::{Asset, GroupId, OfferId, RideId, Time, Uid};
+use crate::{Account, Asset, GroupId, OfferId, RideId, Time, Uid};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "camelCase")]
@@ -195,5 +195,12 @@ impl Task {
             | Self::Backfill { .. }
             | Self::AcknowledgePurchase { .. } => Vec::new(),
         }
+    }
+}
+
+impl Audience {
+    /// Whether an announcement reaches a rider or member who holds this admin grant, or none.
+    pub fn includes(self, person: &Account, admin_spell: Option<u32>, now: Time) -> bool {
+        !person.is_being_purged(now) && (self == Self::Everyone || person.works_as_admin(admin_spell, now))
     }
 }

@@ -2,14 +2,14 @@
 
 use super::GroupScene;
 use crate::effects::{Audience, AuditKind};
-use crate::messages::{Notice, NoticeKind, Variant};
+use crate::messages::{Notice, NoticeText};
 use crate::rides::Ride;
-use crate::{Decision, Effects, Reason, Refusal};
+use crate::{Decision, Effects, Refusal, Refuse};
 
 impl Ride {
     /// Why a ride that the caller can see, and that is in no group of theirs, cannot be detached.
     pub fn not_theirs_to_detach() -> Refusal {
-        Reason::NotAdmin.because("Only the owner and admins of a ride's group can detach it.")
+        Refuse::OnlyGroupAdminsDetach.into()
     }
 }
 
@@ -34,29 +34,15 @@ impl GroupScene {
         ride.detached = true;
         self.book.rides.remove(&ride.id);
         let (label, group, mut effects) = (ride.label(), self.group.label(), Effects::none());
-        let notice = |variant, message: String| {
-            let notice = NoticeKind::RideDetached.saying(message).about(&label).worded(variant);
-            Notice { group_title: Some(group.name.clone()), ..notice }
-        };
-        let news = match owner_removed {
-            true => notice(
-                Variant::OwnerRemoved,
-                format!(
-                    "The {label} is no longer part of the {group}, because its owner is no longer in the group. Only its riders can see it."
-                ),
-            ),
-            false => notice(
-                Variant::ByGroup,
-                format!("The {label} has been taken out of the {group}. Only its riders can see it."),
-            ),
-        };
-        let removed = ride.owner_uid.as_ref().filter(|_| owner_removed);
+        let notice = |text: NoticeText| Notice { group_title: Some(group.name.clone()), ..text.notice() };
+        let news = notice(match owner_removed {
+            true => NoticeText::RideDetachedWithOwner { asset: &label, group: &group },
+            false => NoticeText::RideDetachedByGroup { asset: &label, group: &group },
+        });
+        let removed = if owner_removed { ride.owner_uid.as_ref() } else { None };
         effects.announce(&label, Audience::Everyone, removed, news.clone());
         if let Some(owner) = removed {
-            let message = format!(
-                "Your {label} is no longer part of the {group}, because you are no longer in the group. Only its riders can see it."
-            );
-            effects.notify(owner, notice(Variant::YouWereRemoved, message));
+            effects.notify(owner, notice(NoticeText::OwnRideDetached { asset: &label, group: &group }));
         }
         if let Some(owner) = &ride.owner_uid {
             effects.audit(owner, AuditKind::RideDetached.because(news.message).about(&label).done_by(&self.caller.uid));

@@ -4,14 +4,15 @@ use super::{
     Group, GroupBook, GroupScene, GroupSettings, GroupType, InviteCode, Membership, OwnerSettingChanges, OwnerSettings,
     Standing,
 };
+use crate::Refuse;
 use crate::accounts::set_admin;
 use crate::effects::Task;
 use crate::effects::assets::{Demise, deleted};
 use crate::limits::GROUPS_PER_OWNER;
-use crate::messages::upsell_unless;
+
 use crate::rides::RideList;
 use crate::values::{Entropy, Place};
-use crate::{Account, Decision, Effects, GroupId, Reason, Time};
+use crate::{Account, Decision, Effects, GroupId, Time};
 
 #[derive(Clone, Debug)]
 pub struct GroupDraft {
@@ -34,7 +35,7 @@ pub struct GroupChanges {
 
 impl Account {
     pub fn may_create_group(&self, now: Time) -> Decision {
-        upsell_unless(self.is_subscriber(now), "Subscribe to create a group.")?;
+        Refuse::SubscribeToCreateGroup.unless(self.is_subscriber(now))?;
         self.has_room_for_group()
     }
 
@@ -67,13 +68,12 @@ impl Account {
     }
 
     pub(crate) fn has_room_for_group(&self) -> Decision {
-        let message = || format!("You already own {GROUPS_PER_OWNER} groups. Transfer or delete one first.");
-        Reason::GroupLimit.unless_with(self.groups.len() < GROUPS_PER_OWNER, message)
+        Refuse::TooManyOwnedGroups.unless(self.groups.len() < GROUPS_PER_OWNER)
     }
 
     /// Whether the caller's user type lets them be an admin of anything.
     pub fn may_become_admin(&self, now: Time) -> Decision {
-        upsell_unless(self.is_subscriber(now), "Subscribe to become an admin.")
+        Refuse::SubscribeToBecomeAdmin.unless(self.is_subscriber(now))
     }
 }
 
@@ -114,7 +114,7 @@ impl GroupScene {
         self.may_wind_down()?;
         let (person, membership) = member
             .filter(|(person, membership)| membership.is_member() && person.uid != self.group.owner_uid)
-            .ok_or_else(|| Reason::RecipientNotEligible.because("Choose another member of the group."))?;
+            .ok_or(Refuse::AdminMustBeMember)?;
         let label = self.group.label();
         let mut effects = set_admin(&label, &self.caller.uid, person, &mut membership.admin_spell, admin, self.now)?;
         if !admin {
@@ -126,7 +126,7 @@ impl GroupScene {
     /// Whether the owner could make the caller an admin.
     pub fn may_become_admin(&self) -> Decision {
         self.is_member()?;
-        Reason::RecipientNotEligible.unless(!self.is_owner(), "You own this group.")?;
+        Refuse::AlreadyGroupOwner.unless(!self.is_owner())?;
         self.caller.may_become_admin(self.now)
     }
 }

@@ -6,9 +6,9 @@ use serde::Serialize;
 use super::{Group, GroupBook, GroupScene, Membership, Standing};
 use crate::effects::{Audience, Task};
 use crate::limits::OPEN_JOIN_REQUESTS;
-use crate::messages::NoticeKind;
+use crate::messages::NoticeText;
 use crate::rides::{Ride, Seat};
-use crate::{Account, Decision, Effects, Reason, Time};
+use crate::{Account, Decision, Effects, Refuse, Time};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, JsonSchema)]
 #[serde(rename_all = "snake_case")]
@@ -25,8 +25,7 @@ impl GroupScene {
             return Ok(Joined::Member);
         }
         let has_room = self.membership.standing == Standing::Requested || self.book.open_requests < OPEN_JOIN_REQUESTS;
-        let message = || format!("This group has {OPEN_JOIN_REQUESTS} join requests waiting. Try again later.");
-        Reason::RateLimited.unless_with(has_room, message)?;
+        Refuse::TooManyJoinRequests.unless(has_room)?;
         Ok(Joined::Requested)
     }
 
@@ -36,9 +35,7 @@ impl GroupScene {
         let mut effects = Effects::none();
         if joined == Joined::Requested && self.membership.standing != standing {
             let label = self.group.label();
-            let notice = NoticeKind::JoinRequested
-                .saying(format!("Someone asked to join the {label}. You can approve or decline."));
-            let notice = notice.about(&label).naming(&self.caller.uid);
+            let notice = NoticeText::JoinRequested { asset: &label }.notice().naming(&self.caller.uid);
             effects.notify(&self.group.owner_uid, notice.clone());
             effects.announce(&label, Audience::Admins, None, notice);
         }
@@ -48,8 +45,7 @@ impl GroupScene {
 
     pub fn may_cancel_request(&self) -> Decision {
         self.in_service()?;
-        Reason::NotFound
-            .unless(self.membership.standing == Standing::Requested, "You have not asked to join this group.")
+        Refuse::NoOwnJoinRequest.unless(self.membership.standing == Standing::Requested)
     }
 
     pub fn cancel_request(&mut self) -> Decision {
@@ -62,16 +58,14 @@ impl GroupScene {
         self.may_administer()?;
         let (person, request) = asker
             .filter(|(person, request)| request.standing == Standing::Requested && person.is_listed())
-            .ok_or_else(|| Reason::NotFound.because("That person has not asked to join."))?;
+            .ok_or(Refuse::NoSuchJoinRequest)?;
         let mut effects = Effects::none();
         if approve {
             if std::mem::take(&mut request.removed) {
                 effects.run(Task::RestoreSeats { group_id: self.group.id.clone(), uid: person.uid.clone() });
             }
             request.seats_marked = false;
-            let label = self.group.label();
-            let notice = NoticeKind::JoinApproved.saying(format!("You are now a member of the {label}."));
-            effects.notify(&person.uid, notice.about(&label));
+            effects.notify(&person.uid, NoticeText::JoinApproved { asset: &self.group.label() }.notice());
         }
         request.move_to(if approve { Standing::Member } else { Standing::Outside }, &mut self.group, &mut self.book);
         Ok(effects)
@@ -84,8 +78,7 @@ impl GroupScene {
             self.may_read()?;
         }
         self.is_member()?;
-        Reason::OwnerCannotLeave
-            .unless(!self.is_owner(), "You own this group, so you cannot leave it. Transfer or delete it instead.")
+        Refuse::GroupOwnerCannotLeave.unless(!self.is_owner())
     }
 
     /// `seats` are the caller's on the rides in the group's book.

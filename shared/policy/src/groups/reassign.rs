@@ -3,8 +3,8 @@
 use super::{Group, Membership};
 use crate::effects::AuditKind;
 use crate::effects::assets::restored;
-use crate::messages::{Cause, NoticeKind, Variant};
-use crate::{Account, Decision, Effects, Reason, Time, Uid};
+use crate::messages::{Cause, NoticeText};
+use crate::{Account, Decision, Effects, Refuse, Time, Uid};
 
 #[derive(Clone, Debug)]
 pub struct Reassignment {
@@ -19,20 +19,19 @@ impl Reassignment {
     /// A frozen group thaws. The former owner stays as a plain member.
     pub fn carry_out(&mut self, operator: &Uid, now: Time) -> Decision<Effects> {
         let Self { group, owner, membership, .. } = self;
-        Reason::OwnerNotBanned.unless(owner.ban.is_some(), "Only a banned owner's group can be reassigned.")?;
+        Refuse::OwnerNotBanned.unless(owner.ban.is_some())?;
         let recipient = (self.recipient.as_mut())
             .filter(|person| membership.is_member() && person.is_active() && person.is_subscriber(now))
-            .ok_or_else(|| Reason::RecipientNotEligible.because("Choose a member who is active and subscribed."))?;
+            .ok_or(Refuse::NewOwnerNotEligible)?;
         let has_room = recipient.has_room_for_group().is_ok();
-        Reason::RecipientNotEligible.unless(has_room, "That member already owns as many groups as one person can.")?;
+        Refuse::NewOwnerHasTooManyGroups.unless(has_room)?;
 
         let (label, mut effects) = (group.label(), Effects::none());
         if group.is_frozen(now) {
             effects.merge(restored(&label, &owner.uid, Cause::Activity));
         }
         group.hand_over(owner, recipient, membership);
-        let notice = NoticeKind::TransferAccepted.saying(format!("Support has made you the owner of the {label}."));
-        effects.notify(&recipient.uid, notice.about(&label).worded(Variant::BySupport));
+        effects.notify(&recipient.uid, NoticeText::Reassigned { asset: &label }.notice());
         for (party, deed) in [(&owner.uid, "from this user, who is banned"), (&recipient.uid, "to this user")] {
             let entry = AuditKind::OwnershipTransferred.because(format!("An operator reassigned the {label} {deed}."));
             effects.audit(party, entry.about(&label).done_by(operator));

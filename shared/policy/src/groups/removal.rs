@@ -2,9 +2,9 @@
 
 use super::{GroupRole, GroupScene, Membership, Standing};
 use crate::effects::AuditKind;
-use crate::messages::NoticeKind;
+use crate::messages::NoticeText;
 use crate::rides::{EndReason, Ride, Seat};
-use crate::{Account, Decision, Effects, Reason};
+use crate::{Account, Decision, Effects, Refuse};
 
 impl GroupScene {
     /// `seats` are the member's on the rides in the group's book.
@@ -24,19 +24,14 @@ impl GroupScene {
         bar: bool,
     ) -> Decision<Effects> {
         self.may_administer()?;
-        let not_a_member = || Reason::RecipientNotEligible.because("That person is not a member of the group.");
-        let (person, membership) = member.ok_or_else(not_a_member)?;
+
+        let (person, membership) = member.ok_or(Refuse::PersonIsNotMember)?;
         let was_there = membership.is_member() || self.keeps_a_ride(person, seats);
-        if !was_there && (!bar || person.is_being_purged(self.now)) {
-            return Err(not_a_member());
-        }
+        Refuse::PersonIsNotMember.unless(was_there || (bar && !person.is_being_purged(self.now)))?;
         let role = self.group.role_of(person, membership, self.now);
         let outranked = self.is_owner() || matches!(role, None | Some(GroupRole::Member));
-        Reason::NotOwner.unless(outranked, "An admin cannot remove the owner or another admin.")?;
-        Reason::OwnerCannotLeave.unless(
-            role != Some(GroupRole::Owner),
-            "You own this group, so you cannot leave it. Transfer or delete it instead.",
-        )?;
+        Refuse::AdminCannotRemoveAdmin.unless(outranked)?;
+        Refuse::GroupOwnerCannotLeave.unless(role != Some(GroupRole::Owner))?;
 
         let mut effects = membership.depart(person, &mut self.group, &mut self.book, seats, self.now);
         // An earlier release's removal stays unmarked, since it may have left seats on rides detached since.
@@ -55,9 +50,9 @@ impl GroupScene {
         }
         if was_there {
             let label = self.group.label();
-            let message = format!("You were removed from the {label}.");
-            effects.notify(&person.uid, NoticeKind::MemberRemoved.saying(&message).about(&label));
-            let entry = AuditKind::MemberRemoved.because(message).about(&label);
+            let notice = NoticeText::MemberRemoved { asset: &label }.notice();
+            effects.notify(&person.uid, notice.clone());
+            let entry = AuditKind::MemberRemoved.because(notice.message).about(&label);
             effects.audit(&person.uid, entry.done_by(&self.caller.uid));
         }
         if bar {
@@ -75,7 +70,7 @@ impl GroupScene {
         self.may_administer()?;
         let (person, request) = asker
             .filter(|(person, request)| !request.is_member() && !person.is_being_purged(self.now))
-            .ok_or_else(|| Reason::NotFound.because("That person has not asked to join."))?;
+            .ok_or(Refuse::NoSuchJoinRequest)?;
         if self.keeps_a_ride(person, seats) {
             return self.remove_or_bar(Some((person, request)), seats, true);
         }

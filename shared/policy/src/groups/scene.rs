@@ -1,7 +1,7 @@
 //! A caller before a group that they may see.
 
 use super::{Group, GroupBook, GroupRole, GroupType, InviteCode, Membership, Standing};
-use crate::{Account, Decision, Reason, Refusal, Time, Uid};
+use crate::{Account, Decision, Refusal, Refuse, Time, Uid};
 
 #[derive(Clone, Debug)]
 pub struct GroupScene {
@@ -19,7 +19,7 @@ impl Group {
 
     /// Also the answer about a group that is hidden.
     pub fn missing() -> Refusal {
-        Reason::NotFound.because("There is no such group.")
+        Refuse::NoSuchGroup.into()
     }
 }
 
@@ -109,12 +109,10 @@ impl GroupScene {
         self.in_service()?;
         let subscribed = self.caller.is_subscriber(self.now);
         let manages = matches!(self.role(), Some(GroupRole::Owner | GroupRole::Admin));
-        let message = match manages {
-            true => "Running a group needs a subscription.",
-            false => "Only the group's owner and admins can do this, and they need a subscription.",
-        };
-        Reason::SubscriptionRequired.unless(subscribed, message)?;
-        Reason::NotAdmin.unless(manages, "Only the group's owner and admins can do this.")
+        let unsubscribed =
+            if manages { Refuse::GroupAdminNeedsSubscription } else { Refuse::NotGroupAdminOrSubscriber };
+        unsubscribed.unless(subscribed)?;
+        Refuse::NotGroupAdmin.unless(manages)
     }
 
     /// Winding down: managing admins and transferring. The owner may, subscribed or not, frozen or not.
@@ -125,7 +123,7 @@ impl GroupScene {
 
     pub fn may_delete(&self) -> Decision {
         self.may_read()?;
-        Reason::NotOwner.unless(self.is_owner(), "Only the group's owner can do this.")
+        Refuse::NotGroupOwner.unless(self.is_owner())
     }
 
     pub(crate) fn is_owner(&self) -> bool {
@@ -133,7 +131,7 @@ impl GroupScene {
     }
 
     pub(crate) fn is_member(&self) -> Decision {
-        Reason::NotMember.unless(self.membership.is_member(), "You are not a member of this group.")
+        Refuse::NotMember.unless(self.membership.is_member())
     }
 
     pub(crate) fn in_service(&self) -> Decision {
@@ -142,15 +140,11 @@ impl GroupScene {
     }
 
     pub(crate) fn not_taken_down(&self) -> Decision {
-        Reason::TakenDown
-            .unless(!self.group.taken_down, "This group has been taken down. Contact support if that seems wrong.")
+        Refuse::GroupTakenDown.unless(!self.group.taken_down)
     }
 
     fn not_frozen(&self) -> Decision {
-        let message = match self.is_owner() {
-            true => "Your group is frozen. Subscribe again or transfer it.",
-            false => "This group is frozen until its owner subscribes again or transfers it.",
-        };
-        Reason::Frozen.unless(!self.group.is_frozen(self.now), message)
+        let frozen = if self.is_owner() { Refuse::OwnGroupFrozen } else { Refuse::GroupFrozen };
+        frozen.unless(!self.group.is_frozen(self.now))
     }
 }

@@ -4,7 +4,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::Group;
-use crate::{Decision, Reason};
+use crate::{Decision, Refuse};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "camelCase")]
@@ -58,22 +58,10 @@ impl Group {
         let allowed = self.owner_settings;
         let same_settings =
             (self.kind, &self.base_location, self.settings) == (changed.kind, &changed.base_location, changed.settings);
-        [
-            (changed.owner_settings == allowed, "Only the group's owner can change that setting."),
-            (
-                allowed.admins_can_change_name || changed.name == self.name,
-                "Only the group's owner can change its name.",
-            ),
-            (
-                allowed.admins_can_change_description || changed.description == self.description,
-                "Only the group's owner can change its description.",
-            ),
-            (
-                allowed.admins_can_change_settings || same_settings,
-                "Only the group's owner can change its type, base or settings.",
-            ),
-        ]
-        .into_iter()
-        .try_for_each(|(allowed, message)| Reason::NotOwner.unless(allowed, message))
+        Refuse::OnlyOwnerChangesSetting.unless(changed.owner_settings == allowed)?;
+        Refuse::OnlyOwnerChangesName.unless(allowed.admins_can_change_name || changed.name == self.name)?;
+        Refuse::OnlyOwnerChangesDescription
+            .unless(allowed.admins_can_change_description || changed.description == self.description)?;
+        Refuse::OnlyOwnerChangesSetup.unless(allowed.admins_can_change_settings || same_settings)
     }
 }

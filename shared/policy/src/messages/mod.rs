@@ -1,9 +1,13 @@
-//! Refusals and notices.
+//! Refusals and notices, and the catalogue of their texts. No other module words one.
 
-mod notices;
+mod notice;
+mod notice_catalogue;
+pub(crate) mod phrases;
 mod refusal;
-pub(crate) mod words;
+mod refusal_catalogue;
 
-pub use notices::{Cause, Notice, NoticeKind, Variant};
+pub use notice::{Cause, Notice, NoticeKind, RideField, Variant};
+pub(crate) use notice_catalogue::NoticeText;
+pub use notice_catalogue::notice_catalogue;
 pub use refusal::{Decision, Reason, Refusal};
-pub(crate) use refusal::{upsell_unless, valid, valid_with};
+pub use refusal_catalogue::{Reader, Refuse};

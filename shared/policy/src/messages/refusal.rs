@@ -5,6 +5,9 @@ use std::borrow::Cow;
 use schemars::JsonSchema;
 use serde::Serialize;
 
+use super::Refuse;
+use crate::Time;
+
 pub type Decision<T = ()> = Result<T, Refusal>;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, JsonSchema)]
@@ -64,37 +67,15 @@ pub struct Refusal {
     pub retry_after_seconds: Option<u64>,
 }
 
-impl Reason {
-    pub fn because(self, message: impl Into<Cow<'static, str>>) -> Refusal {
-        Refusal { reason: self, upsell: false, field: None, message: message.into(), retry_after_seconds: None }
+impl Refuse<'_> {
+    /// Refuses in these words unless `allowed`.
+    pub fn unless(self, allowed: bool) -> Decision {
+        if allowed { Ok(()) } else { Err(self.into()) }
     }
 
-    /// Refuses with this reason unless `allowed`.
-    pub fn unless(self, allowed: bool, message: &'static str) -> Decision {
-        if allowed { Ok(()) } else { Err(self.because(message)) }
+    /// The refusal of a rate that will allow the same call at `allowed_at`.
+    pub(crate) fn until(self, allowed_at: Time, now: Time) -> Refusal {
+        let millis = u64::try_from(allowed_at.millis() - now.millis()).unwrap_or(0);
+        Refusal { retry_after_seconds: Some(millis.div_ceil(1_000)), ..self.into() }
     }
-
-    /// As [`Reason::unless`], for a message that costs something to put together.
-    pub(crate) fn unless_with(self, allowed: bool, message: impl FnOnce() -> String) -> Decision {
-        if allowed { Ok(()) } else { Err(self.because(message())) }
-    }
-}
-
-impl Refusal {
-    /// `problem` continues a sentence that begins with the field's name.
-    pub fn invalid(field: &str, problem: &str) -> Self {
-        Self { field: Some(field.to_owned()), ..Reason::InvalidArgument.because(format!("{field} {problem}.")) }
-    }
-}
-
-pub(crate) fn valid(allowed: bool, field: &str, problem: &str) -> Decision {
-    if allowed { Ok(()) } else { Err(Refusal::invalid(field, problem)) }
-}
-
-pub(crate) fn valid_with(allowed: bool, field: &str, problem: impl FnOnce() -> String) -> Decision {
-    if allowed { Ok(()) } else { Err(Refusal::invalid(field, &problem())) }
-}
-
-pub(crate) fn upsell_unless(allowed: bool, message: &'static str) -> Decision {
-    Reason::SubscriptionRequired.unless(allowed, message).map_err(|refusal| Refusal { upsell: true, ..refusal })
 }

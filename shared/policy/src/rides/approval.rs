@@ -5,8 +5,8 @@ use serde::{Deserialize, Serialize};
 
 use super::{Ride, RideScene, Rsvp, Seat};
 use crate::effects::{Audience, Task};
-use crate::messages::NoticeKind;
-use crate::{Account, Decision, Effects, Reason};
+use crate::messages::NoticeText;
+use crate::{Account, Decision, Effects, Refuse};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 pub struct Waiting {
@@ -21,9 +21,8 @@ impl RideScene {
         let mut effects = Effects::none();
         if self.seat.waiting.replace(Waiting { answer, round: self.ride.approval_round }).is_none() {
             let label = self.ride.label();
-            let notice = NoticeKind::RsvpRequested
-                .saying(format!("Someone asked to join the {label}. You can approve or decline."));
-            effects.announce(&label, Audience::Managers, None, notice.about(&label).naming(&self.caller.uid));
+            let notice = NoticeText::RsvpRequested { asset: &label }.notice();
+            effects.announce(&label, Audience::Managers, None, notice.naming(&self.caller.uid));
         }
         effects
     }
@@ -52,7 +51,7 @@ impl RideScene {
         let took_it_back = |seat: &Seat| !approve && seat.number.is_some() && !seat.is_going() && !seat.barred;
         let (_, seat) = asker
             .filter(|(person, seat)| (seat.waiting.is_some() || took_it_back(seat)) && person.is_listed())
-            .ok_or_else(|| Reason::NotFound.because("That person is not waiting for an answer."))?;
+            .ok_or(Refuse::NoSuchRsvpRequest)?;
         Ok(if approve { self.ride.approve(seat) } else { self.ride.bar(seat, &self.caller.uid) })
     }
 }
@@ -98,9 +97,8 @@ impl Ride {
 
     fn approve(&self, seat: &mut Seat) -> Effects {
         seat.rsvp = seat.waiting.take().map(|waiting| waiting.answer);
-        let (label, mut effects) = (self.label(), Effects::none());
-        let notice = NoticeKind::RsvpApproved.saying(format!("You have a place in the {label}."));
-        effects.notify(&seat.uid, notice.about(&label));
+        let mut effects = Effects::none();
+        effects.notify(&seat.uid, NoticeText::RsvpApproved { asset: &self.label() }.notice());
         effects
     }
 }

@@ -2,8 +2,8 @@
 
 use super::{EndReason, Ride, RideRole, RideScene, Seat};
 use crate::effects::AuditKind;
-use crate::messages::NoticeKind;
-use crate::{Account, Decision, Effects, Reason, Uid};
+use crate::messages::NoticeText;
+use crate::{Account, Decision, Effects, Refuse, Uid};
 
 impl RideScene {
     /// Neither a freeze nor a takedown stands in the way.
@@ -18,19 +18,11 @@ impl RideScene {
         let (person, seat) =
             rider.filter(|(person, _)| !person.is_being_purged(self.now)).ok_or_else(Account::missing)?;
         let role = self.ride.role_of(person, seat, self.now);
-        Reason::NotOwner.unless(
-            self.is_owner() || role == RideRole::Participant,
-            "An admin cannot remove the owner or another admin.",
-        )?;
-        Reason::OwnerCannotLeave.unless(
-            role != RideRole::Owner,
-            "You own this ride, so you cannot leave it. Until it starts, you can transfer or delete it.",
-        )?;
+        Refuse::AdminCannotRemoveAdmin.unless(self.is_owner() || role == RideRole::Participant)?;
+        Refuse::RideOwnerCannotLeave.unless(role != RideRole::Owner)?;
         let mut effects = self.ride.revoke_voided_grant(person, seat);
         if seat.hears_news() {
-            let label = self.ride.label();
-            let notice = NoticeKind::ParticipantRemoved.saying(format!("You were removed from the {label}."));
-            effects.notify(&person.uid, notice.about(&label));
+            effects.notify(&person.uid, NoticeText::ParticipantRemoved { asset: &self.ride.label() }.notice());
         }
         if !seat.barred {
             effects.merge(person.put_off(seat, EndReason::Removed, self.now));

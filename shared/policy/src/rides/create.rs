@@ -1,14 +1,15 @@
 //! Creating a ride, alone or in a group.
 
 use super::{Ride, RideScene, Rsvp, Seat};
+use crate::Refuse;
 use crate::groups::GroupScene;
 use crate::limits::{
     DEFAULT_RIDERS, MOST_RIDERS, PENDING_RIDES_PER_GROUP, PENDING_RIDES_PER_OWNER, RIDE_LENGTH, RIDE_START_AHEAD,
     RIDE_START_PAST, STOPS,
 };
-use crate::messages::{upsell_unless, valid, valid_with, words};
+
 use crate::values::{Entropy, Place};
-use crate::{Account, Decision, GroupId, Reason, RideId, Time};
+use crate::{Account, Decision, GroupId, RideId, Time};
 
 /// A ride to be. `P` is a [`Place`] once any favorites among the places have been looked up.
 #[derive(Clone, Debug)]
@@ -47,30 +48,26 @@ impl<P> RideDraft<P> {
 
 pub(super) fn valid_start(start_at: Time, now: Time) -> Decision {
     let allowed = now - RIDE_START_PAST..=now + RIDE_START_AHEAD;
-    valid_with(allowed.contains(&start_at), "startAt", || {
-        format!("must lie between {} ago and {} ahead", words::span(RIDE_START_PAST), words::span(RIDE_START_AHEAD))
-    })
+    Refuse::StartOutOfRange.unless(allowed.contains(&start_at))
 }
 
 pub(super) fn valid_end(start_at: Time, end_at: Time, now: Time) -> Decision {
-    valid(end_at > start_at.max(now), "endAt", "must be in the future and after startAt")?;
-    valid_with(end_at <= start_at + RIDE_LENGTH, "endAt", || {
-        format!("must be at most {} after startAt", words::span(RIDE_LENGTH))
-    })
+    Refuse::EndTooEarly.unless(end_at > start_at.max(now))?;
+    Refuse::EndTooLate.unless(end_at <= start_at + RIDE_LENGTH)
 }
 
 pub(super) fn valid_stops(count: usize) -> Decision {
-    valid_with(count <= STOPS, "stops", || format!("can hold at most {STOPS} places"))
+    Refuse::TooManyStops.unless(count <= STOPS)
 }
 
 pub(super) fn valid_max_riders(max_riders: Option<u32>) -> Decision {
     let allowed = max_riders.is_none_or(|most| (1..=MOST_RIDERS).contains(&most));
-    valid_with(allowed, "maxRiders", || format!("must be from 1 to {}", words::count(MOST_RIDERS)))
+    Refuse::MaxRidersOutOfRange.unless(allowed)
 }
 
 impl Account {
     pub fn may_create_ride(&self, now: Time) -> Decision {
-        upsell_unless(self.is_subscriber(now), "Subscribe to create rides.")?;
+        Refuse::SubscribeToCreateRide.unless(self.is_subscriber(now))?;
         self.has_room_for_ride(now)
     }
 
@@ -81,9 +78,7 @@ impl Account {
     }
 
     pub(crate) fn has_room_for_ride(&self, now: Time) -> Decision {
-        let message =
-            || format!("You already own {PENDING_RIDES_PER_OWNER} rides. Transfer or delete one, or let one end.");
-        Reason::OwnerRideCap.unless_with(self.rides.pending(now) < PENDING_RIDES_PER_OWNER, message)
+        Refuse::TooManyOwnedRides.unless(self.rides.pending(now) < PENDING_RIDES_PER_OWNER)
     }
 
     pub(crate) fn take_ride(&mut self, ride: &Ride, now: Time) {
@@ -100,14 +95,9 @@ impl GroupScene {
         let allowed = self.group.settings.members_can_create_rides
             || self.is_owner()
             || self.caller.holds_grant(self.membership.admin_spell);
-        Reason::GroupForbidsRides.unless(allowed, "Only the owner and admins can create rides in this group.")?;
+        Refuse::GroupForbidsRides.unless(allowed)?;
         self.caller.may_create_ride(self.now)?;
-        let has_room = self.book.rides.pending(self.now) < PENDING_RIDES_PER_GROUP;
-        Reason::GroupRideCap.unless_with(has_room, || {
-            format!(
-                "This group already has {PENDING_RIDES_PER_GROUP} rides that are not over. Try again when one ends."
-            )
-        })
+        Refuse::TooManyGroupRides.unless(self.book.rides.pending(self.now) < PENDING_RIDES_PER_GROUP)
     }
 
     pub fn create_ride(&mut self, draft: RideDraft, entropy: Entropy) -> Decision<RideScene> {

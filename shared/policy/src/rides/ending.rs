@@ -3,7 +3,7 @@
 use super::Ride;
 use crate::effects::{Audience, Task};
 use crate::limits::{END_WARNING, RIDE_LENGTH};
-use crate::messages::{NoticeKind, Variant};
+use crate::messages::NoticeText;
 use crate::{Effects, Time};
 
 impl Ride {
@@ -28,21 +28,11 @@ impl Ride {
             return effects;
         }
         let label = self.label();
-        let (variant, message) = if self.end_at < self.start_at + RIDE_LENGTH && !self.taken_down {
-            (
-                Variant::Extendable,
-                format!(
-                    "The {label} ends soon, and navigation stops then. If riders are still on the road, it needs a later end time."
-                ),
-            )
-        } else {
-            (
-                Variant::AtLongest,
-                format!("The {label} ends soon, and navigation stops then. It cannot be made any longer."),
-            )
+        let text = match self.end_at < self.start_at + RIDE_LENGTH && !self.taken_down {
+            true => NoticeText::RideEndingExtendable { asset: &label },
+            false => NoticeText::RideEndingAtLongest { asset: &label },
         };
-        let notice = NoticeKind::RideEnding.saying(message).about(&label).worded(variant).due(self.end_at);
-        effects.announce(&label, Audience::Managers, None, notice);
+        effects.announce(&label, Audience::Managers, None, text.notice().due(self.end_at));
         effects
     }
 }

@@ -1,17 +1,14 @@
 //! What a ride's owner and admins can do.
 
-use schemars::JsonSchema;
-use serde::{Deserialize, Serialize};
-
 use super::create::{valid_end, valid_max_riders, valid_start, valid_stops};
 use super::{Ride, RideScene, Seat};
 use crate::accounts::{Role, set_admin};
 use crate::effects::assets::{Demise, deleted};
 use crate::effects::{Audience, Task};
 use crate::groups::GroupBook;
-use crate::messages::{Notice, NoticeKind, valid, words};
+use crate::messages::{Notice, NoticeText, RideField};
 use crate::values::Place;
-use crate::{Account, Decision, Effects, Reason, Time};
+use crate::{Account, Decision, Effects, Refuse, Time};
 
 #[derive(Clone, Debug, Default)]
 pub struct RideChanges {
@@ -32,33 +29,19 @@ pub struct RideRevision {
     pub stops: Option<Vec<Place>>,
 }
 
-/// Something of which riders are told when it changes.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
-#[serde(rename_all = "camelCase")]
-pub enum RideField {
-    Origin,
-    Destination,
-    Stops,
-    StartAt,
-    EndAt,
-    Title,
-    Description,
-    MaxRiders,
-}
-
-/// What differs, with the words for it, the most pressing first.
-fn differences(old: &Ride, new: &Ride) -> (Vec<RideField>, Vec<&'static str>) {
+/// What differs, the most pressing first.
+fn differences(old: &Ride, new: &Ride) -> Vec<RideField> {
     let fields = [
-        (old.origin != new.origin, RideField::Origin, "meeting point"),
-        (old.destination != new.destination, RideField::Destination, "destination"),
-        (old.stops != new.stops, RideField::Stops, "stops"),
-        (old.start_at != new.start_at, RideField::StartAt, "start time"),
-        (old.end_at != new.end_at, RideField::EndAt, "end time"),
-        (old.title != new.title, RideField::Title, "title"),
-        (old.description != new.description, RideField::Description, "description"),
-        (old.max_riders != new.max_riders, RideField::MaxRiders, "number of places"),
+        (old.origin != new.origin, RideField::Origin),
+        (old.destination != new.destination, RideField::Destination),
+        (old.stops != new.stops, RideField::Stops),
+        (old.start_at != new.start_at, RideField::StartAt),
+        (old.end_at != new.end_at, RideField::EndAt),
+        (old.title != new.title, RideField::Title),
+        (old.description != new.description, RideField::Description),
+        (old.max_riders != new.max_riders, RideField::MaxRiders),
     ];
-    fields.into_iter().filter(|(differs, ..)| *differs).map(|(_, field, words)| (field, words)).unzip()
+    fields.into_iter().filter_map(|(differs, field)| differs.then_some(field)).collect()
 }
 
 impl RideChanges {
@@ -72,13 +55,13 @@ impl RideChanges {
         if ride.started {
             // Otherwise one slot would buy endless rides, and an owner could cancel a started one.
             let only_longer = changed.start_at == ride.start_at && changed.end_at >= ride.end_at;
-            Reason::RideStarted.unless(only_longer, "A started ride keeps its start time and can only end later.")?;
+            Refuse::StartedRideOnlyGrows.unless(only_longer)?;
         }
         if changed.start_at != ride.start_at {
             valid_start(changed.start_at, now)?;
         }
         valid_end(changed.start_at, changed.end_at, now)?;
-        valid(changed.max_riders >= ride.rider_count, "maxRiders", "cannot be fewer than the riders already going")?;
+        Refuse::MaxRidersBelowCount.unless(changed.max_riders >= ride.rider_count)?;
         Ok(changed)
     }
 }
@@ -88,8 +71,7 @@ impl RideScene {
         self.in_service()?;
         self.manages()?;
         let allowed = self.caller.role(self.now) != Role::FreeEssential || !self.ride.transferred || self.is_creator();
-        Reason::SubscriptionRequired
-            .unless(allowed, "Updating a ride that was transferred to you needs a subscription.")?;
+        Refuse::TransferredRideNeedsSubscription.unless(allowed)?;
         self.not_completed()
     }
 
@@ -112,7 +94,7 @@ impl RideScene {
         ride.origin = revision.origin.unwrap_or(ride.origin);
         ride.destination = revision.destination.unwrap_or(ride.destination);
         ride.stops = revision.stops.unwrap_or(ride.stops);
-        let (changed, things) = differences(&self.ride, &ride);
+        let changed = differences(&self.ride, &ride);
         let mut effects = ride.set_require_approval(revision.require_approval.unwrap_or(ride.require_approval));
         self.ride = ride;
         if changed.is_empty() {
@@ -127,9 +109,8 @@ impl RideScene {
         }
         // An offer ends with its ride, so its timer may have to move.
         effects.merge(self.ride.settle_offer());
-        let (label, things) = (self.ride.label(), words::list(&things));
-        let notice =
-            NoticeKind::RideUpdated.saying(format!("The {label} has changed: check its {things}.")).about(&label);
+        let label = self.ride.label();
+        let notice = NoticeText::RideUpdated { asset: &label, changed: &RideField::in_words(&changed) }.notice();
         effects.announce(&label, Audience::Everyone, Some(&self.caller.uid), Notice { changed, ..notice });
         Ok(effects)
     }
@@ -155,14 +136,14 @@ impl RideScene {
         self.may_set_admin()?;
         let (person, seat) = rider
             .filter(|(person, seat)| seat.is_going() && !self.ride.is_owned_by(&person.uid))
-            .ok_or_else(|| Reason::RecipientNotEligible.because("Choose another rider who has said yes or maybe."))?;
+            .ok_or(Refuse::AdminMustBeRider)?;
         set_admin(&self.ride.label(), &self.caller.uid, person, &mut seat.admin_spell, admin, self.now)
     }
 
     /// Whether the owner could make the caller an admin.
     pub fn may_become_admin(&self) -> Decision {
         self.is_participant()?;
-        Reason::RecipientNotEligible.unless(!self.is_owner(), "You own this ride.")?;
+        Refuse::AlreadyRideOwner.unless(!self.is_owner())?;
         self.caller.may_become_admin(self.now)
     }
 }
@@ -174,7 +155,7 @@ impl Ride {
         let owners = owner.filter(|owner| !owner.is_being_purged(now)).map(|owner| &owner.rides);
         let mut lists = owners.into_iter().chain(book.map(|book| &book.rides));
         let pending = now < old_end && lists.all(|rides| rides.ids().any(|id| *id == self.id));
-        Reason::RideCompleted.unless(pending, "This ride is over.")
+        Refuse::RideCompleted.unless(pending)
     }
 
     /// Records the ride's end time where the caps count it.

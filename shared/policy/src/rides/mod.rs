@@ -14,7 +14,7 @@ mod start;
 pub use approval::Waiting;
 pub use create::RideDraft;
 pub use intercom::patrol_intercom;
-pub use manage::{RideChanges, RideField, RideRevision};
+pub use manage::{RideChanges, RideRevision};
 pub use scene::{Circle, RideScene};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
@@ -23,6 +23,7 @@ pub use start::{StartRequest, Started};
 
 use crate::billing::Deadlines;
 use crate::limits::{CLOCK_SKEW, REQUEST_TIME};
+pub use crate::messages::RideField;
 use crate::values::{Label, Place};
 use crate::{Account, Asset, GroupId, OfferId, RideId, Time, Uid};
 

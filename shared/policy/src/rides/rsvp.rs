@@ -2,7 +2,7 @@
 
 use super::{Ride, RideScene, Rsvp, Seat};
 use crate::groups::Membership;
-use crate::{Account, Decision, Effects, Reason, Time};
+use crate::{Account, Decision, Effects, Refuse, Time};
 
 impl RideScene {
     pub fn may_rsvp(&self, answer: Rsvp) -> Decision {
@@ -12,15 +12,12 @@ impl RideScene {
         }
         self.not_completed()?;
         let locked = self.seat.started && self.seat.is_going() && answer != Rsvp::Yes;
-        Reason::RsvpLocked.unless(!locked, "You have started this ride, so your RSVP stays yes.")?;
+        Refuse::RsvpLocked.unless(!locked)?;
         if answer == Rsvp::No {
-            return Reason::OwnerCannotLeave.unless(
-                !self.is_owner(),
-                "You own this ride, so you cannot leave it. Until it starts, you can transfer or delete it.",
-            );
+            return Refuse::RideOwnerCannotLeave.unless(!self.is_owner());
         }
         let has_room = self.seat.holds_place() || self.ride.rider_count < self.ride.max_riders;
-        Reason::RideFull.unless(has_room, "This ride is full.")
+        Refuse::RideFull.unless(has_room)
     }
 
     pub fn rsvp(&mut self, answer: Rsvp) -> Decision<Effects> {

@@ -2,7 +2,7 @@
 
 use super::{Ride, Seat};
 use crate::groups::{Group, Membership};
-use crate::{Account, Decision, Reason, Refusal, Time, Uid};
+use crate::{Account, Decision, Refusal, Refuse, Time, Uid};
 
 /// How a user stands with the group in which a ride was created.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -52,7 +52,7 @@ impl Seat {
 impl Ride {
     /// Also the answer about a ride that is hidden.
     pub fn missing() -> Refusal {
-        Reason::NotFound.because("There is no such ride.")
+        Refuse::NoSuchRide.into()
     }
 }
 
@@ -129,9 +129,8 @@ impl RideScene {
             return Ok(());
         }
         let granted = self.caller.holds_grant(self.seat.admin_spell);
-        Reason::NotAdmin.unless(granted, "Only the ride's owner and admins can do this.")?;
-        Reason::SubscriptionRequired
-            .unless(self.caller.is_subscriber(self.now), "You need a subscription to act as an admin of this ride.")
+        Refuse::NotRideAdmin.unless(granted)?;
+        Refuse::RideAdminNeedsSubscription.unless(self.caller.is_subscriber(self.now))
     }
 
     pub(crate) fn in_service(&self) -> Decision {
@@ -140,8 +139,7 @@ impl RideScene {
     }
 
     pub(crate) fn not_taken_down(&self) -> Decision {
-        Reason::TakenDown
-            .unless(!self.ride.taken_down, "This ride has been taken down. Contact support if that seems wrong.")
+        Refuse::RideTakenDown.unless(!self.ride.taken_down)
     }
 
     pub(crate) fn is_owner(&self) -> bool {
@@ -149,30 +147,26 @@ impl RideScene {
     }
 
     fn not_frozen(&self) -> Decision {
-        let message = match self.is_owner() {
-            true => "Your ride is frozen. Subscribe again or transfer it.",
-            false => "This ride is frozen until its owner subscribes again or transfers it.",
-        };
-        Reason::Frozen.unless(!self.ride.is_frozen(self.now), message)
+        let frozen = if self.is_owner() { Refuse::OwnRideFrozen } else { Refuse::RideFrozen };
+        frozen.unless(!self.ride.is_frozen(self.now))
     }
 
     /// What only the owner may do, subscribed or not, frozen or not.
     pub(crate) fn owner_only(&self) -> Decision {
         self.may_read()?;
-        Reason::NotOwner.unless(self.is_owner(), "Only the ride's owner can do this.")
+        Refuse::NotRideOwner.unless(self.is_owner())
     }
 
     pub(crate) fn not_started(&self) -> Decision {
-        Reason::RideStarted.unless(!self.ride.started, "This ride has already started.")
+        Refuse::RideStarted.unless(!self.ride.started)
     }
 
     pub(crate) fn not_completed(&self) -> Decision {
-        Reason::RideCompleted.unless(!self.ride.closed && !self.ride.is_completed(self.now), "This ride is over.")
+        Refuse::RideCompleted.unless(!self.ride.closed && !self.ride.is_completed(self.now))
     }
 
     pub(crate) fn is_participant(&self) -> Decision {
-        Reason::NotParticipant
-            .unless(self.seat.waiting.is_none(), "Your request to join this ride has not been approved yet.")?;
-        Reason::NotParticipant.unless(self.seat.is_going(), "RSVP yes or maybe to this ride first.")
+        Refuse::RsvpNotApproved.unless(self.seat.waiting.is_none())?;
+        Refuse::RsvpFirst.unless(self.seat.is_going())
     }
 }

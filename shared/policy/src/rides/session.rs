@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 use super::{Ride, patrol_intercom};
 use crate::effects::Task;
 use crate::limits::{END_WARNING, INTERCOM_TOKENS_EXPIRE};
-use crate::{Account, Decision, Effect, Effects, Reason, RideId, SessionId, Time};
+use crate::{Account, Decision, Effect, Effects, Refuse, RideId, SessionId, Time};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "snake_case")]
@@ -86,9 +86,8 @@ impl Session {
     }
 
     pub fn may_join_intercom(&self) -> Decision {
-        Reason::SessionEnded
-            .unless(self.is_active(), "Your navigation has stopped. The intercom works only while you ride.")?;
-        Reason::PremiumOnly.unless(self.features.intercom, "The intercom is part of Premium rides.")
+        Refuse::SessionEnded.unless(self.is_active())?;
+        Refuse::IntercomIsPremium.unless(self.features.intercom)
     }
 }
 

@@ -1,11 +1,12 @@
 //! Start: the moment at which a rider's tier is chosen and a free slot may be spent.
 
 use super::{EndReason, Features, RideScene, Rsvp, Session, Tier};
+use crate::Refuse;
 use crate::effects::{AuditKind, Task};
 use crate::limits::{FREE_SLOTS, START_WINDOW_LEAD};
-use crate::messages::words;
+
 use crate::values::Entropy;
-use crate::{Decision, Effects, Reason, SessionId};
+use crate::{Decision, Effects, SessionId};
 
 #[derive(Clone, Copy, Debug)]
 pub struct StartRequest {
@@ -25,15 +26,11 @@ impl RideScene {
     pub fn may_start(&self, request: StartRequest) -> Decision {
         self.in_service()?;
         self.is_participant()?;
-        Reason::OutsideStartWindow.unless(self.now < self.ride.end_at && !self.ride.closed, "This ride is over.")?;
-        Reason::OutsideStartWindow.unless_with(self.now >= self.ride.start_at - START_WINDOW_LEAD, || {
-            let lead = words::span(START_WINDOW_LEAD);
-            format!("A ride can be started from {lead} before its start time until its end time.")
-        })?;
+        Refuse::TooLateToStart.unless(self.now < self.ride.end_at && !self.ride.closed)?;
+        Refuse::TooEarlyToStart.unless(self.now >= self.ride.start_at - START_WINDOW_LEAD)?;
         let confirmed = self.seat.rsvp == Some(Rsvp::Yes) || request.confirm_yes;
-        Reason::ConfirmRsvp.unless(confirmed, "Starting changes your RSVP from maybe to yes. Confirm that first.")?;
-        let message = "Allow precise location in your device's settings, then start again.";
-        Reason::PreciseLocationRequired.unless(request.precise_location, message)
+        Refuse::ConfirmRsvp.unless(confirmed)?;
+        Refuse::PreciseLocationRequired.unless(request.precise_location)
     }
 
     /// Begins a segment, ending any other that the account has running.

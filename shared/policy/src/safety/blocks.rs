@@ -6,10 +6,10 @@ use serde::{Deserialize, Serialize};
 use crate::effects::Task;
 use crate::groups::{Group, GroupBook, Membership, Standing};
 use crate::limits::BLOCKS_PER_USER;
-use crate::messages::{NoticeKind, words};
+use crate::messages::NoticeText;
 use crate::rides::{Ride, Seat};
 use crate::social::{Bond, Pair};
-use crate::{Account, Decision, Effects, Reason, Time, Uid};
+use crate::{Account, Decision, Effects, Refuse, Time, Uid};
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "camelCase")]
@@ -33,8 +33,7 @@ impl BlockSummary {
     /// It works on someone who has blocked the caller too, or a refusal would tell of that.
     pub fn add(&mut self, caller: &Uid, person: Option<&Account>, now: Time) -> Decision<Block> {
         let person = person.filter(|person| !person.is_being_purged(now)).ok_or_else(Account::missing)?;
-        let message = || format!("You have blocked {} people. Unblock someone first.", words::count(BLOCKS_PER_USER));
-        Reason::RateLimited.unless_with(self.made < BLOCKS_PER_USER, message)?;
+        Refuse::TooManyBlocks.unless(self.made < BLOCKS_PER_USER)?;
         self.made += 1;
         Ok(Block { by: caller.clone(), uid: person.uid.clone(), created_at: now })
     }
@@ -77,12 +76,8 @@ impl Ride {
     pub fn warn_of(&self, blocked: &Seat, blocker: &Seat, now: Time) -> Effects {
         let (label, mut effects) = (self.label(), Effects::none());
         if blocked.is_going() && blocker.hears_news() && !self.is_completed(now) {
-            let message =
-                format!("Someone you blocked has joined the {label}, and could see your position if you ride.");
-            effects.notify(
-                &blocker.uid,
-                NoticeKind::BlockedRiderJoined.saying(message).about(&label).naming(&blocked.uid),
-            );
+            effects
+                .notify(&blocker.uid, NoticeText::BlockedRiderJoined { asset: &label }.notice().naming(&blocked.uid));
         }
         effects
     }

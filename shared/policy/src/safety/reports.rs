@@ -3,10 +3,11 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
+use crate::Refuse;
 use crate::accounts::{Ban, LedgerEntry};
 use crate::effects::{AuditEntry, AuditKind, Task};
 use crate::groups::Group;
-use crate::messages::valid;
+
 use crate::rides::Ride;
 use crate::values::{LedgerKey, ReportId};
 use crate::{Account, Asset, Decision, Effect, Effects, Time, Uid};
@@ -69,7 +70,7 @@ impl Complaint {
         let (asset, name, description, places) = match reported {
             Reported::User => {
                 let person = subject.ok_or_else(Account::missing)?;
-                valid(person.uid != self.reporter, "uid", "must be someone other than yourself")?;
+                Refuse::UidIsOwn.unless(person.uid != self.reporter)?;
                 (None, person.name.as_ref(), None, Vec::new())
             }
             Reported::Ride(ride) => {

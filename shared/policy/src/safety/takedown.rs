@@ -2,7 +2,7 @@
 
 use crate::effects::{AuditEntry, AuditKind};
 use crate::groups::Group;
-use crate::messages::{NoticeKind, Variant};
+use crate::messages::NoticeText;
 use crate::rides::Ride;
 use crate::values::Label;
 use crate::{Asset, Effects, Uid};
@@ -26,22 +26,17 @@ impl Group {
 fn tell(owner: Option<&Uid>, label: &Label, down: bool, operator: &Uid, note: Option<String>) -> Effects {
     let mut effects = Effects::none();
     let Some(owner) = owner else { return effects };
-    let (notice, entry) = if down {
-        let message = format!(
-            "Your {label} has been taken down, and nobody else can see it. Contact support if that seems wrong."
-        );
-        (
-            NoticeKind::TakenDown.saying(message),
+    let (text, entry) = match down {
+        true => (
+            NoticeText::TakenDown { asset: label },
             AuditKind::TakenDown.because(format!("An operator took the {label} down.")),
-        )
-    } else {
-        let message = format!("Your {label} has been put back, and others can see it again.");
-        (
-            NoticeKind::AssetRestored.saying(message).worded(Variant::BySupport),
+        ),
+        false => (
+            NoticeText::PutBack { asset: label },
             AuditKind::PutBack.because(format!("An operator put the {label} back.")),
-        )
+        ),
     };
-    effects.notify(owner, notice.about(label));
+    effects.notify(owner, text.notice());
     effects.audit(owner, AuditEntry { note, ..entry.about(label).done_by(operator) });
     effects
 }

@@ -5,8 +5,8 @@ use serde::{Deserialize, Serialize};
 
 use crate::effects::Task;
 use crate::limits::{BUDDY_REQUEST_LIFE, BUDDY_REQUESTS_PER_PERSON, SEARCH_WINDOW, SEARCHES_PER_WINDOW};
-use crate::messages::{NoticeKind, valid, words};
-use crate::{Account, Decision, Effects, Reason, Time, Uid};
+use crate::messages::NoticeText;
+use crate::{Account, Decision, Effects, Refuse, Time, Uid};
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(tag = "kind", rename_all = "camelCase", rename_all_fields = "camelCase")]
@@ -38,7 +38,7 @@ pub enum BuddyState {
 
 impl Pair {
     pub fn strangers(caller: &Uid, other: &Uid) -> Decision<Self> {
-        valid(caller != other, "uid", "must be someone other than yourself")?;
+        Refuse::UidIsOwn.unless(caller != other)?;
         let mut people = [caller.clone(), other.clone()];
         people.sort();
         Ok(Self { people, bond: Bond::Strangers, requests_sent: [0, 0] })
@@ -76,12 +76,11 @@ impl Pair {
             return Ok(effects);
         }
         let sent = &mut self.requests_sent[usize::from(self.people[1] == *caller)];
-        let message = || format!("You have already sent this person {BUDDY_REQUESTS_PER_PERSON} buddy requests.");
-        Reason::RateLimited.unless_with(*sent < BUDDY_REQUESTS_PER_PERSON, message)?;
+        Refuse::TooManyBuddyRequests.unless(*sent < BUDDY_REQUESTS_PER_PERSON)?;
         *sent += 1;
         let expires_at = now + BUDDY_REQUEST_LIFE;
         self.bond = Bond::Requested { from: caller.clone(), expires_at };
-        let notice = NoticeKind::BuddyRequested.saying("You have a new buddy request.");
+        let notice = NoticeText::BuddyRequested.notice();
         effects.notify(&recipient.uid, notice.naming(caller).due(expires_at));
         effects.schedule(expires_at, Task::ExpireBuddyRequest { people: self.people.clone() });
         Ok(effects)
@@ -92,8 +91,7 @@ impl Pair {
         let sender = reachable(other)?;
         self.bond = Bond::Buddies;
         let mut effects = Effects::none();
-        effects
-            .notify(&sender.uid, NoticeKind::BuddyAccepted.saying("Your buddy request was accepted.").naming(caller));
+        effects.notify(&sender.uid, NoticeText::BuddyAccepted.notice().naming(caller));
         Ok(effects)
     }
 
@@ -105,7 +103,7 @@ impl Pair {
     }
 
     pub fn remove(&mut self) -> Decision {
-        Reason::NotFound.unless(self.bond == Bond::Buddies, "That person is not your buddy.")?;
+        Refuse::NotBuddy.unless(self.bond == Bond::Buddies)?;
         self.bond = Bond::Strangers;
         Ok(())
     }
@@ -124,13 +122,13 @@ impl Pair {
     }
 
     fn has_request_from(&self, sender: &Uid, now: Time) -> Decision {
-        Reason::NotFound.unless(self.requester(now) == Some(sender), "There is no such buddy request.")
+        Refuse::NoSuchBuddyRequest.unless(self.requester(now) == Some(sender))
     }
 }
 
 fn reachable(person: Option<&Account>) -> Decision<&Account> {
     let person = person.filter(|person| person.is_listed()).ok_or_else(Account::missing)?;
-    Reason::RecipientNotEligible.unless(person.is_active(), "That person cannot be a buddy at present.")?;
+    Refuse::CannotBeBuddy.unless(person.is_active())?;
     Ok(person)
 }
 
@@ -143,11 +141,10 @@ pub struct SearchLog {
 impl SearchLog {
     pub fn may_search(&self, now: Time) -> Decision {
         let recent = || self.times.iter().filter(|time| is_recent(**time, now));
-        let message =
-            || format!("You can search {SEARCHES_PER_WINDOW} times {}. Try again later.", words::span(SEARCH_WINDOW));
-        Reason::RateLimited
-            .unless_with(recent().count() < SEARCHES_PER_WINDOW, message)
-            .map_err(|refusal| refusal.until(*recent().min().unwrap_or(&now) + SEARCH_WINDOW, now))
+        if recent().count() < SEARCHES_PER_WINDOW {
+            return Ok(());
+        }
+        Err(Refuse::TooManySearches.until(*recent().min().unwrap_or(&now) + SEARCH_WINDOW, now))
     }
 
     pub fn record(&mut self, now: Time) -> Decision {

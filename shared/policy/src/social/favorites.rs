@@ -4,7 +4,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use crate::values::Place;
-use crate::{Decision, Reason, Refusal};
+use crate::{Decision, Refuse};
 
 /// What Google said of a place id.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -34,9 +34,7 @@ pub struct Favorite {
 impl Favorite {
     /// Only Google's word that the id is invalid keeps a place out, so an outage never blocks a rider.
     pub fn add(place: Place, check: PlaceCheck) -> Decision<Self> {
-        if check == PlaceCheck::Invalid {
-            return Err(stale("place.placeId", "Google Maps no longer knows this place. Search for it again."));
-        }
+        Refuse::StalePlace.unless(check != PlaceCheck::Invalid)?;
         Ok(Self { place, stale: false })
     }
 
@@ -46,18 +44,8 @@ impl Favorite {
 
     /// The place for a new ride. `field` is the argument that chose it.
     pub fn pick(favorite: Option<&Self>, field: &str) -> Decision<Place> {
-        match favorite {
-            None => {
-                Err(Refusal { field: Some(field.to_owned()), ..Reason::NotFound.because("You have no such favorite.") })
-            }
-            Some(Self { stale: true, .. }) => {
-                Err(stale(field, "Google Maps no longer knows this favorite. Remove it and choose another place."))
-            }
-            Some(favorite) => Ok(favorite.place.clone()),
-        }
+        let favorite = favorite.ok_or(Refuse::NoSuchFavorite { field })?;
+        Refuse::StaleFavorite { field }.unless(!favorite.stale)?;
+        Ok(favorite.place.clone())
     }
-}
-
-fn stale(field: &str, message: &'static str) -> Refusal {
-    Refusal { field: Some(field.to_owned()), ..Reason::StaleFavorite.because(message) }
 }

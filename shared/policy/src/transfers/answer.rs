@@ -4,13 +4,13 @@ use super::{Offer, OfferScene, OfferStatus, Subject};
 use crate::accounts::Role;
 use crate::effects::AuditKind;
 use crate::effects::assets::restored;
-use crate::messages::{Cause, NoticeKind, Variant, upsell_unless};
+use crate::messages::{Cause, NoticeText};
 use crate::rides::{Circle, Rsvp};
-use crate::{Decision, Effects, Reason, Refusal, Uid};
+use crate::{Decision, Effects, Refusal, Refuse, Uid};
 
 impl Offer {
     pub fn missing() -> Refusal {
-        Reason::NotFound.because("There is no such offer for you.")
+        Refuse::NoSuchOffer.into()
     }
 }
 
@@ -40,11 +40,10 @@ impl OfferScene {
         self.may_decline(caller)?;
         let recipient = &self.recipient;
         if self.offer.label.asset.ride_id().is_some() {
-            upsell_unless(recipient.role(self.now) != Role::FreeEssential, "Subscribe to take over this ride.")?;
+            Refuse::SubscribeToTakeRide.unless(recipient.role(self.now) != Role::FreeEssential)?;
             return recipient.has_room_for_ride(self.now);
         }
-        Reason::SubscriptionRequired
-            .unless(recipient.is_subscriber(self.now), "You need a subscription to take over this group.")?;
+        Refuse::TakingGroupNeedsSubscription.unless(recipient.is_subscriber(self.now))?;
         recipient.has_room_for_group()
     }
 
@@ -52,10 +51,8 @@ impl OfferScene {
         if self.is_hidden_from(caller) {
             return Err(Offer::missing());
         }
-        Reason::TakenDown
-            .unless(!self.is_taken_down(), "What you offered has been taken down, so nobody can accept it.")?;
-        Reason::NotOwner
-            .unless(*caller != self.offer.to_uid, "Only the sender can cancel. Decline the offer instead.")?;
+        Refuse::OfferTakenDown.unless(!self.is_taken_down())?;
+        Refuse::OnlySenderCancels.unless(*caller != self.offer.to_uid)?;
         if *caller != self.offer.from_uid {
             return Err(Offer::missing());
         }
@@ -67,10 +64,8 @@ impl OfferScene {
         self.close(OfferStatus::Accepted);
         let mut effects = self.hand_over();
         let offer = &self.offer;
-        effects.notify(
-            &offer.from_uid,
-            offer.notice(NoticeKind::TransferAccepted, "was accepted", &offer.to_uid).worded(Variant::ByRecipient),
-        );
+        effects
+            .notify(&offer.from_uid, offer.notice(NoticeText::TransferAccepted { asset: &offer.label }, &offer.to_uid));
         for (party, other, deed) in [(&offer.from_uid, caller, "Gave up"), (caller, &offer.from_uid, "Took over")] {
             let entry = AuditKind::OwnershipTransferred.because(format!("{deed} the {}.", offer.label));
             effects.audit(party, entry.about(&offer.label).done_by(other));
@@ -80,27 +75,28 @@ impl OfferScene {
 
     pub fn decline(&mut self, caller: &Uid, dismissed_upsell: bool) -> Decision<Effects> {
         self.may_decline(caller)?;
-        let (status, kind, outcome) = if dismissed_upsell {
-            (OfferStatus::Cancelled, NoticeKind::TransferCancelled, "was cancelled")
+        self.close(if dismissed_upsell { OfferStatus::Cancelled } else { OfferStatus::Declined });
+        let asset = &self.offer.label;
+        let text = if dismissed_upsell {
+            NoticeText::TransferCancelled { asset }
         } else {
-            (OfferStatus::Declined, NoticeKind::TransferDeclined, "was declined")
+            NoticeText::TransferDeclined { asset }
         };
-        self.close(status);
         let mut effects = Effects::none();
-        effects.notify(&self.offer.from_uid, self.offer.notice(kind, outcome, caller));
+        effects.notify(&self.offer.from_uid, self.offer.notice(text, caller));
         Ok(effects)
     }
 
     pub fn cancel(&mut self, caller: &Uid) -> Decision<Effects> {
         self.may_cancel(caller)?;
         self.close(OfferStatus::Cancelled);
-        let mut effects = Effects::none();
-        effects.notify(&self.offer.to_uid, self.offer.notice(NoticeKind::TransferCancelled, "was cancelled", caller));
+        let (offer, mut effects) = (&self.offer, Effects::none());
+        effects.notify(&offer.to_uid, offer.notice(NoticeText::TransferCancelled { asset: &offer.label }, caller));
         Ok(effects)
     }
 
     fn still_open(&self) -> Decision {
-        Reason::OfferClosed.unless(self.is_open(), "This offer is no longer open.")
+        Refuse::OfferClosed.unless(self.is_open())
     }
 
     /// The former owner stays on as an admin only if subscribed. A frozen asset thaws.

@@ -8,7 +8,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use crate::groups::{Group, GroupBook, Membership};
-use crate::messages::{Notice, NoticeKind};
+use crate::messages::{Notice, NoticeText};
 use crate::rides::{Circle, Ride, Seat};
 use crate::values::Label;
 use crate::{Account, OfferId, Time, Uid};
@@ -50,9 +50,8 @@ pub struct Marks {
 }
 
 impl Offer {
-    fn notice(&self, kind: NoticeKind, outcome: &str, other_party: &Uid) -> Notice {
-        let notice = kind.saying(format!("The transfer of the {} {outcome}.", self.label));
-        Notice { offer_id: Some(self.id.clone()), ..notice.about(&self.label).naming(other_party) }
+    fn notice(&self, text: NoticeText, other_party: &Uid) -> Notice {
+        Notice { offer_id: Some(self.id.clone()), ..text.notice().naming(other_party) }
     }
 }
 

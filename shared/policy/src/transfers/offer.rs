@@ -6,10 +6,10 @@ use crate::billing::Deadlines;
 use crate::effects::Task;
 use crate::groups::{GroupScene, Membership};
 use crate::limits::OFFER_LIFE;
-use crate::messages::NoticeKind;
+use crate::messages::NoticeText;
 use crate::rides::{RideScene, Seat};
 use crate::values::Label;
-use crate::{Account, Decision, Effects, OfferId, Reason, Time};
+use crate::{Account, Decision, Effects, OfferId, Refuse, Time};
 
 impl RideScene {
     /// What the owner, and nobody else, is told of a rider. It takes no account of blocks.
@@ -41,10 +41,10 @@ impl RideScene {
         id: OfferId,
     ) -> Decision<(Offer, Effects)> {
         self.may_offer(latest)?;
-        let message = "Choose another rider who has said yes or maybe and has a subscription or a free ride left.";
+
         let (recipient, seat) = rider
             .filter(|(person, seat)| seat.is_going() && self.can_go_to(person))
-            .ok_or_else(|| Reason::RecipientNotEligible.because(message))?;
+            .ok_or(Refuse::RideRecipientNotEligible)?;
         self.ride.offer_id = Some(id.clone());
         seat.offer_id = Some(id.clone());
         let (mut offer, mut effects) =
@@ -81,11 +81,9 @@ impl GroupScene {
         id: OfferId,
     ) -> Decision<(Offer, Effects)> {
         self.may_offer(latest)?;
-        let (recipient, membership) =
-            member.filter(|(person, membership)| self.can_go_to(person, membership)).ok_or_else(|| {
-                Reason::RecipientNotEligible
-                    .because("A group can go only to one of its admins. Choose one, or make a member an admin first.")
-            })?;
+        let (recipient, membership) = member
+            .filter(|(person, membership)| self.can_go_to(person, membership))
+            .ok_or(Refuse::GroupRecipientNotAdmin)?;
         self.book.offer_id = Some(id.clone());
         membership.offer_id = Some(id.clone());
         let (offer, mut effects) =
@@ -97,7 +95,7 @@ impl GroupScene {
 
 fn none_open(latest: Option<&OfferScene>) -> Decision {
     let open = latest.is_some_and(OfferScene::is_open);
-    Reason::OfferAlreadyOpen.unless(!open, "Your last offer is still open. Cancel it before you make another.")
+    Refuse::OfferAlreadyOpen.unless(!open)
 }
 
 fn can_receive(person: &Account, sender: &Account) -> bool {
@@ -130,7 +128,7 @@ fn new_offer(
         },
     };
     let mut effects = Effects::none();
-    let notice = offer.notice(NoticeKind::TransferOffered, "to you awaits your answer", &sender.uid);
+    let notice = offer.notice(NoticeText::TransferOffered { asset: &offer.label }, &sender.uid);
     effects.notify(&recipient.uid, notice.due(offer.expires_at));
     (offer, effects)
 }

@@ -4,7 +4,7 @@ use super::{OfferScene, OfferStatus, Subject};
 use crate::accounts::Role;
 use crate::effects::Task;
 use crate::limits::{OFFER_LIFE, UPSELL_WINDOW};
-use crate::messages::{Cause, NoticeKind};
+use crate::messages::{Cause, NoticeText};
 use crate::{Account, Effects, Time};
 
 #[derive(Clone, Copy, PartialEq)]
@@ -53,11 +53,11 @@ impl OfferScene {
         };
         self.close(self.status());
         let offer = &self.offer;
-        let cancelled = |other_party| offer.notice(NoticeKind::TransferCancelled, "was cancelled", other_party);
+        let cancelled = |other_party| offer.notice(NoticeText::TransferCancelled { asset: &offer.label }, other_party);
         let to_sender = match ending {
             Ending::Expired => {
                 let cause = if offer.cut_short_from.is_some() { Cause::Subscription } else { Cause::Activity };
-                offer.notice(NoticeKind::TransferExpired, "expired unanswered", &offer.to_uid).caused_by(cause)
+                offer.notice(NoticeText::TransferExpired { asset: &offer.label }, &offer.to_uid).caused_by(cause)
             }
             Ending::Disqualified(cause) => cancelled(&offer.to_uid).caused_by(cause),
             Ending::Withdrawn => {

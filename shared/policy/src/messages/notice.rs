@@ -1,12 +1,12 @@
-//! What users are told. A message never holds a person's name, which would outlive their account.
+//! What users are told, in their inbox and by push.
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use crate::effects::Audience;
-use crate::rides::RideField;
+use super::phrases;
+
 use crate::values::Label;
-use crate::{Account, GroupId, OfferId, RideId, Time, Uid};
+use crate::{GroupId, OfferId, RideId, Time, Uid};
 
 /// In the order in which releases came to know them.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize, JsonSchema)]
@@ -92,11 +92,43 @@ pub enum Variant {
     AtLongest,
 }
 
-impl NoticeKind {
-    pub(crate) fn saying(self, message: impl Into<String>) -> Notice {
-        Notice {
-            kind: self,
-            message: message.into(),
+/// Something of which riders are told when it changes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "camelCase")]
+pub enum RideField {
+    Origin,
+    Destination,
+    Stops,
+    StartAt,
+    EndAt,
+    Title,
+    Description,
+    MaxRiders,
+}
+
+impl RideField {
+    /// As in "start time and title".
+    pub(crate) fn in_words(fields: &[Self]) -> String {
+        let name = |field: &Self| match field {
+            Self::Origin => "meeting point",
+            Self::Destination => "destination",
+            Self::Stops => "stops",
+            Self::StartAt => "start time",
+            Self::EndAt => "end time",
+            Self::Title => "title",
+            Self::Description => "description",
+            Self::MaxRiders => "number of places",
+        };
+        phrases::list(&fields.iter().map(name).collect::<Vec<_>>())
+    }
+}
+
+impl Notice {
+    pub(super) fn new(kind: NoticeKind, variant: Option<Variant>, message: String) -> Self {
+        Self {
+            kind,
+            variant,
+            message,
             cause: Cause::Activity,
             deadline: None,
             ride_id: None,
@@ -105,13 +137,10 @@ impl NoticeKind {
             uid: None,
             title: None,
             group_title: None,
-            variant: None,
             changed: Vec::new(),
         }
     }
-}
 
-impl Notice {
     /// The stores send their own subscription messages, so ours stay in the inbox.
     pub fn is_pushed(&self) -> bool {
         self.cause == Cause::Activity
@@ -142,13 +171,9 @@ impl Notice {
         Some(format!("{matter} {} {}", asset.unwrap_or_default(), self.uid.as_ref().map_or("", Uid::as_str)))
     }
 
-    pub(crate) fn about(self, Label { asset, name }: &Label) -> Self {
+    pub(super) fn about(self, Label { asset, name }: &Label) -> Self {
         let title = Some(name.clone()).filter(|name| !name.is_empty());
         Self { ride_id: asset.ride_id().cloned(), group_id: asset.group_id().cloned(), title, ..self }
-    }
-
-    pub(crate) fn worded(self, variant: Variant) -> Self {
-        Self { variant: Some(variant), ..self }
     }
 
     pub(crate) fn naming(self, uid: &Uid) -> Self {
@@ -161,19 +186,5 @@ impl Notice {
 
     pub(crate) fn caused_by(self, cause: Cause) -> Self {
         Self { cause, ..self }
-    }
-}
-
-impl Account {
-    /// Everything that is pushed is about a ride, a group or a buddy, which only an active user can open.
-    pub fn gets_pushes(&self) -> bool {
-        self.is_active()
-    }
-}
-
-impl Audience {
-    /// Whether an announcement reaches a rider or member who holds this admin grant, or none.
-    pub fn includes(self, person: &Account, admin_spell: Option<u32>, now: Time) -> bool {
-        !person.is_being_purged(now) && (self == Self::Everyone || person.works_as_admin(admin_spell, now))
     }
 }

@@ -1,4 +1,4 @@
-//! Limits as a sentence says them.
+//! Numbers, spans of time and lists, as a sentence says them.
 
 use crate::values::Span;
 

@@ -1,0 +1,275 @@
+//! Every refusal that the functions give, with its reason and its English text. `docs/words.txt` is made from this.
+
+use std::borrow::Cow;
+use std::fmt;
+
+use serde::Serialize;
+
+use super::phrases::{count, span};
+use super::{Reason, Refusal};
+use crate::limits;
+
+/// Whom a refusal is written for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Reader {
+    Rider,
+    Operator,
+    /// It points at a fault in the calling program, so it may name arguments.
+    Developer,
+}
+
+/// An entry reads `Name { arguments } => class, "text", limit = value;`. The class is a [`Reason`], or a [`Class`]
+/// that adds an upsell or names a field. The compiler checks the names in the text.
+macro_rules! refusals {
+    ($($reader:ident {$(
+        $name:ident $({ $($argument:ident),+ })? => $class:expr, $text:literal $(, $limit:ident = $value:expr)*;
+    )+})+) => {
+        /// One wording of a refusal. It serializes as its stable key and its arguments, for example
+        /// `{"key": "required", "field": "origin.lat"}`.
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+        #[serde(tag = "key", rename_all = "snake_case")]
+        #[non_exhaustive]
+        pub enum Refuse<'a> {
+            $($(#[doc = $text] $name $({ $($argument: &'a str),+ })?,)+)+
+        }
+
+        impl Refuse<'static> {
+            /// The whole catalogue. Each argument holds its own name in braces.
+            pub const ALL: &'static [(Reader, Self)] = &[$($(
+                (Reader::$reader, Self::$name $({ $($argument: concat!("{", stringify!($argument), "}")),+ })?),
+            )+)+];
+        }
+
+        impl From<Refuse<'_>> for Refusal {
+            fn from(wording: Refuse) -> Self {
+                match wording {$($(
+                    Refuse::$name $({ $($argument),+ })? => Class::from($class)
+                        .with_text(format_args!($text $(, $limit = $value)*)),
+                )+)+}
+            }
+        }
+    };
+}
+
+refusals! {
+    Rider {
+        // Signing in, and the account
+        SignInFirst => Reason::Unauthenticated, "Sign in first.";
+        SignInNotAllowed => Reason::SignInNotAllowed,
+            "You cannot create an account with this way of signing in. Choose another.";
+        SignUpFirst => Reason::NoAccount, "You have no account yet. Finish signing up first.";
+        NoAccount => Reason::NoAccount, "You have no account yet.";
+        OnboardingRequired => Reason::OnboardingRequired, "Finish setting up your account first.";
+        Banned => Reason::Banned, "Your account is banned. Contact support if that seems wrong.";
+        PendingDeletion => Reason::PendingDeletion,
+            "You asked for your account to be deleted. To use it again, cancel the deletion while there is time.";
+        OwnsAssets => Reason::OwnsAssets,
+            "You still own a group or a ride that is not over. Transfer or delete it first, or let a started ride end.";
+        DeletionIsFinal => Reason::GracePeriodOver,
+            "Your account is being deleted. The {grace} in which to cancel are over.",
+            grace = span(limits::ACCOUNT_DELETION_GRACE);
+        PurchaseBelongsToAnother => Reason::PurchaseBelongsToAnother, "This purchase belongs to another account.";
+        TooQuick => Reason::RateLimited, "You are doing that too quickly. Wait a moment.";
+        TooOften => Reason::RateLimited, "You have tried that too often. Try again later.";
+        TryAgain => Reason::TryAgain, "That cannot be done just now. Try again in a moment.";
+
+        // Rides
+        NoSuchRide => Reason::NotFound, "There is no such ride.";
+        SubscribeToCreateRide => UPSELL, "Subscribe to create rides.";
+        TooManyOwnedRides => Reason::OwnerRideCap,
+            "You already own {limit} rides. Transfer or delete one, or let one end.",
+            limit = limits::PENDING_RIDES_PER_OWNER;
+        TooManyGroupRides => Reason::GroupRideCap,
+            "This group already has {limit} rides that are not over. Try again when one ends.",
+            limit = limits::PENDING_RIDES_PER_GROUP;
+        GroupForbidsRides => Reason::GroupForbidsRides, "Only the owner and admins can create rides in this group.";
+        NotRideOwner => Reason::NotOwner, "Only the ride's owner can do this.";
+        NotRideAdmin => Reason::NotAdmin, "Only the ride's owner and admins can do this.";
+        RideAdminNeedsSubscription => Reason::SubscriptionRequired,
+            "You need a subscription to act as an admin of this ride.";
+        TransferredRideNeedsSubscription => Reason::SubscriptionRequired,
+            "Updating a ride that was transferred to you needs a subscription.";
+        OwnRideFrozen => Reason::Frozen, "Your ride is frozen. Subscribe again or transfer it.";
+        RideFrozen => Reason::Frozen, "This ride is frozen until its owner subscribes again or transfers it.";
+        RideTakenDown => Reason::TakenDown, "This ride has been taken down. Contact support if that seems wrong.";
+        RideStarted => Reason::RideStarted, "This ride has already started.";
+        StartedRideOnlyGrows => Reason::RideStarted, "A started ride keeps its start time and can only end later.";
+        RideCompleted => Reason::RideCompleted, "This ride is over.";
+        RideFull => Reason::RideFull, "This ride is full.";
+        RsvpLocked => Reason::RsvpLocked, "You have started this ride, so your RSVP stays yes.";
+        RsvpFirst => Reason::NotParticipant, "RSVP yes or maybe to this ride first.";
+        RsvpNotApproved => Reason::NotParticipant, "Your request to join this ride has not been approved yet.";
+        NoSuchRsvpRequest => Reason::NotFound, "That person is not waiting for an answer.";
+        RideOwnerCannotLeave => Reason::OwnerCannotLeave,
+            "You own this ride, so you cannot leave it. Until it starts, you can transfer or delete it.";
+
+        // Navigation
+        TooEarlyToStart => Reason::OutsideStartWindow,
+            "A ride can be started from {lead} before its start time until its end time.",
+            lead = span(limits::START_WINDOW_LEAD);
+        TooLateToStart => Reason::OutsideStartWindow, "This ride is over.";
+        ConfirmRsvp => Reason::ConfirmRsvp, "Starting changes your RSVP from maybe to yes. Confirm that first.";
+        PreciseLocationRequired => Reason::PreciseLocationRequired,
+            "Allow precise location in your device's settings, then start again.";
+        NoSuchSession => Reason::NotFound, "You have no such session.";
+        NotRiding => Reason::SessionEnded, "The intercom works only while you ride.";
+        SessionEnded => Reason::SessionEnded, "Your navigation has stopped. The intercom works only while you ride.";
+        IntercomIsPremium => Reason::PremiumOnly, "The intercom is part of Premium rides.";
+
+        // Groups
+        NoSuchGroup => Reason::NotFound, "There is no such group.";
+        SubscribeToCreateGroup => UPSELL, "Subscribe to create a group.";
+        TooManyOwnedGroups => Reason::GroupLimit, "You already own {limit} groups. Transfer or delete one first.",
+            limit = limits::GROUPS_PER_OWNER;
+        NotMember => Reason::NotMember, "You are not a member of this group.";
+        NotGroupOwner => Reason::NotOwner, "Only the group's owner can do this.";
+        NotGroupAdmin => Reason::NotAdmin, "Only the group's owner and admins can do this.";
+        NotGroupAdminOrSubscriber => Reason::SubscriptionRequired,
+            "Only the group's owner and admins can do this, and they need a subscription.";
+        GroupAdminNeedsSubscription => Reason::SubscriptionRequired, "Running a group needs a subscription.";
+        OnlyOwnerChangesSetting => Reason::NotOwner, "Only the group's owner can change that setting.";
+        OnlyOwnerChangesName => Reason::NotOwner, "Only the group's owner can change its name.";
+        OnlyOwnerChangesDescription => Reason::NotOwner, "Only the group's owner can change its description.";
+        OnlyOwnerChangesSetup => Reason::NotOwner, "Only the group's owner can change its type, base or settings.";
+        OwnGroupFrozen => Reason::Frozen, "Your group is frozen. Subscribe again or transfer it.";
+        GroupFrozen => Reason::Frozen, "This group is frozen until its owner subscribes again or transfers it.";
+        GroupTakenDown => Reason::TakenDown, "This group has been taken down. Contact support if that seems wrong.";
+        TooManyJoinRequests => Reason::RateLimited, "This group has {limit} join requests waiting. Try again later.",
+            limit = limits::OPEN_JOIN_REQUESTS;
+        NoOwnJoinRequest => Reason::NotFound, "You have not asked to join this group.";
+        NoSuchJoinRequest => Reason::NotFound, "That person has not asked to join.";
+        PersonIsNotMember => Reason::RecipientNotEligible, "That person is not a member of the group.";
+        GroupOwnerCannotLeave => Reason::OwnerCannotLeave,
+            "You own this group, so you cannot leave it. Transfer or delete it instead.";
+        OnlyGroupAdminsDetach => Reason::NotAdmin, "Only the owner and admins of a ride's group can detach it.";
+
+        // Admins
+        SubscribeToBecomeAdmin => UPSELL, "Subscribe to become an admin.";
+        AdminMustSubscribe => Reason::RecipientNotEligible, "Only an active subscriber can be an admin.";
+        AdminMustBeRider => Reason::RecipientNotEligible, "Choose another rider who has said yes or maybe.";
+        AdminMustBeMember => Reason::RecipientNotEligible, "Choose another member of the group.";
+        AlreadyRideOwner => Reason::RecipientNotEligible, "You own this ride.";
+        AlreadyGroupOwner => Reason::RecipientNotEligible, "You own this group.";
+        AdminCannotRemoveAdmin => Reason::NotOwner, "An admin cannot remove the owner or another admin.";
+
+        // Transfers
+        NoSuchOffer => Reason::NotFound, "There is no such offer for you.";
+        OfferAlreadyOpen => Reason::OfferAlreadyOpen,
+            "Your last offer is still open. Cancel it before you make another.";
+        OfferClosed => Reason::OfferClosed, "This offer is no longer open.";
+        OfferTakenDown => Reason::TakenDown, "What you offered has been taken down, so nobody can accept it.";
+        OnlySenderCancels => Reason::NotOwner, "Only the sender can cancel. Decline the offer instead.";
+        RideRecipientNotEligible => Reason::RecipientNotEligible,
+            "Choose another rider who has said yes or maybe and has a subscription or a free ride left.";
+        GroupRecipientNotAdmin => Reason::RecipientNotEligible,
+            "A group can go only to one of its admins. Choose one, or make a member an admin first.";
+        SubscribeToTakeRide => UPSELL, "Subscribe to take over this ride.";
+        TakingGroupNeedsSubscription => Reason::SubscriptionRequired,
+            "You need a subscription to take over this group.";
+
+        // People and favorites
+        NoSuchPerson => Reason::NotFound, "There is no such person.";
+        CannotBeBuddy => Reason::RecipientNotEligible, "That person cannot be a buddy at present.";
+        NotBuddy => Reason::NotFound, "That person is not your buddy.";
+        NoSuchBuddyRequest => Reason::NotFound, "There is no such buddy request.";
+        TooManyBuddyRequests => Reason::RateLimited, "You have already sent this person {limit} buddy requests.",
+            limit = limits::BUDDY_REQUESTS_PER_PERSON;
+        TooManySearches => Reason::RateLimited, "You can search {limit} times {window}. Try again later.",
+            limit = limits::SEARCHES_PER_WINDOW, window = span(limits::SEARCH_WINDOW);
+        TooManyBlocks => Reason::RateLimited, "You have blocked {limit} people. Unblock someone first.",
+            limit = count(limits::BLOCKS_PER_USER);
+        StalePlace => at_field(Reason::StaleFavorite, "place.placeId"),
+            "Google Maps no longer knows this place. Search for it again.";
+        StaleFavorite { field } => at_field(Reason::StaleFavorite, field),
+            "Google Maps no longer knows this favorite. Remove it and choose another place.";
+        NoSuchFavorite { field } => at_field(Reason::NotFound, field), "You have no such favorite.";
+    }
+
+    Operator {
+        NotOperator => Reason::NotOperator, "Only an operator can do this.";
+        NoSuchAccount => Reason::NotFound, "There is no such account.";
+        NoSuchReport => Reason::NotFound, "There is no such open report.";
+        OwnerNotBanned => Reason::OwnerNotBanned, "Only a banned owner's group can be reassigned.";
+        NewOwnerNotEligible => Reason::RecipientNotEligible, "Choose a member who is active and subscribed.";
+        NewOwnerHasTooManyGroups => Reason::RecipientNotEligible,
+            "That member already owns as many groups as one person can.";
+    }
+
+    Developer {
+        // The request. A `problem` is what a parser or a verifier found.
+        NoSuchFunction => Reason::NotFound, "There is no such function here.";
+        NoSuchWebhook => Reason::NotFound, "That store is not switched on here.";
+        NotPost => invalid("method"), "method must be POST.";
+        NotJson => invalid("Content-Type"), "Content-Type must be application/json.";
+        UnreadableBody { problem } => invalid("body"), "The body {problem}.";
+        MalformedWebhook { problem } => invalid("body"), "{problem}";
+        NotAuthentic { problem } => Reason::Unauthenticated, "{problem}";
+        BadAppCheckToken { problem } => Reason::Unauthenticated, "The App Check token {problem}.";
+        NotScheduler => Reason::Unauthenticated, "Only the scheduler can run a sweep.";
+
+        // Any function's arguments
+        DataNotObject => invalid("data"), "data must be an object, or null.";
+        Required { field } => invalid(field), "{field} is required.";
+        BadValue { field, problem } => invalid(field), "{field} {problem}.";
+        RequestIdReused => invalid("requestId"), "requestId was already used for a different call.";
+        ForeignPageToken => invalid("pageToken"), "pageToken is not one that this list gave.";
+        AssetRequired => invalid("rideId"), "rideId or groupId is required.";
+        GroupRequired => invalid("groupId"), "groupId or inviteCode is required.";
+        GivenWithRideId { field } => invalid(field), "{field} cannot be given together with rideId.";
+        UidIsOwn => invalid("uid"), "uid must be someone other than yourself.";
+
+        // One function's arguments
+        StartOutOfRange => invalid("startAt"), "startAt must lie between {past} ago and {ahead} ahead.",
+            past = span(limits::RIDE_START_PAST), ahead = span(limits::RIDE_START_AHEAD);
+        EndTooEarly => invalid("endAt"), "endAt must be in the future and after startAt.";
+        EndTooLate => invalid("endAt"), "endAt must be at most {length} after startAt.",
+            length = span(limits::RIDE_LENGTH);
+        TooManyStops => invalid("stops"), "stops can hold at most {limit} places.", limit = limits::STOPS;
+        MaxRidersOutOfRange => invalid("maxRiders"), "maxRiders must be from 1 to {limit}.",
+            limit = count(limits::MOST_RIDERS);
+        MaxRidersBelowCount => invalid("maxRiders"), "maxRiders cannot be fewer than the riders already going.";
+        FavoriteWithOtherFields { field } => invalid(field), "{field} cannot be given with other fields.";
+        BarWithApproval => invalid("bar"), "bar cannot go with an approval.";
+        RadiusWithoutNear => invalid("near"), "near is required with radiusKm.";
+        QueryOfAccents => invalid("query"), "query must hold more than accents.";
+        TooManyUids => invalid("uids"), "uids can hold at most {limit} ids.", limit = limits::PEOPLE_AT_ONCE;
+        TooManyNoticeIds => invalid("ids"), "ids can hold at most {limit} ids.", limit = limits::NOTICES_MARKED_AT_ONCE;
+        OneReportSubject => invalid("uid"), "uid or rideId or groupId is required, and only one of them.";
+        StoreIsOff => invalid("store"), "store is not switched on here.";
+        PurchaseTokenRequired => invalid("token"), "token is required for this store.";
+        UnknownPurchase => invalid("token"), "token is not a purchase that the store knows.";
+    }
+}
+
+/// All of a refusal but its text.
+struct Class<'a> {
+    reason: Reason,
+    upsell: bool,
+    field: Option<&'a str>,
+}
+
+/// Subscribing is all that the caller needs to do.
+const UPSELL: Class = Class { reason: Reason::SubscriptionRequired, upsell: true, field: None };
+
+fn at_field(reason: Reason, field: &str) -> Class<'_> {
+    Class { reason, upsell: false, field: Some(field) }
+}
+
+fn invalid(field: &str) -> Class<'_> {
+    at_field(Reason::InvalidArgument, field)
+}
+
+impl From<Reason> for Class<'_> {
+    fn from(reason: Reason) -> Self {
+        Self { reason, upsell: false, field: None }
+    }
+}
+
+impl Class<'_> {
+    fn with_text(self, text: fmt::Arguments) -> Refusal {
+        // Most texts are fixed, and then a refusal allocates nothing.
+        let message = text.as_str().map_or_else(|| text.to_string().into(), Cow::Borrowed);
+        let Self { reason, upsell, field } = self;
+        Refusal { reason, upsell, field: field.map(str::to_owned), message, retry_after_seconds: None }
+    }
+}
