@@ -1,5 +1,6 @@
 // Scenes and probes that the safety tests share.
 import assert from 'node:assert/strict';
+import { argumentsOf, FUNCTIONS } from '../harnesses/functions/index.js';
 import { UNKNOWN_ID } from './calls.js';
 import { appoint } from './billing.js';
 
@@ -29,50 +30,12 @@ export async function newRide(sandbox, fields) {
   };
 }
 
-/** Each call that names a ride or a group, with its other arguments. */
-function callsAbout(field, { uid }) {
-  const shared = {
-    'get-permissions': {},
-    'list-barred': {},
-    readmit: { uid },
-    report: { reason: 'spam' },
-    'offer-transfer': { toUid: uid },
-  };
-  const ofRide = {
-    'get-ride': {},
-    'update-ride': { title: 'Mine' },
-    'delete-ride': {},
-    rsvp: { status: 'yes' },
-    'start-ride': START,
-    'list-participants': {},
-    'list-rsvp-requests': {},
-    'decide-rsvp': { uid, approve: true },
-    'set-ride-admin': { uid, admin: true },
-    'remove-participant': { uid },
-    'detach-ride': {},
-  };
-  const ofGroup = {
-    'get-group': {},
-    'update-group': { name: 'Mine' },
-    'delete-group': {},
-    'join-group': {},
-    'cancel-join-request': {},
-    'leave-group': {},
-    'list-rides': {},
-    'list-members': {},
-    'list-join-requests': {},
-    'decide-join-request': { uid, approve: true },
-    'set-group-admin': { uid, admin: true },
-    'remove-member': { uid },
-    'regenerate-invite-code': {},
-  };
-  return Object.entries({ ...shared, ...(field === 'rideId' ? ofRide : ofGroup) });
-}
-
 /** Asserts that every call about the asset is answered, word for word, as one about an id that nothing has. */
 export async function assertAbsent(rider, { inviteCode, ...asset }, { except = [] } = {}) {
   const [[field, id]] = Object.entries(asset);
-  const calls = callsAbout(field, { uid: 'someone-else' }).filter(([name]) => !except.includes(name));
+  const known = { ...(await rider.rideDraft()), uid: 'someone-else', toUid: 'someone-else' };
+  const isAsked = ({ name, fields, forOperators }) => fields.includes(field) && !forOperators && !except.includes(name);
+  const calls = FUNCTIONS.filter(isAsked).map((described) => [described.name, argumentsOf(described, known, {})]);
   if (inviteCode) calls.push(['get-group', { inviteCode }], ['join-group', { inviteCode }]);
   for (const [name, data] of calls) {
     const ask = (value) => rider.attempt(name, { ...data, [field]: value });

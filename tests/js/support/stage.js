@@ -1,5 +1,6 @@
 // Arrangements that several tests share.
 import assert from 'node:assert/strict';
+import { randomUUID } from 'node:crypto';
 
 import { HOUR, PLACE, request } from './sandbox.js';
 
@@ -30,6 +31,19 @@ export function assertTryAgain(answer, what) {
   assert.deepEqual([answer.status, answer.reason], [503, 'TRY_AGAIN'], `${what}: ${JSON.stringify(answer)}`);
 }
 
+export const signedIn = async (sandbox) => ({ rider: await sandbox.signIn(undefined, { googleId: randomUUID() }) });
+export const alone = async (sandbox) => ({ rider: await sandbox.free() });
+export const paying = async (sandbox) => ({ rider: await sandbox.subscriber({ days: 20 }) });
+
+/** Of the rider's two favorites, the one at `placeId` has closed. */
+export async function withStaleFavorite(sandbox) {
+  const rider = await sandbox.subscriber();
+  const placeId = `closed-${rider.uid}`;
+  for (const place of [FAVORITE, { ...PLACE, placeId }]) await rider.call('add-favorite', { place });
+  await sandbox.control('place', { placeId, valid: false });
+  return { rider, placeId };
+}
+
 /** A subscriber's ride, and a rider who is going: a subscriber too if `paying`. */
 export async function rideWithRider(sandbox, { paying = false, ...fields } = {}) {
   const owner = await sandbox.subscriber();
@@ -45,6 +59,14 @@ export async function riding(sandbox, { intercom = true } = {}) {
   const sessionId = (await scene.rider.start(scene.rideId)).session.id;
   if (intercom) await scene.rider.call('join-intercom', { sessionId });
   return { ...scene, sessionId };
+}
+
+/** The owner is navigating too, and is on the map. */
+export async function ridingTogether(sandbox) {
+  const scene = await riding(sandbox);
+  const { session } = await scene.owner.start(scene.rideId);
+  await scene.owner.call('sync-session', { sessionId: session.id, position: { lat: 13, lng: 77 } });
+  return scene;
 }
 
 /** The ride is on offer to the rider. */
@@ -69,6 +91,12 @@ export async function groupWithRide(sandbox) {
   const rideId = (await scene.owner.createRide({ groupId: scene.groupId })).id;
   await scene.member.rsvp(rideId);
   return { ...scene, rideId };
+}
+
+export async function groupOfBannedOwner(sandbox) {
+  const scene = await groupWithMember(sandbox);
+  await (await sandbox.operator()).call('set-account-status', { uid: scene.owner.uid, status: 'banned' });
+  return scene;
 }
 
 /** A group with more members than one step of a job handles. */
@@ -107,6 +135,12 @@ export async function blocking(sandbox) {
 export async function reported(sandbox) {
   const [scene, operator] = [await strangers(sandbox), await sandbox.operator()];
   await scene.rider.call('report', { uid: scene.other.uid, reason: 'spam' });
-  const [{ id: reportId }] = await operator.list('list-reports');
+  const reportId = (await operator.list('list-reports')).at(-1).id;
   return { ...scene, operator, reportId };
+}
+
+export async function reportedRide(sandbox) {
+  const scene = await rideWithRider(sandbox);
+  await scene.rider.call('report', { rideId: scene.rideId, reason: 'spam' });
+  return scene;
 }

@@ -1,6 +1,7 @@
 // An export shows all that is held about a user, and after a purge no document holds anything of them.
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
+import { SIGNATURES } from '../../support/api.js';
 import { EXPORTED_AS, KINDS, NOT_EXPORTED, NOT_PURGED, kindOf } from '../../support/stored-kinds.js';
 import { DAY, PLACE } from '../../support/sandbox.js';
 import { STORES, appoint, duringOutage, lapse, phone, send, timeline, useSandbox } from '../../support/billing.js';
@@ -21,10 +22,7 @@ function withRequestIds(rider) {
   const attempt = rider.attempt.bind(rider);
   let calls = 0;
   rider.attempt = (name, data) =>
-    attempt(
-      name,
-      /^(list|get|search|discover|export)-/.test(name) ? data : { requestId: `request-${++calls}`, ...data },
-    );
+    attempt(name, SIGNATURES[name].takesRequestId ? { requestId: `request-${++calls}`, ...data } : data);
   return rider;
 }
 

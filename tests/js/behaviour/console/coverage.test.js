@@ -5,20 +5,16 @@ import path from 'node:path';
 import { test } from 'node:test';
 import { ACTIONS } from '../../../../sandbox/console/actions.js';
 import { REASONS } from '../../../../sandbox/console/words.js';
+import { CALLABLES, OPENAPI } from '../../support/api.js';
 import { ROOT } from '../../support/sandbox.js';
 
-const api = JSON.parse(readFileSync(path.join(ROOT, 'docs/openapi.json'), 'utf8'));
-
 test('every callable has an action, and every action calls one', () => {
-  const callables = Object.entries(api.paths)
-    .filter(([route, { post }]) => post && route.lastIndexOf('/') === 0)
-    .map(([route]) => route.slice(1));
   const called = Object.entries(ACTIONS).map(([name, action]) => action.calls ?? name);
-  assert.deepEqual(new Set(called), new Set(callables));
+  assert.deepEqual(new Set(called), new Set(CALLABLES));
 });
 
 test('every reason has plain words', () => {
-  assert.deepEqual(new Set(Object.keys(REASONS)), new Set(api.components.schemas.Reason.enum));
+  assert.deepEqual(new Set(Object.keys(REASONS)), new Set(OPENAPI.components.schemas.Reason.enum));
 });
 
 test('no module turns a string into markup', () => {

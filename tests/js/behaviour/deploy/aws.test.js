@@ -4,7 +4,8 @@ import { text } from 'node:stream/consumers';
 import { after, before, test } from 'node:test';
 import YAML from 'yaml';
 import { binary, startSandbox } from '../../support/sandbox.js';
-import { CALLABLES, STORES, SWEEPS, deployLike, flag, read, standIns } from './cloud.js';
+import { CALLABLES } from '../../support/api.js';
+import { STORES, SWEEPS, deployLike, flag, read, standIns } from './cloud.js';
 import { httpEvent, listen, startFunction } from './lambda-host.js';
 
 const customTags = ['Ref', 'Sub', 'GetAtt'].map((name) => ({

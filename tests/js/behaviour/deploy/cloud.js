@@ -9,7 +9,7 @@ import { ROOT } from '../../support/sandbox.js';
 
 export const read = (file) => readFileSync(path.join(ROOT, file), 'utf8');
 export const EXAMPLE = read('deploy/settings.example.env');
-export const CALLABLES = Object.keys(JSON.parse(read('docs/openapi.json')).paths).map((route) => route.slice(1));
+
 export const SWEEPS = ['deletion-sweep', 'delivery-sweep', 'expiry-sweep', 'freeze-sweep'];
 export const STORES = ['apple', 'google', 'revenuecat'];
 export const SECRETS = Object.fromEntries(

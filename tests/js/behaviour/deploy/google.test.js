@@ -3,7 +3,8 @@ import assert from 'node:assert/strict';
 import { after, before, test } from 'node:test';
 import Ajv from 'ajv';
 import { request, startFunctions, startSandbox } from '../../support/sandbox.js';
-import { CALLABLES, STORES, SWEEPS, deployLike, flag, read, standIns } from './cloud.js';
+import { CALLABLES } from '../../support/api.js';
+import { STORES, SWEEPS, deployLike, flag, read, standIns } from './cloud.js';
 
 let sandbox, cloud, service;
 before(async () => {

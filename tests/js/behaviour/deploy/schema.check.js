@@ -6,9 +6,9 @@ import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import path from 'node:path';
 import { test } from 'node:test';
+import { FUNCTIONS, stageCall } from '../../harnesses/functions/index.js';
+import { CALLABLES } from '../../support/api.js';
 import { ROOT, startSandbox } from '../../support/sandbox.js';
-import { CALLABLES } from './cloud.js';
-import { prepareScene } from './schema-scenes.js';
 
 const CHECKS = 'not_a_server_error,status_code_conformance,content_type_conformance,response_schema_conformance';
 
@@ -16,8 +16,12 @@ test('generated requests get no 5xx and no answer outside the schema', async (t)
   const sandbox = await startSandbox();
   const folder = mkdtempSync(path.join(tmpdir(), 'octane-schema-'));
   t.after(() => sandbox.stop().then(() => rmSync(folder, { recursive: true })));
+  // With real ids, generated requests get past the look-ups.
   const scenes = {};
-  for (const name of CALLABLES) scenes[name] = await prepareScene(sandbox, name);
+  for (const described of FUNCTIONS) {
+    const { caller, data } = await stageCall(sandbox, described);
+    scenes[described.name] = { token: caller.idToken, data };
+  }
   writeFileSync(path.join(folder, 'scenes.json'), JSON.stringify(scenes));
 
   const { SEED = '95', EXAMPLES = '25' } = process.env;
@@ -34,5 +38,5 @@ test('generated requests get no 5xx and no answer outside the schema', async (t)
     `${answers.length} requests, of which ${answers.filter((line) => line.endsWith(' 200')).length} succeeded`,
   );
   const unseen = CALLABLES.filter((name) => !answers.includes(`${name} 200`));
-  assert.deepEqual(unseen, [], 'these never succeeded, so their results went unchecked: see schema-scenes.js');
+  assert.deepEqual(unseen, [], 'these never succeeded, so their results went unchecked: see their stage');
 });

@@ -4,8 +4,9 @@ import { after, before, test } from 'node:test';
 import { isDeepStrictEqual } from 'node:util';
 
 import { collectionOf, documentsIn, dump, restore } from '../../support/database.js';
-import { assertTryAgain, FAVORITE, reported } from '../../support/stage.js';
+import { assertTryAgain, FAVORITE } from '../../support/stage.js';
 import { DAY, runCommand, startSandbox } from '../../support/sandbox.js';
+import { FUNCTIONS, stageCall } from '../functions/index.js';
 import { adding, openSnapshot, readSnapshot, SETTINGS, signInAll } from './snapshot.js';
 
 const { ids, database: saved } = readSnapshot();
@@ -20,7 +21,7 @@ before(async () => {
 });
 after(() => sandbox.stop());
 
-/** For each collection, a call that needs one of its documents, as [caller, function, arguments]. */
+/** For each collection of the snapshot, a call that needs one of its documents, as [caller, function, arguments]. */
 const READERS = {
   buddies: ['mira', 'accept-buddy-request', { uid: 'finn' }],
   devices: ['mira', 'unregister-device', { token: 'phone-of-mira' }],
@@ -174,24 +175,18 @@ for (const collection of ['claims', 'pauses']) {
   });
 }
 
-/** Collections that the snapshot lacks, each with a call that would delete or change one of its documents. */
-const SAFETY_WRITERS = {
-  blocks: ({ rider, other }) => rider.attempt('unblock-user', { uid: other.uid }),
-  blockSummaries: ({ rider, other }) => rider.attempt('unblock-user', { uid: other.uid }),
-  reports: ({ operator, reportId }) => operator.attempt('resolve-report', { reportId }),
-};
-
-for (const [collection, write] of Object.entries(SAFETY_WRITERS)) {
-  test(`a call is refused, and changes nothing, when ${collection} are of a newer format`, async () => {
-    await restore(sandbox, {});
-    const scene = await reported(sandbox);
-    await scene.rider.call('block-user', { uid: scene.other.uid });
-    const loaded = await dump(sandbox);
-    for (const path of Object.keys(loaded)) loaded[path] = adding(NEWER, collection)(loaded[path], path);
-    await restore(sandbox, loaded);
-    assertTryAgain(await write(scene), collection);
-    assert.deepEqual(await dump(sandbox), loaded);
-  });
+for (const described of FUNCTIONS) {
+  for (const collection of described.needs ?? []) {
+    test(`${described.name} is refused, and changes nothing, when ${collection} are of a newer format`, async () => {
+      await restore(sandbox, {});
+      const { caller, data } = await stageCall(sandbox, described);
+      const loaded = await dump(sandbox);
+      for (const path of Object.keys(loaded)) loaded[path] = adding(NEWER, collection)(loaded[path], path);
+      await restore(sandbox, loaded);
+      assertTryAgain(await caller.attempt(described.name, data), collection);
+      assert.deepEqual(await dump(sandbox), loaded);
+    });
+  }
 }
 
 test('the backfill command leaves a record of upgrades of a newer format alone', async () => {

@@ -1,13 +1,14 @@
 // Makes people of each user type, through the real functions.
 
 export const TYPES = ['subscriber', 'free', 'exhausted', 'banned', 'deleting', 'onboarding'];
+export const ANY_STATE = ['banned', 'deleting', 'onboarding'];
 /** Relations that one person at most can have to an asset, so each needs a stage of its own. */
 const SOLE_RELATIONS = ['owner', 'heir', 'recipient'];
 /** Relations that can only be entered with a subscription. */
 const PAID_RELATIONS = [...SOLE_RELATIONS, 'admin'];
 /** Whoever signs in with this identity takes over its four used slots from the ledger. */
 const SPENT = { googleId: 'has-no-slots' };
-export const NO_SUCH_OFFER = '0'.repeat(32);
+export const NO_SUCH_ID = '0'.repeat(32);
 
 /** Gives the ledger documents with which every stage begins. */
 export async function prepareLedger(sandbox) {
@@ -60,9 +61,4 @@ export function casts(relations, isReachable) {
     .filter((part) => (part.type === 'onboarding' ? part.relation === 'stranger' : isReachable(part)));
   const isSole = (part) => SOLE_RELATIONS.includes(part.relation);
   return [...parts.filter(isSole).map((part) => [part]), parts.filter((part) => !isSole(part))];
-}
-
-export function answersTo(offerId) {
-  const answers = ['accept-transfer', 'decline-transfer', 'cancel-transfer'];
-  return Object.fromEntries(answers.map((name) => [name, { data: { offerId } }]));
 }

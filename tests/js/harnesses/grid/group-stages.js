@@ -1,6 +1,6 @@
 // Groups in each state, with people in each relation to them.
 import { DAY } from '../../support/sandbox.js';
-import { NO_SUCH_OFFER, answersTo, casts, isPaidOrFree, lapse, recruit, recruitAll, settle, takeDown } from './cast.js';
+import { NO_SUCH_ID, casts, isPaidOrFree, lapse, recruit, recruitAll, settle, takeDown } from './cast.js';
 
 const STATES = [
   { title: 'Public group' },
@@ -57,33 +57,10 @@ async function build(sandbox, state, parts) {
   const toUid = (riders('recipient')[0] ?? deputy).uid;
   if (state.offered) await manage('offer-transfer', { toUid });
   for (const actor of actors) await settle(sandbox, actor);
-  const offerId = (await owner.rider.attempt('list-transfers')).result?.items[0]?.id ?? NO_SUCH_OFFER;
+  const offerId = (await owner.rider.attempt('list-transfers')).result?.items[0]?.id ?? NO_SUCH_ID;
 
-  const draft = await friend.rideDraft({ groupId });
-  const about = (data) => ({ data: { groupId, ...data } });
-  const calls = ({ rider }) => ({
-    'get-group': about(),
-    'list-members': about(),
-    'list-rides': about(),
-    'join-group': about(),
-    'cancel-join-request': about(),
-    'leave-group': about(),
-    'create-ride': about(draft),
-    'update-group': about({ name: 'Renamed' }),
-    'list-join-requests': about(),
-    'decide-join-request': about({ uid: asker.uid, approve: true }),
-    'remove-member': about({ uid: friend.uid }),
-    'list-barred': about(),
-    readmit: about({ uid: asker.uid }),
-    report: { ...about({ reason: 'spam' }), harmless: true },
-    'regenerate-invite-code': about(),
-    'delete-group': about(),
-    'set-group-admin': about({ uid: friend.uid, admin: true }),
-    'become-admin': { by: owner.rider, name: 'set-group-admin', ...about({ uid: rider.uid, admin: true }) },
-    'offer-transfer': about({ toUid: deputy.uid }),
-    ...answersTo(offerId),
-  });
-  return { actors, scope: { groupId }, calls };
+  const [scope, known] = [{ groupId }, { offerId, uid: asker.uid, toUid: deputy.uid, friend }];
+  return { actors, scope, known, promoter: { by: owner.rider, name: 'set-group-admin', data: scope } };
 }
 
 export const GROUP_TABLES = STATES.map((state) => {

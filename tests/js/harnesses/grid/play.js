@@ -1,6 +1,7 @@
 // Fills a table by making every call for real.
 import assert from 'node:assert/strict';
 import { resetTo } from '../../support/emulator.js';
+import { argumentsOf, FUNCTIONS } from '../functions/index.js';
 import { OK } from './expected.js';
 
 function outcome(allowed, { reason, upsell }) {
@@ -16,16 +17,29 @@ async function predictions(rider, scope, actions) {
   return Object.fromEntries(actions.map((action) => [action, outcome(listed[action].allowed, listed[action])]));
 }
 
-async function playStage(sandbox, { actors, scope, calls }) {
+/** By action, the call that the actor makes, or null if none can be made. `promoter` is who can make them an admin. */
+async function callsOf(kind, { scope, known, promoter }, { rider, sessionId = known.sessionId }) {
+  const stage = { ...(await rider.rideDraft()), ...known, sessionId };
+  const calls = { 'become-admin': { ...promoter, data: { ...promoter.data, uid: rider.uid, admin: true } } };
+  for (const described of FUNCTIONS.filter(({ grid }) => grid[kind])) {
+    const more = await described.grid.data?.(stage);
+    calls[described.name] = more === null ? null : { data: { ...argumentsOf(described, stage, scope), ...more } };
+  }
+  if (kind !== 'ride') return calls;
+  for (const status of ['maybe', 'no']) calls[`rsvp-${status}`] = { name: 'rsvp', data: { ...scope, status } };
+  return calls;
+}
+
+async function playStage(sandbox, kind, stage) {
   const asBuilt = await sandbox.documents();
   const countWrites = async () => (await sandbox.control('stats')).writes;
   let writes = await countWrites();
   const rows = [];
-  for (const actor of actors) {
-    const actions = Object.entries(calls(actor));
-    const predicted = await predictions(actor.rider, scope, Object.keys(calls(actor)));
+  for (const actor of stage.actors) {
+    const calls = await callsOf(kind, stage, actor);
+    const predicted = await predictions(actor.rider, stage.scope, Object.keys(calls));
     const cells = [];
-    for (const [action, call] of actions) {
+    for (const [action, call] of Object.entries(calls)) {
       const cell = { action, predicted: predicted[action], real: null };
       cells.push(cell);
       if (!call) continue;
@@ -37,7 +51,7 @@ async function playStage(sandbox, { actors, scope, calls }) {
       const before = writes;
       writes = await countWrites();
       // Putting the stage back is the dear part, and a report changes no later answer.
-      if (writes !== before && !call.harmless) await resetTo(sandbox, asBuilt);
+      if (writes !== before && action !== 'report') await resetTo(sandbox, asBuilt);
     }
     rows.push({ type: actor.type, relation: actor.relation, cells });
   }
@@ -49,7 +63,7 @@ export async function play(sandbox, ledger, table) {
   const rows = [];
   for (const cast of table.casts) {
     await resetTo(sandbox, ledger);
-    rows.push(...(await playStage(sandbox, await table.build(sandbox, table.state, cast))));
+    rows.push(...(await playStage(sandbox, table.kind, await table.build(sandbox, table.state, cast))));
   }
   return rows;
 }

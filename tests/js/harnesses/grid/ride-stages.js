@@ -1,6 +1,6 @@
 // Rides in each state, with people in each relation to them.
 import { DAY, HOUR } from '../../support/sandbox.js';
-import { NO_SUCH_OFFER, answersTo, casts, isPaidOrFree, lapse, recruit, recruitAll, settle, takeDown } from './cast.js';
+import { NO_SUCH_ID, casts, isPaidOrFree, lapse, recruit, recruitAll, settle, takeDown } from './cast.js';
 
 const STATES = [
   { title: 'upcoming' },
@@ -81,32 +81,11 @@ async function build(sandbox, state, parts) {
   if (state.lapseDay) await lapse(owner);
   await sandbox.advance(state.completed ? 2 * HOUR : wait);
   const recipient = actors.find(({ relation }) => relation === 'recipient')?.rider ?? friend;
-  const offerId = state.offered ? await offer(owner.rider, recipient) : NO_SUCH_OFFER;
+  const offerId = state.offered ? await offer(owner.rider, recipient) : NO_SUCH_ID;
   for (const actor of actors) await settle(sandbox, actor);
 
-  const calls = ({ rider, sessionId }) => ({
-    'get-ride': { data: { rideId } },
-    'list-participants': { data: { rideId } },
-    'update-ride': { data: { rideId, title: 'Renamed' } },
-    'delete-ride': { data: { rideId } },
-    rsvp: { data: { rideId, status: 'yes' } },
-    'rsvp-maybe': { name: 'rsvp', data: { rideId, status: 'maybe' } },
-    'rsvp-no': { name: 'rsvp', data: { rideId, status: 'no' } },
-    'start-ride': { data: { rideId, deviceId: 'phone', preciseLocation: true, confirmYes: true } },
-    'join-intercom': sessionId ? { data: { sessionId } } : null,
-    'list-rsvp-requests': { data: { rideId } },
-    'decide-rsvp': state.guarded ? { data: { rideId, uid: asker.uid, approve: true } } : null,
-    'remove-participant': { data: { rideId, uid: asker.uid } },
-    'list-barred': { data: { rideId } },
-    readmit: { data: { rideId, uid: asker.uid } },
-    'detach-ride': { data: { rideId } },
-    report: { data: { rideId, reason: 'spam' }, harmless: true },
-    'set-ride-admin': { data: { rideId, uid: friend.uid, admin: true } },
-    'become-admin': { by: owner.rider, name: 'set-ride-admin', data: { rideId, uid: rider.uid, admin: true } },
-    'offer-transfer': { data: { rideId, toUid: friend.uid } },
-    ...answersTo(offerId),
-  });
-  return { actors, scope: { rideId }, calls };
+  const known = { offerId, uid: asker.uid, toUid: friend.uid, friend, guarded: state.guarded };
+  return { actors, scope: { rideId }, known, promoter: { by: owner.rider, name: 'set-ride-admin', data: { rideId } } };
 }
 
 export const RIDE_TABLES = [false, true].flatMap((inGroup) =>

@@ -1,7 +1,8 @@
 // A share of what `scripts/check-release explorer` plays in full.
 import assert from 'node:assert/strict';
 import { after, test } from 'node:test';
-import { callables, jobKinds } from '../faults/catalogue.js';
+import { CALLABLES } from '../../support/api.js';
+import { jobKinds } from '../faults/catalogue.js';
 import { Random } from '../simulation/random.js';
 import { Explorer } from './explorer.js';
 import { findingsOf, KNOWN_RACES } from './known.js';
@@ -23,7 +24,7 @@ after(explorer.stop);
 
 test('every function, webhook and kind of job has a move', () => {
   const webhooks = ['apple', 'google', 'revenuecat'].map((store) => `/lapse-webhook/${store}`);
-  const kinds = [...callables().map(({ name }) => name), ...webhooks, ...jobKinds()];
+  const kinds = [...CALLABLES, ...webhooks, ...jobKinds()];
   assert.deepEqual([...new Set(explorer.moves.map(({ kind }) => kind))].sort(), kinds.sort());
 });
 

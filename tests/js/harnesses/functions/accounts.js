@@ -1,0 +1,130 @@
+// Accounts, devices, the inbox, purchases, and what an operator does to an account.
+import { buddyRequest, groupWithRide, paying, rideOnOffer, riding, signedIn } from '../../support/stage.js';
+import { ANY_STATE } from '../grid/cast.js';
+import { latestPurchase } from '../simulation/model/purchases.js';
+import { byAnyone, byOperator, byRider, oneOf, STORES } from './makers.js';
+
+const NAMES = ['Asha', 'Ashok', 'Émile', 'emma', 'Zoë', 'Ravi'];
+const LONG_NAMES = ['Ravi Ashok Sharma', 'Emma D’Souza', 'राहुल शर्मा'];
+
+const inStatus = (status, args) => byRider((user) => user.status === status, args);
+const named = (s) => ({ name: s.maybe(0.4, s.pick(LONG_NAMES)) ?? s.pick(NAMES) });
+const device = (s) => ({ token: `device-${s.below(20)}` });
+const someUids = (s) => Array.from({ length: 6 }, () => s.mostly([...s.world.users.keys()], () => 'nobody'));
+
+function presentPurchase(s) {
+  const [holder, store] = [s.anyone(), s.pick(STORES)];
+  if (store === 'revenuecat') return [holder, { store }];
+  const purchase = latestPurchase(holder, store);
+  const isHeld = purchase?.held && !purchase.nameless && !holder.isTester;
+  return purchase && [isHeld && s.flag() ? s.anyone() : holder, { store, token: purchase.token }];
+}
+
+function statusChange(s) {
+  const banned = s.pick(s.riders.filter((user) => user.person.ban));
+  if (banned && s.chance(0.9)) return { uid: banned.uid, status: 'active' };
+  return { uid: s.anyone().uid, status: s.pick(['banned', 'banned_final', 'active']) };
+}
+
+function inspection(s) {
+  const user = s.anyone();
+  // With several records, whether a lapse comes between their answers is left open.
+  const inAnyOrder = user.purchases.filter((purchase) => purchase.isStale).length <= 1;
+  return { uid: user.uid, refresh: inAnyOrder && s.flag() };
+}
+
+const notRenewing = (sandbox) => paying(sandbox).then((scene) => scene.rider.subscription('cancel').then(() => scene));
+const unreported = ({ rider }) => rider.subscription('purchase', { store: 'apple', deliver: false });
+const noticeIds = async (rider) => ({ ids: (await rider.notices()).map(({ id }) => id) });
+
+export default {
+  'create-account': {
+    alsoFor: ANY_STATE,
+    stage: { scene: signedIn },
+    races: () => ({ stranger: {}, newcomer: {} }),
+    simulation: [8, inStatus('none')],
+  },
+  'complete-onboarding': {
+    args: { name: 'Asha' },
+    alsoFor: ['onboarding'],
+    stage: { after: 'create-account' },
+    races: () => ({ novice: {} }),
+    simulation: [8, inStatus('onboarding', named)],
+  },
+  'get-account': { alsoFor: ANY_STATE, stage: { scene: paying }, simulation: [12, byAnyone()] },
+  'open-app': {
+    alsoFor: ANY_STATE,
+    stage: { scene: notRenewing },
+    races: () => ({ owner: {}, leaver: {} }),
+    simulation: [8, byAnyone()],
+  },
+  'update-profile': {
+    args: { name: 'Asha', shareLocation: false },
+    races: () => ({ rider: { name: 'Ravi', shareLocation: false } }),
+    simulation: [5, byAnyone((s) => (s.flag() ? named(s) : { shareLocation: s.chance(0.7) }))],
+  },
+  'request-account-deletion': {
+    alsoFor: ['onboarding', 'banned'],
+    stage: { scene: riding },
+    grid: { account: (c) => [[c.atLimits, 'OWNS_ASSETS']] },
+    races: () => ({ rider: {}, admin: {}, guest: {} }),
+    simulation: [2, oneOf(byAnyone(), inStatus('banned'), inStatus('onboarding'))],
+  },
+  'cancel-account-deletion': {
+    alsoFor: ['deleting'],
+    stage: { after: 'request-account-deletion' },
+    races: () => ({ leaver: {}, quitter: {} }),
+    simulation: [2.5, inStatus('to_be_deleted')],
+  },
+  'register-device': { args: { token: 'phone' }, races: () => ({ guest: {} }), simulation: [1, byAnyone(device)] },
+  'unregister-device': {
+    args: { token: 'phone' },
+    alsoFor: ANY_STATE,
+    stage: { after: 'register-device' },
+    simulation: [1, byAnyone(device)],
+  },
+  'list-notifications': { stage: { after: 'offer-transfer', by: 'member' }, simulation: [2, byAnyone()] },
+  'mark-notifications-read': {
+    stage: { scene: buddyRequest, by: 'recipient', data: ({ recipient }) => noticeIds(recipient) },
+    grid: { data: ({ asked }) => noticeIds(asked) },
+    races: (w) => ({ rider: { ids: w.noticeIds } }),
+    simulation: [2, byAnyone((_, me) => ({ ids: me.unreadNotices.slice(0, 50) }))],
+  },
+  'register-purchase': {
+    args: { store: 'apple' },
+    alsoFor: ANY_STATE,
+    stage: { data: async (scene) => ({ token: (await unreported(scene)).token }) },
+    grid: { data: ({ purchaseToken }) => ({ store: 'google', token: purchaseToken }) },
+    races: (w) => ({ guest: { token: w.webhooks["guest's purchase"].token } }),
+    simulation: [7, presentPurchase],
+  },
+  'set-account-status': {
+    args: { status: 'banned' },
+    forOperators: true,
+    stage: { scene: rideOnOffer, data: ({ rider }) => ({ uid: rider.uid, note: 'Spam' }) },
+    races: () => ({
+      'operator, banning rider': { uid: 'rider' },
+      'operator, banning owner': { uid: 'owner' },
+      'operator, unbanning': { uid: 'exile', status: 'active' },
+    }),
+    simulation: [4, byOperator(statusChange)],
+  },
+  'list-audit-events': {
+    forOperators: true,
+    stage: { scene: paying },
+    races: () => ({ operator: { uid: 'admin' } }),
+    simulation: [1, byOperator((s) => ({ uid: s.anyone().uid }))],
+  },
+  'inspect-account': {
+    forOperators: true,
+    stage: { scene: groupWithRide },
+    races: () => ({ operator: { uid: 'admin' }, 'operator, refreshing': { uid: 'lapsed', refresh: true } }),
+    simulation: [4, byOperator(inspection)],
+  },
+  'get-people': {
+    stage: { scene: buddyRequest, by: 'sender', data: ({ recipient }) => ({ uids: [recipient.uid] }) },
+    grid: { data: ({ host }) => ({ uids: [host.uid] }) },
+    races: () => ({ guest: { uids: ['owner', 'admin', 'rider'] } }),
+    simulation: [4, byAnyone((s) => ({ uids: someUids(s) }))],
+  },
+};
