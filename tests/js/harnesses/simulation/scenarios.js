@@ -9,7 +9,7 @@ const PLACE = { name: 'Mysuru', lat: 12.3, lng: 76.64 };
 const activeRider = (run, wanted) => run.random.pick(run.riders.filter((user) => user.active && wanted(user)));
 const hasRoom = (user) => user.subscribed && user.pendingRides.length < 4;
 
-async function host(run, owner, lead, groupId) {
+export async function host(run, owner, lead, groupId) {
   const startAt = run.world.now + lead;
   await run.call('create-ride', owner, {
     title: 'Ride',

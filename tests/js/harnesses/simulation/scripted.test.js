@@ -4,13 +4,25 @@ import { test } from 'node:test';
 import { sweepAll } from './events.js';
 import { moveToAnonymous, moveToUser } from './mishaps.js';
 import { DAY, HOUR, SECOND } from './model/terms.js';
-import { SCENARIOS } from './scenarios.js';
+import { host, SCENARIOS } from './scenarios.js';
 import { CLUB, play } from './script.js';
 import { lateWebhook, sendStoreEvent } from './stores.js';
 
 const REVENUECAT = { store: 'revenuecat' };
 const renewForAYear = (run, user) =>
   sendStoreEvent(run, user, { store: user.person.store, event: 'renew', days: 365 }, 'delivered');
+
+/** A new group, and a ride of it that can start at once, with these members going. */
+async function hostGroupRide(run, owner, ...members) {
+  await run.call('create-group', owner, CLUB);
+  const groupId = run.world.liveGroups[0].id;
+  const ride = await host(run, owner, 0, groupId);
+  for (const me of members) {
+    await run.call('join-group', me, { groupId });
+    await run.call('rsvp', me, { rideId: ride.id, status: 'yes' });
+  }
+  return { groupId, ride };
+}
 
 async function assertLapsesAt(run, user, moment) {
   for (const now of [moment - SECOND, moment]) {
@@ -94,19 +106,13 @@ test('past the deletion grace, a look-up releases a subscription from inspect-ac
 test('a member who is let back in has their seat on a ride that was detached, and keeps it past a second removal', () =>
   play(async (run) => {
     const [owner, me] = run.riders;
-    await run.call('create-group', owner, CLUB);
-    const [groupId, startAt, place] = [run.world.liveGroups[0].id, run.world.now, CLUB.baseLocation];
-    const draft = { title: 'Ride', startAt, endAt: startAt + HOUR, origin: place, destination: place, groupId };
-    await run.call('create-ride', owner, draft);
-    const [ride] = run.world.liveRides;
+    const { groupId, ride } = await hostGroupRide(run, owner, me);
     const [rideId, member] = [ride.id, { groupId, uid: me.uid }];
     const assertSeatWorks = async (works) => {
       await run.call('get-ride', me, { rideId });
       await run.call('list-rides', me, {});
       assert.equal(ride.isVisibleTo(me), works);
     };
-    await run.call('join-group', me, { groupId });
-    await run.call('rsvp', me, { rideId, status: 'yes' });
     await run.call('start-ride', me, { rideId, deviceId: 'phone', preciseLocation: true });
     await run.call('remove-member', owner, member);
     await run.call('detach-ride', owner, { rideId });
@@ -150,3 +156,20 @@ for (const announced of [true, false]) {
       if (!announced) await assertLapsesAt(run, giver, movedAt + DAY);
     }));
 }
+
+test('the model knows who can be turned down, barred, or told of a ride that was taken down', () =>
+  play(async (run) => {
+    const [owner, leaver, rider] = run.riders;
+    const { groupId, ride } = await hostGroupRide(run, owner, leaver, rider);
+    const rideId = ride.id;
+    await run.call('rsvp', leaver, { rideId, status: 'no' });
+    for (const approve of [true, false, false])
+      await run.call('decide-rsvp', owner, { rideId, uid: leaver.uid, approve });
+    assert.deepEqual([...ride.barred], [leaver]);
+    const withNoAccount = run.riders.at(-1);
+    await run.call('remove-member', owner, { groupId, uid: withNoAccount.uid, bar: true });
+    await run.call('take-down', run.operator, { rideId, down: true });
+    await run.call('remove-participant', rider, { rideId, uid: owner.uid });
+    await run.call('remove-participant', owner, { rideId, uid: rider.uid });
+    assert.deepEqual([...ride.barred], [leaver, rider]);
+  }));

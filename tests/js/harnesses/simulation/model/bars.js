@@ -20,7 +20,7 @@ function bar(ride, user) {
 
 /** Taking a request back does not avoid its rejection. */
 function isUndecided(ride, user, approve) {
-  const withdrew = ride.askers.has(user) && ride.rsvps.get(user) === 'no' && !ride.barred.has(user);
+  const withdrew = ride.askers.has(user) && !ride.holdsPlace(user) && !ride.barred.has(user);
   return user.listed && (ride.waiting.has(user) || (!approve && withdrew));
 }
 

@@ -188,7 +188,6 @@ export const groupRules = {
       const { group, other, args } = scene;
       const refusal = managerRefusal(scene);
       if (refusal || !other) return refusal;
-      if (args.bar && !other.hasAccount) return 'NOT_FOUND';
       const removable =
         other.hasAccount && ((args.bar && other.answerable) || group.includes(other) || lingers(group, other));
       return removable ? removalRefusal(scene) : 'RECIPIENT_NOT_ELIGIBLE';
