@@ -192,7 +192,14 @@ async fn a_push_that_our_own_set_up_spoils_is_given_up_and_its_token_kept() {
         let base_url = answering(403, json!({"error": {"details": [{"errorCode": code}]}})).await;
         let api = GoogleApi { http: Http::default(), credentials: GoogleCredentials::emulator_owner(), base_url };
         let message = Message { id: "id", text: "text", data: Default::default() };
-        assert_eq!(Fcm { api, project_id: "demo".to_owned() }.send("token", &message).await.ok(), expected);
+        assert_eq!(
+            Fcm { api, project_id: "demo".to_owned() }
+                .send_and_explain("token", &message)
+                .await
+                .ok()
+                .map(|fate| fate.delivery),
+            expected
+        );
     }
 }
 

@@ -3,8 +3,7 @@
 use std::collections::HashMap;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
-use octane_policy::accounts::{Hourly, Rate};
-use octane_policy::limits::{CHANGES, OTHER_CALLS, PLACE_LOOKUPS, REPEATED_PUSHES, STORE_LOOKUPS};
+use octane_policy::limits::{CHANGES, Hourly, OTHER_CALLS, PLACE_LOOKUPS, REPEATED_PUSHES, Rate, STORE_LOOKUPS};
 use octane_policy::{Decision, Time, Uid};
 
 pub struct Rates {

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::sync::{Arc, Mutex, PoisonError, Weak};
 use std::time::{Duration, Instant};
 
-use octane_store::{Contest, Priority, StoreError, Work};
+use octane_store::{Contention, Priority, StoreError, Work};
 use tokio::sync::OwnedMutexGuard;
 
 use super::App;
@@ -31,14 +31,14 @@ pub async fn on_conflict<T, F: Future<Output = Result<T>>>(
     rivals: Option<&str>,
     mut attempt: impl FnMut(Work) -> F,
 ) -> Result<T> {
-    let (began, contest) = (Instant::now(), Contest::new(priority));
+    let (began, contention) = (Instant::now(), Contention::new(priority));
     let (mut conflicts, mut turn) = (0, None);
     let outcome = loop {
         let attempt_began = Instant::now();
-        match attempt(contest.enter(app.work())).await {
+        match attempt(contention.enter(app.work())).await {
             Err(error) if !error.is_conflict() => break Err(error),
             Err(_) if began.elapsed() >= PATIENCE => {
-                break Err(StoreError::Unavailable(format!("every try lost: {}", contest.last_words())).into());
+                break Err(StoreError::Unavailable(format!("every try lost: {}", contention.last_error())).into());
             }
             Err(_) => {}
             done => break done,
@@ -50,14 +50,14 @@ pub async fn on_conflict<T, F: Future<Output = Result<T>>>(
         let hold = (length * 4).clamp(SHORTEST_HOLD, LONGEST_HOLD);
         // The first retry is at once, since most conflicts are one-offs, like losing the race to flag a ride as
         // started. Later pauses scale with an attempt's length, which is the window in which two can collide.
-        if conflicts > 0 && !Box::pin(contest.claim_right_of_way(&app.store, hold)).await {
+        if conflicts > 0 && !Box::pin(contention.claim_right_of_way(&app.store, hold)).await {
             let spread = (length * (1 << conflicts.min(6))).min(LONGEST_PAUSE);
             tokio::time::sleep(spread.mul_f64(fastrand::f64())).await;
         }
         conflicts += 1;
     };
     if conflicts > 1 {
-        Box::pin(contest.give_way(&app.store)).await;
+        Box::pin(contention.give_way(&app.store)).await;
     }
     outcome
 }

@@ -1,6 +1,7 @@
 //! What the framework knows of a function.
 
 use octane_policy::accounts::Gate;
+use octane_policy::limits::{DEFAULT_PAGE_SIZE, LARGEST_PAGE, READS_PER_ATTEMPT, READS_PER_ITEM};
 use octane_store::Priority;
 use octane_store::documents::Sweep;
 use schemars::{JsonSchema, Schema, SchemaGenerator};
@@ -16,6 +17,29 @@ pub enum Need {
     Places,
     Stores,
     Scheduler,
+}
+
+/// How many documents one attempt at a call may read, besides the fixed number that every call may.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum ReadBudget {
+    /// None.
+    Fixed,
+    /// Some for each item of the `pageSize` that it asks for.
+    PerPageItem,
+    /// Some for each id in the argument of this name.
+    PerId(&'static str),
+}
+
+impl ReadBudget {
+    /// The arguments have not been checked yet, so no count is taken beyond the largest page.
+    pub fn for_arguments(self, data: &Value) -> usize {
+        let items = match self {
+            Self::Fixed => 0,
+            Self::PerPageItem => data["pageSize"].as_u64().map_or(DEFAULT_PAGE_SIZE, |size| size as usize),
+            Self::PerId(argument) => data[argument].as_array().map_or(0, Vec::len),
+        };
+        READS_PER_ATTEMPT + READS_PER_ITEM * items.min(LARGEST_PAGE as usize)
+    }
 }
 
 pub struct Function {
@@ -34,6 +58,7 @@ pub struct CallableSpec {
     pub gate: Gate,
     /// Whether a `requestId` makes a repeat give the first result.
     pub remembered: bool,
+    pub(crate) read_budget: ReadBudget,
     pub(crate) pace: Pace,
     pub(crate) priority: Priority,
     pub(crate) crowds_on: Option<&'static str>,
@@ -47,6 +72,7 @@ pub const fn callable<C: Callable>() -> Function {
     let spec = CallableSpec {
         gate: C::GATE,
         remembered: C::REMEMBERED,
+        read_budget: C::READ_BUDGET,
         pace: C::PACE,
         priority: C::PRIORITY,
         crowds_on: C::CROWDS_ON,

@@ -25,7 +25,7 @@ use serde::Serialize;
 use serde::de::DeserializeOwned;
 
 use self::args::Text;
-pub use self::function::Need;
+pub use self::function::{Need, ReadBudget};
 pub use self::pace::Pace;
 use self::paging::{PageSize, PageToken, Paging};
 pub use self::request::invoke;
@@ -43,6 +43,7 @@ pub trait Callable: DeserializeOwned + JsonSchema + Send + 'static {
     /// False for a function that is harmless to repeat and whose first result should not be replayed.
     const REMEMBERED: bool = true;
     const NEEDS: &'static [Need] = &[];
+    const READ_BUDGET: ReadBudget = ReadBudget::Fixed;
     const PACE: Pace = if Self::REMEMBERED { Pace::Change } else { Pace::Other };
     const PRIORITY: Priority = Priority::Ordinary;
     /// The argument that names a document which many people change through this function at once. Their calls are
@@ -160,9 +161,7 @@ impl<'a> Call<'a> {
             (None, None) => Err(Refuse::GroupRequired.into()),
             (None, Some(typed)) => {
                 let scene = self.open_group(self.invited_to.ok_or_else(Group::missing)?, code).await?;
-                Ok(Some(scene)
-                    .filter(|scene| scene.group.is_opened_by(&scene.book, typed))
-                    .ok_or_else(Group::missing)?)
+                if scene.group.is_opened_by(&scene.book, typed) { Ok(scene) } else { Err(Group::missing().into()) }
             }
         }
     }
@@ -170,6 +169,15 @@ impl<'a> Call<'a> {
     pub async fn open_group(&mut self, id: &GroupId, invite_code: Option<&str>) -> Result<GroupScene> {
         let caller = self.caller()?;
         scenes::group::open(self.work, caller, id, invite_code).await
+    }
+
+    /// Whether the caller's token shows a sign-in identity that their account has yet to take in.
+    fn has_new_identity(&self) -> Result<bool> {
+        let Some(account) = &self.account else { return Ok(false) };
+        if self.providers.is_empty() || self.app.ledger_key.is_none() {
+            return Ok(false);
+        }
+        Ok(account.has_identities_to_link(&self.ledger_keys()?, self.now()))
     }
 
     /// The ledger's keys for the caller's UID and for each identity in their token.

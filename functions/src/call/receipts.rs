@@ -1,36 +1,43 @@
 //! `requestId`: the first result of a call, kept in the same commit and given again to a repeat.
 
+use octane_policy::Uid;
 use octane_policy::limits::RECEIPT_LIFE;
-use octane_policy::{Decision, Refuse, Uid};
 use octane_store::documents::Receipt;
 use octane_store::{Key, Work, keys, random};
 use serde_json::Value;
 
 use crate::app::error::Result;
 
-pub struct Memory {
+/// What an earlier call with the same `requestId` was.
+pub enum Repeat {
+    SameCall { first_result: String },
+    DifferentCall,
+}
+
+/// A call's `requestId`, and where its receipt is kept.
+pub struct Idempotency {
     pub request_id: String,
     pub key: Key<Receipt>,
     fingerprint: String,
 }
 
-impl Memory {
+impl Idempotency {
     /// The keys of `data` are in sorted order.
     pub fn new(function: &str, caller: &Uid, request_id: String, data: &Value) -> Self {
         let fingerprint = random::digest(&[function, &data.to_string()]).to_string();
         Self { key: keys::receipt(caller, &request_id), request_id, fingerprint }
     }
 
-    /// The answer to give if this `requestId` has been used.
-    pub fn recall(&self, work: &Work) -> Result<Option<Decision<String>>> {
+    /// `None` unless this `requestId` has been used, and its receipt has not expired.
+    pub fn find_repeat(&self, work: &Work) -> Result<Option<Repeat>> {
         let receipt = work.loaded(&self.key)?.filter(|receipt| work.now() < receipt.expire_at);
         Ok(receipt.map(|receipt| match receipt.fingerprint == self.fingerprint {
-            true => Ok(receipt.result),
-            false => Err(Refuse::RequestIdReused.into()),
+            true => Repeat::SameCall { first_result: receipt.result },
+            false => Repeat::DifferentCall,
         }))
     }
 
-    pub fn keep(&self, work: &mut Work, caller: &Uid, result: &str) -> Result {
+    pub fn write_receipt(&self, work: &mut Work, caller: &Uid, result: &str) -> Result {
         let (people, expire_at) = (people_in(result, caller), work.now() + RECEIPT_LIFE);
         let receipt = Receipt { fingerprint: self.fingerprint.clone(), result: result.to_owned(), people, expire_at };
         Ok(work.put(&self.key, &receipt)?)

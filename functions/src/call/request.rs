@@ -1,15 +1,15 @@
 //! The run of one call: its reads and their budget, the gate, the rates, the handler, the commit and its jobs.
 
+use octane_policy::{Refuse, Time};
 use std::sync::Arc;
 
 use octane_policy::groups::InviteCode;
-use octane_policy::limits::{DEFAULT_PAGE_SIZE, LARGEST_PAGE, READS_PER_ATTEMPT, READS_PER_ITEM};
 use octane_policy::{Decision, GroupId, Refusal};
 use octane_store::{DueJobs, Path, StoreError, Work, keys, queries};
 use serde_json::Value;
 
 use super::function::CallableSpec;
-use super::receipts::Memory;
+use super::receipts::{Idempotency, Repeat};
 use super::{Call, Caller, Parsed, RequestId, args, crowd};
 use crate::app::error::{Error, Result};
 use crate::app::request::current_id;
@@ -48,7 +48,7 @@ pub struct Request {
     pub spec: &'static CallableSpec,
     pub caller: Caller,
     pub data: Value,
-    pub memory: Option<Memory>,
+    pub idempotency: Option<Idempotency>,
     pub log_id: Option<String>,
     pub invited_to: Option<GroupId>,
     /// These are known on arrival, but reported only in their turn.
@@ -66,23 +66,23 @@ pub struct Decided {
 
 impl Request {
     pub fn new(name: &'static str, spec: &'static CallableSpec, caller: Caller, mut data: Value) -> Self {
+        let (mut idempotency, mut request_id_fault) = (None, None);
         let request_id = data.as_object_mut().and_then(|fields| fields.remove("requestId"));
-        let request_id = request_id.map(|id| args::parse_field::<RequestId>("requestId", &id)).transpose();
-        let (request_id, request_id_fault) = match request_id {
-            Ok(id) => (id.filter(|_| spec.remembered), None),
-            Err(fault) => (None, Some(fault)),
-        };
-        let memory = request_id.map(|id| {
-            data.sort_all_objects();
-            Memory::new(name, &caller.uid, id.0, &data)
-        });
+        match request_id.map(|id| args::parse_field::<RequestId>("requestId", &id)) {
+            Some(Ok(id)) if spec.remembered => {
+                data.sort_all_objects();
+                idempotency = Some(Idempotency::new(name, &caller.uid, id.0, &data));
+            }
+            Some(Err(fault)) => request_id_fault = Some(fault),
+            Some(Ok(_)) | None => {}
+        }
         let places = PlaceChecks::default();
         Self {
             name,
             spec,
             caller,
             data,
-            memory,
+            idempotency,
             log_id: None,
             invited_to: None,
             over_rate: None,
@@ -108,10 +108,10 @@ impl Request {
 
     /// Found before anything else, so that a crowd who share a code gather like one that has the id.
     async fn find_invitation(&self, app: &App) -> Result<Option<GroupId>> {
-        let wanted = self.spec.takes_code_alone && self.over_rate.is_none() && self.data["groupId"].is_null();
-        let Some(code) = self.data["inviteCode"].as_str().filter(|_| wanted).and_then(InviteCode::read) else {
+        if !self.spec.takes_code_alone || self.over_rate.is_some() || !self.data["groupId"].is_null() {
             return Ok(None);
-        };
+        }
+        let Some(code) = self.data["inviteCode"].as_str().and_then(InviteCode::read) else { return Ok(None) };
         Ok(Box::pin(app.store.scan(&queries::book_by_code(&code), 1)).await?.pop().map(|row| row.document.group_id))
     }
 
@@ -121,53 +121,85 @@ impl Request {
 
     /// Parsed first to learn what to read, but a fault in the arguments is reported only after the gate.
     pub fn prepare(&self, app: &Arc<App>, work: &mut Work) -> (Decision<Box<dyn Parsed>>, Vec<Path>) {
-        let parsed = self.request_id_fault.clone().map_or_else(|| (self.spec.parse)(&self.data), Err);
-        let wanted = parsed.as_ref().ok().filter(|_| self.over_rate.is_none());
-        let mut reads = wanted.map(|parsed| parsed.reads(&self.call(app, work))).unwrap_or_default();
+        let parsed = match &self.request_id_fault {
+            Some(fault) => Err(fault.clone()),
+            None => (self.spec.parse)(&self.data),
+        };
+        let mut reads = match &parsed {
+            Ok(parsed) if self.over_rate.is_none() => parsed.reads(&self.call(app, work)),
+            // The call will be refused, so the handler needs nothing.
+            _ => Vec::new(),
+        };
         reads.push(self.account());
-        reads.extend(self.memory.as_ref().map(|memory| memory.key.path.clone()));
+        reads.extend(self.idempotency.as_ref().map(|idempotency| idempotency.key.path.clone()));
         (parsed, reads)
     }
 
     pub fn read_budget(&self) -> usize {
-        let is_paged = ["list-", "discover-", "search-", "export-"].iter().any(|verb| self.name.starts_with(verb));
-        let page_size = self.data["pageSize"].as_u64().map_or(DEFAULT_PAGE_SIZE, |size| size as usize);
-        let named = ["ids", "uids"].iter().filter_map(|field| self.data[field].as_array()).map(Vec::len).sum();
-        READS_PER_ATTEMPT + READS_PER_ITEM * if is_paged { page_size } else { named }.min(LARGEST_PAGE as usize)
+        self.spec.read_budget.for_arguments(&self.data)
     }
 
-    /// Stages all that the call changes, in a unit of work that has loaded what [`Request::prepare`] named.
+    /// Runs the checks and then the handler, which stages all that the call changes. `work` must have loaded what
+    /// [`Request::prepare`] named.
+    ///
+    /// The first refusal wins, so the order matters: the account's status, the rates, the arguments, the handler.
     pub async fn decide(&self, app: &Arc<App>, work: &mut Work, parsed: Decision<Box<dyn Parsed>>) -> Result<Decided> {
-        let (uid, gate) = (&self.caller.uid, self.spec.gate);
-        let account = work.get(&keys::account(uid)).await?;
-        if let Some(account) =
-            account.as_ref().filter(|_| !self.caller.providers.is_empty() && app.ledger_key.is_some())
-            && account.has_identities_to_link(&self.call(app, work).ledger_keys()?, work.now())
-        {
+        let account = work.get(&keys::account(&self.caller.uid)).await?;
+        let mut call = Call { account, ..self.call(app, work) };
+        if call.has_new_identity()? {
             return Err(Error::Unlinked);
         }
-        let repeat = self.memory.as_ref().map(|memory| memory.recall(work)).transpose()?.flatten();
-        let repeat = repeat.filter(|first| {
-            let call = Call { account: account.clone(), ..self.call(app, work) };
-            first.is_err() || parsed.as_ref().map_or(true, |parsed| parsed.may_replay(&call))
-        });
-        if !(repeat.is_some() && account.as_ref().is_some_and(|account| gate.admits_repeat(account))) {
-            gate.admit(account.as_ref(), self.caller.operator)?;
-        }
-        self.over_rate.clone().map_or(Ok(()), Err)?;
-        if let Some(first) = repeat {
-            return Ok(Decided { result: parsed.and(first)?, changed: false, due: Vec::new() });
-        }
-        let changes_full_at = self.may_change(app, work)?;
-        // A purge that is under way may already have looked for receipts.
-        let memory =
-            self.memory.as_ref().filter(|_| !account.as_ref().is_some_and(|own| own.is_being_purged(work.now())));
 
-        let result = parsed?.run(&mut Call { account, ..self.call(app, work) }).await?;
-        memory.iter().try_for_each(|memory| memory.keep(work, uid, &result))?;
-        let changed = work.has_changes();
-        if let Some(time) = changes_full_at.filter(|_| changed) {
-            work.set_changes_full_at(uid, time);
+        let repeat = self.find_repeat(&call, parsed.as_deref().ok())?;
+        self.pass_gate(&call, repeat.is_some())?;
+        if let Some(refusal) = &self.over_rate {
+            return Err(refusal.clone().into());
+        }
+        // A repeat changes nothing, so it is not held to the rate of changes.
+        let changes_full_at = if repeat.is_none() { self.may_change(app, call.work)? } else { None };
+        let handler = parsed?;
+
+        match repeat {
+            Some(Repeat::SameCall { first_result }) => {
+                Ok(Decided { result: first_result, changed: false, due: Vec::new() })
+            }
+            Some(Repeat::DifferentCall) => Err(Refuse::RequestIdReused.into()),
+            None => self.run_handler(handler, &mut call, changes_full_at).await,
+        }
+    }
+
+    /// The earlier call with this `requestId`, unless the function wants a repeat to be run afresh.
+    fn find_repeat(&self, call: &Call, handler: Option<&dyn Parsed>) -> Result<Option<Repeat>> {
+        let Some(idempotency) = &self.idempotency else { return Ok(None) };
+        Ok(match (idempotency.find_repeat(call.work)?, handler) {
+            (Some(Repeat::SameCall { .. }), Some(handler)) if !handler.may_replay(call) => None,
+            (repeat, _) => repeat,
+        })
+    }
+
+    fn pass_gate(&self, call: &Call, is_repeat: bool) -> Decision {
+        match &call.account {
+            Some(account) if is_repeat && self.spec.gate.admits_repeat(account) => Ok(()),
+            account => self.spec.gate.admit(account.as_ref(), self.caller.operator),
+        }
+    }
+
+    /// Stages the handler's changes, the receipt, and the caller's new count of changes.
+    async fn run_handler(
+        &self,
+        handler: Box<dyn Parsed>,
+        call: &mut Call<'_>,
+        changes_full_at: Option<Time>,
+    ) -> Result<Decided> {
+        // A purge that is under way may already have looked for receipts, and would miss a new one.
+        let is_being_purged = call.account.as_ref().is_some_and(|account| account.is_being_purged(call.now()));
+        let result = handler.run(call).await?;
+        if !is_being_purged && let Some(idempotency) = &self.idempotency {
+            idempotency.write_receipt(call.work, call.uid, &result)?;
+        }
+        let changed = call.work.has_changes();
+        if changed && let Some(time) = changes_full_at {
+            call.work.set_changes_full_at(call.uid, time);
         }
         Ok(Decided { result, changed, due: Vec::new() })
     }

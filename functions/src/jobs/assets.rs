@@ -1,5 +1,6 @@
 //! Tidying up after a ride or a group is deleted, or a member leaves.
 
+use octane_policy::groups::Membership;
 use octane_policy::messages::Notice;
 use octane_policy::rides::{Ride, Seat};
 use octane_policy::{Asset, GroupId, Time, Uid};
@@ -80,12 +81,13 @@ pub(super) async fn restore_seats(
     uid: &Uid,
     cursor: Option<Cursor>,
 ) -> Result<Progress> {
-    // They may have been removed again since.
-    if !work.get(&keys::membership(group_id, uid)).await?.is_some_and(|membership| membership.is_member()) {
-        return Ok(Progress::Done);
-    }
+    let membership = work.get(&keys::membership(group_id, uid)).await?;
+    let Some(membership) = membership.filter(Membership::is_member) else { return Ok(Progress::Done) };
     let Batch { rows, resume } = work.batch(&queries::seats_in_group(uid, group_id).after(cursor), PAGE).await?;
-    rows.into_iter().try_for_each(|row| work.save(&Seat { expelled: false, ..row.document }))?;
+    for mut seat in rows.into_iter().map(|row| row.document) {
+        membership.restore(&mut seat);
+        work.save(&seat)?;
+    }
     Ok(Progress::after(resume))
 }
 

@@ -2,8 +2,8 @@
 
 use octane_billing::LookupError;
 use octane_policy::Uid;
-use octane_policy::billing::Subscription;
-use octane_policy::effects::{Question, Task};
+use octane_policy::billing::{Question, Subscription};
+use octane_policy::effects::Task;
 use octane_policy::values::SubscriptionKey;
 use octane_store::documents::Job;
 use octane_store::{Batch, Cursor, Work, keys, queries};

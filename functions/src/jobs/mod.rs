@@ -15,6 +15,7 @@ pub mod sweeps;
 pub mod timing;
 pub mod upgrade;
 
+use octane_policy::effects::Service;
 use std::sync::{Arc, OnceLock};
 use std::time::Duration;
 
@@ -122,10 +123,10 @@ pub async fn work_off(app: &Arc<App>, mut due: DueJobs) {
 
 /// A function deployed alone may lack a service's settings, and then leaves the job to the sweep that has them.
 fn is_equipped_for(app: &App, task: &Task) -> bool {
-    match task {
-        Task::LeaveIntercom { .. } | Task::KeepOffIntercom { .. } => app.livekit.is_some(),
-        Task::Push { .. } => app.fcm.is_some(),
-        _ => true,
+    match task.spec().service {
+        None => true,
+        Some(Service::Intercom) => app.livekit.is_some(),
+        Some(Service::Push) => app.fcm.is_some(),
     }
 }
 

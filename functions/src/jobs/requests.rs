@@ -24,11 +24,8 @@ pub(super) async fn approve_waiting(work: &mut Work, ride_id: &RideId, cursor: O
     work.load(rows.iter().flat_map(|row| reads(&row.document.uid)).collect()).await?;
     for mut seat in rows.iter().map(|row| row.document.clone()) {
         let blocks = Blocks::loaded(work, &seat.uid)?;
-        if blocks.is_blocked_by(work, owner.as_ref())? {
-            work.apply(ride.part_with(&mut seat))?;
-        }
-        work.apply(ride.approve_if_let_in(&mut seat))?;
-        blocks.warn_blockers(work, &seat)?;
+        let blocked_by_owner = blocks.is_blocked_by(work, owner.as_ref())?;
+        work.apply(ride.review_request(&mut seat, blocked_by_owner, &blocks.summary))?;
         work.save(&seat)?;
     }
     work.save(&ride)?;

@@ -98,3 +98,23 @@ pub fn callables() -> impl Iterator<Item = (&'static str, &'static CallableSpec)
         Kind::Webhook | Kind::Sweep(_) => None,
     })
 }
+
+#[cfg(test)]
+mod tests {
+    use schemars::SchemaGenerator;
+
+    use super::callables;
+    use crate::call::ReadBudget;
+
+    #[test]
+    fn each_read_budget_rests_on_an_argument_that_its_function_has() {
+        for (name, spec) in callables() {
+            let schema = (spec.arguments_schema)(&mut SchemaGenerator::default());
+            let takes = |argument: &str| schema.as_value()["properties"].get(argument).is_some();
+            assert_eq!(spec.read_budget == ReadBudget::PerPageItem, takes("pageSize"), "{name}");
+            if let ReadBudget::PerId(argument) = spec.read_budget {
+                assert!(takes(argument), "{name}");
+            }
+        }
+    }
+}

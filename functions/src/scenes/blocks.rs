@@ -10,7 +10,7 @@ use crate::app::error::Result;
 /// The blocks that concern one user.
 pub struct Blocks {
     uid: Uid,
-    summary: BlockSummary,
+    pub summary: BlockSummary,
 }
 
 pub fn summary(uid: &Uid) -> Path {

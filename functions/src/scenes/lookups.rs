@@ -1,6 +1,7 @@
 //! Counting the look-ups that a user causes, since they spend a quota that everyone shares.
 
-use octane_policy::accounts::{Hourly, Tally};
+use octane_policy::accounts::Tally;
+use octane_policy::limits::Hourly;
 use octane_policy::{Account, Decision, Refuse, Uid};
 use octane_store::{Key, Priority, Work, keys};
 

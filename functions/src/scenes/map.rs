@@ -7,11 +7,11 @@ use octane_store::{DueJobs, Priority, StoreError, Work, keys};
 use crate::app::error::{Error, Result};
 use crate::app::{App, retry};
 
-/// Commits a caller's work. If that reported a position which went astray, the map is then mended.
+/// Commits a caller's work. If that reported a position for a rider who is not on the map, the map is then mended.
 pub async fn commit(app: &App, uid: &Uid, work: Work) -> Result<DueJobs> {
     let session = work.position_reported_by().cloned();
-    match (work.commit_and_report().await, session) {
-        (Ok(committed), Some(session)) if committed.position_astray => {
+    match (work.commit_with_outcome().await, session) {
+        (Ok(committed), Some(session)) if committed.position_off_map => {
             Box::pin(mend(app, uid, &session)).await?;
             Ok(committed.due)
         }

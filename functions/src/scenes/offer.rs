@@ -37,7 +37,7 @@ pub fn assemble(work: &Work, offer: Offer) -> Result<Option<OfferScene>> {
             Some(ride) => Subject::Ride(Box::new(RideSubject {
                 sender: scenes::ride::seat(work, id, from)?,
                 recipient: scenes::ride::seat(work, id, to)?,
-                sender_circle: scenes::ride::circle(work, &ride, from)?,
+                sender_circle: scenes::ride::group_relation(work, &ride, from)?,
                 ride,
             })),
         },

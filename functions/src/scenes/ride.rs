@@ -1,6 +1,6 @@
 //! Loading and saving a caller's [`RideScene`].
 
-use octane_policy::rides::{Circle, Ride, RideScene, Seat};
+use octane_policy::rides::{GroupRelation, Ride, RideScene, Seat};
 use octane_policy::{Account, Decision, Effects, RideId, Time, Uid};
 use octane_store::{Located, Path, Work, keys};
 
@@ -19,7 +19,7 @@ pub fn reads_with(id: &RideId, uid: &Uid, other: &Uid) -> Vec<Path> {
     [reads(id, uid), vec![keys::account(other).path, keys::seat(id, other).path]].concat()
 }
 
-type Opener = fn(Account, Option<Ride>, Option<Seat>, Circle, Time) -> Decision<RideScene>;
+type Opener = fn(Account, Option<Ride>, Option<Seat>, GroupRelation, Time) -> Decision<RideScene>;
 
 /// As [`reads`], for a call that someone with no seat may well make.
 pub fn reads_for_visitor(id: &RideId, uid: &Uid) -> Vec<Path> {
@@ -59,14 +59,14 @@ pub fn listed(work: &Work, caller: &Account, id: &RideId) -> Result<Option<RideS
 
 fn assemble(opener: Opener, work: &Work, caller: Account, id: &RideId) -> Result<Decision<RideScene>> {
     let (ride, seat) = (work.loaded(&keys::ride(id))?, work.loaded(&keys::seat(id, &caller.uid))?);
-    let circle = ride.as_ref().map_or(Ok(Circle::NoGroup), |ride| circle(work, ride, &caller.uid))?;
-    Ok(opener(caller, ride, seat, circle, work.now()))
+    let relation = ride.as_ref().map_or(Ok(GroupRelation::NoGroup), |ride| group_relation(work, ride, &caller.uid))?;
+    Ok(opener(caller, ride, seat, relation, work.now()))
 }
 
-pub fn circle(work: &Work, ride: &Ride, uid: &Uid) -> Result<Circle> {
-    let Some(group) = ride.id.home_group() else { return Ok(Circle::NoGroup) };
+pub fn group_relation(work: &Work, ride: &Ride, uid: &Uid) -> Result<GroupRelation> {
+    let Some(group) = ride.id.home_group() else { return Ok(GroupRelation::NoGroup) };
     let membership = work.loaded(&keys::membership(&group, uid))?;
-    Ok(Circle::around(ride, work.loaded(&keys::group(&group))?.as_ref(), membership.as_ref()))
+    Ok(GroupRelation::around(ride, work.loaded(&keys::group(&group))?.as_ref(), membership.as_ref()))
 }
 
 pub fn seat(work: &Work, id: &RideId, uid: &Uid) -> Result<Seat> {
@@ -80,12 +80,11 @@ pub async fn rider(work: &mut Work, id: &RideId, uid: &Uid) -> Result<(Option<Ac
 }
 
 pub fn save(work: &mut Work, scene: &RideScene, effects: Effects) -> Result {
-    // A rider who acts before the job that lets everyone in has reached them takes their seat out of its sight.
+    // Most rides have never switched approval off, and then the stored seat need not be decoded again.
     if scene.ride.approval_round > 0
-        && let Some(mut before) = work.loaded(&scene.seat.key())?.filter(|seat| seat.waiting.is_some())
+        && let Some(stored) = work.loaded(&scene.seat.key())?
     {
-        work.apply(scene.ride.approve_if_let_in(&mut before))?;
-        work.apply(before.warn_blockers())?;
+        work.apply(scene.ride.notices_of_late_approval(stored))?;
     }
     work.save(&scene.caller)?;
     work.save(&scene.ride)?;

@@ -4,6 +4,7 @@
 //! look up, and turns the store's answer into the policy's store-neutral [`Lookup`].
 
 pub mod apple;
+mod compat;
 pub mod google;
 pub mod revenuecat;
 

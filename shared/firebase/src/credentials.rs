@@ -15,7 +15,7 @@ use serde_json::Value;
 use tokio::sync::{Mutex, OnceCell};
 
 use crate::http::{Http, Outage, Reply, TIMEOUT};
-use crate::words;
+use crate::redact;
 
 const SCOPES: [&str; 2] =
     ["https://www.googleapis.com/auth/cloud-platform", "https://www.googleapis.com/auth/androidpublisher"];
@@ -98,7 +98,7 @@ impl GoogleCredentials {
 
     pub async fn access_token(&self) -> Result<String, Outage> {
         fn failed(error: impl std::error::Error) -> Outage {
-            Outage::new("Google's token service", format!("gave no access token: {}", words::of_error(&error)))
+            Outage::new("Google's token service", format!("gave no access token: {}", redact::error(&error)))
         }
         let provider: &dyn TokenProvider = match &*self.0 {
             Source::EmulatorOwner => return Ok("owner".to_owned()),

@@ -45,10 +45,6 @@ pub struct Fate {
 }
 
 impl Fcm {
-    pub async fn send(&self, token: &str, message: &Message<'_>) -> Result<Delivery, Outage> {
-        Ok(self.send_and_explain(token, message).await?.delivery)
-    }
-
     /// Only an error is worth another try. A 401 or 403 points at our own set-up, so the token is kept.
     pub async fn send_and_explain(&self, token: &str, message: &Message<'_>) -> Result<Fate, Outage> {
         let body = json!({"message": {

@@ -9,7 +9,7 @@ use rustls::pki_types::CertificateDer;
 use rustls::{ClientConfig, RootCertStore};
 use serde::de::DeserializeOwned;
 
-use crate::words;
+use crate::redact;
 
 pub(crate) const TIMEOUT: Duration = Duration::from_secs(8);
 const CONNECT_TIMEOUT: Duration = Duration::from_secs(3);
@@ -66,7 +66,7 @@ impl Http {
             if error.is_timeout() {
                 return Outage::new(service, "timed out");
             }
-            Outage::new(service, format!("could not be reached: {}", words::of_error(&error.without_url())))
+            Outage::new(service, format!("could not be reached: {}", redact::error(&error.without_url())))
         };
         let request = prepare(client.request(method, url)).build().map_err(failed)?;
         let sent = request.try_clone();
@@ -117,7 +117,7 @@ impl Reply {
 
     pub fn outage(&self) -> Outage {
         let retry_after = self.retry_after().map(|pause| pause.min(LONGEST_PAUSE));
-        let words = words::of_reply(&self.body, self.sent.as_ref());
+        let words = redact::reply(&self.body, self.sent.as_ref());
         let colon = if words.is_empty() { "" } else { ": " };
         Outage { retry_after, ..Outage::new(self.service, format!("answered {}{colon}{words}", self.status.as_u16())) }
     }

@@ -2,6 +2,7 @@
 
 pub mod app_check;
 pub mod callable;
+mod compat;
 pub mod credentials;
 pub mod fcm;
 pub mod http;
@@ -10,6 +11,6 @@ pub mod identity_toolkit;
 mod keys;
 pub mod oidc;
 pub mod places;
-mod words;
+mod redact;
 
 pub use keys::TokenError;

@@ -1,5 +1,7 @@
 //! LiveKit, which carries the intercom. A ride is a room, and a rider's identity in it is their UID.
 
+mod compat;
+
 use jsonwebtoken::{EncodingKey, Header, get_current_timestamp};
 use octane_firebase::http::{Http, Outage, Reply};
 use octane_policy::{Account, RideId, Uid};
@@ -35,12 +37,7 @@ impl LiveKit {
         self.sign(json!({"sub": rider.uid, "name": rider.name, "video": grant}))
     }
 
-    /// A rider or a room that is gone already counts as removed.
-    pub async fn remove(&self, ride: &RideId, uid: &Uid) -> Result<(), Outage> {
-        self.remove_if_there(ride, uid).await.map(drop)
-    }
-
-    /// Says whether they were in the room.
+    /// Removes a rider, and says whether they were in the room. A room that is gone counts as empty.
     pub async fn remove_if_there(&self, ride: &RideId, uid: &Uid) -> Result<bool, Outage> {
         let room = Self::room(ride);
         // Left out, LiveKit Cloud also revokes the next minute's tokens, and a rider who restarts could not rejoin.

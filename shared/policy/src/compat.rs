@@ -2,7 +2,10 @@
 
 use std::borrow::Cow;
 
-use crate::{Decision, Reason, Refusal, Refuse};
+use crate::effects::{Audience, Task};
+use crate::groups::{GroupChanges, GroupScene, Membership};
+use crate::rides::{Ride, RideChanges, RideScene, Seat};
+use crate::{Account, Decision, Effects, Reason, Refusal, Refuse, Time, Uid};
 
 #[deprecated(note = "moved to `effects`")]
 pub mod audit {
@@ -47,9 +50,10 @@ pub mod place {
     pub use crate::values::{Place, Point};
 }
 
-#[deprecated(note = "moved to `accounts`")]
+#[deprecated(note = "moved to `limits` and `accounts`")]
 pub mod rates {
-    pub use crate::accounts::{Hourly, Rate, Tally};
+    pub use crate::accounts::Tally;
+    pub use crate::limits::{Hourly, Rate};
 }
 
 #[deprecated(note = "moved to `messages`")]
@@ -64,7 +68,8 @@ pub mod reports {
 
 #[deprecated(note = "moved to `effects`")]
 pub mod tasks {
-    pub use crate::effects::{Audience, Question, Task};
+    pub use crate::billing::Question;
+    pub use crate::effects::{Audience, Task};
 }
 
 #[deprecated(note = "moved to `values`")]
@@ -89,5 +94,46 @@ impl Refusal {
     #[deprecated(note = "use `Refuse::BadValue`")]
     pub fn invalid(field: &str, problem: &str) -> Self {
         Refuse::BadValue { field, problem }.into()
+    }
+}
+
+pub(crate) mod in_rides {
+    pub use crate::rides::GroupRelation as Circle;
+}
+
+impl Task {
+    #[deprecated(note = "use `Task::spec`")]
+    pub fn people(&self) -> Vec<&Uid> {
+        self.spec().people
+    }
+}
+
+impl Audience {
+    #[deprecated(note = "use `Audience::reaches`")]
+    pub fn includes(self, person: &Account, admin_spell: Option<u32>, now: Time) -> bool {
+        self.reaches(person, false, admin_spell, now)
+    }
+}
+
+impl RideScene {
+    #[deprecated(note = "use `RideScene::revise`")]
+    pub fn update(&mut self, changes: RideChanges) -> Decision<Effects> {
+        self.revise(changes, Default::default())
+    }
+}
+
+impl GroupScene {
+    #[deprecated(note = "use `GroupScene::revise`")]
+    pub fn update(&mut self, changes: GroupChanges) -> Decision {
+        self.revise(changes, Default::default())
+    }
+
+    #[deprecated(note = "use `GroupScene::remove_or_bar`")]
+    pub fn remove_member(
+        &mut self,
+        member: Option<(&mut Account, &mut Membership)>,
+        seats: &mut [(Ride, Seat)],
+    ) -> Decision<Effects> {
+        self.remove_or_bar(member, seats, false)
     }
 }

@@ -1,6 +1,5 @@
 //! Every number in the policy. A message that quotes one takes it from here.
 
-use crate::accounts::{Hourly, Rate};
 use crate::values::Span;
 
 pub const FREE_SLOTS: u8 = 4;
@@ -75,6 +74,17 @@ pub const ENDED_SESSION_LIFE: Span = Span::days(30);
 pub const PUSH_LIFE: Span = Span::days(7);
 /// The most recently registered. Older tokens are nearly always of apps long since reinstalled.
 pub const DEVICES_PUSHED: usize = 20;
+
+/// An allowance that refills. Its whole state is one time: when it will be full again.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Rate {
+    pub at_once: i32,
+    pub then_every: Span,
+}
+
+/// So many in any hour.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Hourly(pub i32);
 
 /// Calls that change something, for each user.
 pub const CHANGES: Rate = Rate { at_once: 200, then_every: Span::seconds(1) };

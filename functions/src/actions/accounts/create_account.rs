@@ -3,14 +3,15 @@ use std::time::Duration;
 use octane_billing::revenuecat;
 use octane_policy::Account;
 use octane_policy::accounts::Gate;
-use octane_policy::effects::{Question, Task};
+use octane_policy::billing::Question;
+use octane_policy::effects::Task;
 use octane_store::{Path, keys};
 use schemars::JsonSchema;
 use serde::Deserialize;
 use tokio::time::timeout;
 
 use super::view::AccountResult;
-use crate::app::error::Result;
+use crate::app::error::{Error, Result};
 use crate::call::{Call, Callable, Need};
 use crate::scenes::subscription::{self, customer};
 
@@ -63,12 +64,11 @@ impl Callable for CreateAccount {
 
 /// Whoever already pays is a subscriber at once, or if RevenueCat does not answer, as soon as it does.
 async fn find_subscription(call: &mut Call<'_>) -> Result {
-    match timeout(PATIENCE, customer::ask(call.app, call.work, call.uid, None, true)).await {
+    let question = Question::new(revenuecat::reference(call.uid), call.now());
+    match timeout(PATIENCE, customer::ask(call.app, call.work, &question, true)).await {
         Ok(Ok(Some(findings))) if findings.is_live() => findings.stage(call.app, call.work).await,
-        Ok(Ok(_)) => Ok(()),
-        Ok(Err(_)) | Err(_) => {
-            let question = Question::new(revenuecat::reference(call.uid), call.now());
-            Ok(call.work.leave_to_sweep(Task::AskStore(question))?)
-        }
+        // A purchase that is someone else's does not stop the account from being made.
+        Ok(Ok(_) | Err(Error::Refused(_))) => Ok(()),
+        Ok(Err(_)) | Err(_) => Ok(call.work.leave_to_sweep(Task::AskStore(question))?),
     }
 }

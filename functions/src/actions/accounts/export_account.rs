@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 use super::exported::{self, Record};
 use crate::app::error::Result;
 use crate::call::paging::{Page, PageSize, PageToken, Paging};
-use crate::call::{Call, Callable, page_tokens};
+use crate::call::{Call, Callable, ReadBudget, page_tokens};
 
 /// Everything that is held about the caller, in any status. It leaves out others' blocks, reports and positions, who
 /// acted and operators' notes, tokens, and the ledger's keys.
@@ -27,6 +27,7 @@ impl Callable for ExportAccount {
     const NAME: &str = "export-account";
     const GATE: Gate = Gate::AnyStatus;
     const REMEMBERED: bool = false;
+    const READ_BUDGET: ReadBudget = ReadBudget::PerPageItem;
     type Output = Page<Record>;
 
     async fn run(self, call: &mut Call<'_>) -> Result<Self::Output> {

@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::app::error::Result;
 use crate::call::paging::{Page, PageSize, PageToken};
-use crate::call::{Call, Callable};
+use crate::call::{Call, Callable, ReadBudget};
 
 /// What changed a user's access, when and why, newest first. Needs the custom claim `operator: true`.
 #[derive(Deserialize, JsonSchema)]
@@ -30,6 +30,7 @@ impl Callable for ListAuditEvents {
     const NAME: &str = "list-audit-events";
     const GATE: Gate = Gate::Operator;
     const REMEMBERED: bool = false;
+    const READ_BUDGET: ReadBudget = ReadBudget::PerPageItem;
     type Output = Page<AuditEvent>;
 
     async fn run(self, call: &mut Call<'_>) -> Result<Self::Output> {

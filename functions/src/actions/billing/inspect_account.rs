@@ -1,7 +1,6 @@
 use octane_billing::revenuecat;
 use octane_policy::accounts::Gate;
-use octane_policy::billing::{Basis, StoreName, Subscription, SubscriptionState};
-use octane_policy::effects::Question;
+use octane_policy::billing::{Basis, Question, StoreName, Subscription, SubscriptionState};
 use octane_policy::values::SubscriptionKey;
 use octane_policy::{Account, GroupId, Refuse, RideId, Time, Uid};
 use octane_store::{Priority, Work, keys, queries};

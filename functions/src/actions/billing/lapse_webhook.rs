@@ -1,12 +1,13 @@
 //! An authentic event is only a prompt to ask the store. The answer and its follow-up jobs are committed before the
 //! 200. Any failure is a 503, so that the store sends the event again, and leaves a job in case it gives up.
 
+use octane_store::documents::Job;
 use std::sync::Arc;
 use std::time::Duration;
 
 use octane_billing::revenuecat::{self, Event};
-use octane_policy::billing::{Reference, aliases_to_refresh};
-use octane_policy::effects::{Question, Task};
+use octane_policy::billing::{Question, Reference, aliases_to_refresh};
+use octane_policy::effects::Task;
 use octane_policy::{Time, Uid};
 use octane_store::{DueJobs, Work, keys};
 use tokio::time::{Instant, timeout_at};
@@ -24,14 +25,9 @@ pub async fn follow_purchase(app: &Arc<App>, reference: Option<Reference>) -> Re
 }
 
 pub async fn follow_customer(app: &Arc<App>, Event { names, givers }: Event, happened_at: Option<Time>) -> Result {
-    // A transfer with no time cannot be told from an earlier one, so it must not count as new.
-    let moved_at = happened_at.unwrap_or(Time::EPOCH);
     // A giver goes first, so that a failure halfway leaves one subscriber too few, and not one too many.
     let questions = |names: &[Uid]| -> Vec<_> {
-        let ask_giver = |uid, departure| Question {
-            departure: Some(departure),
-            ..Question::new(revenuecat::reference(uid), moved_at)
-        };
+        let ask_giver = |uid, departure| Question::after_transfer(revenuecat::reference(uid), departure, happened_at);
         let givers = givers.iter().flat_map(|(uids, departure)| uids.iter().map(|uid| ask_giver(uid, *departure)));
         givers.chain(names.iter().map(|uid| Question::new(revenuecat::reference(uid), app.now()))).collect()
     };
@@ -73,9 +69,24 @@ pub async fn ask_and_commit(app: &App, question: &Question) -> Result<DueJobs> {
 /// Stores a job for each question, and gives `error`.
 async fn put_off(app: &App, questions: &[Question], error: Error) -> Result {
     let mut work = app.work();
-    questions.iter().try_for_each(|question| work.leave_to_sweep(Task::AskStore(question.clone())))?;
+    for question in questions {
+        if !later_transfer_waits(app, question).await {
+            work.leave_to_sweep(Task::AskStore(question.clone()))?;
+        }
+    }
     if let Err(lost) = work.commit().await {
         tracing::error!(error = %lost, "an event could not be kept, and is lost unless its store sends it again");
     }
     Err(error)
+}
+
+/// A new job replaces the one that waits with the same question. An old transfer that is delivered again must not
+/// replace a later one, whose time would then be lost.
+async fn later_transfer_waits(app: &App, question: &Question) -> bool {
+    if question.departure.is_none() {
+        return false;
+    }
+    let key = Job::new(Task::AskStore(question.clone()), app.now()).new_key();
+    let waiting = app.work().peek(&key).await;
+    matches!(waiting, Ok(Some(Job { task: Task::AskStore(later), .. })) if later.since > question.since)
 }

@@ -1,7 +1,6 @@
 use octane_billing::{LookupError, google, revenuecat};
 use octane_policy::accounts::Gate;
-use octane_policy::billing::{Reference, StoreName};
-use octane_policy::effects::Question;
+use octane_policy::billing::{Question, Reference, StoreName};
 use octane_policy::{Decision, Refuse, Time};
 use octane_store::{Priority, keys};
 use schemars::JsonSchema;

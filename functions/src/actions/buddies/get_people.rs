@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::actions::views::{Person, known_to, person_reads};
 use crate::app::error::Result;
-use crate::call::{Call, Callable};
+use crate::call::{Call, Callable, ReadBudget};
 use crate::scenes::blocks::{self, Blocks};
 
 /// The names of up to 100 users, in the order asked for. It leaves out anyone whom lists would not show.
@@ -27,6 +27,7 @@ pub struct People {
 impl Callable for GetPeople {
     const NAME: &str = "get-people";
     const REMEMBERED: bool = false;
+    const READ_BUDGET: ReadBudget = ReadBudget::PerId("uids");
     type Output = People;
 
     fn reads(&self, call: &Call) -> Vec<Path> {

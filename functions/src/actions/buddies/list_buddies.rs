@@ -6,7 +6,7 @@ use serde::Deserialize;
 use crate::actions::views::{Person, listed};
 use crate::app::error::Result;
 use crate::call::paging::{Page, PageSize, PageToken};
-use crate::call::{Call, Callable};
+use crate::call::{Call, Callable, ReadBudget};
 
 /// The caller's buddies.
 #[derive(Deserialize, JsonSchema)]
@@ -19,6 +19,7 @@ pub struct ListBuddies {
 impl Callable for ListBuddies {
     const NAME: &str = "list-buddies";
     const REMEMBERED: bool = false;
+    const READ_BUDGET: ReadBudget = ReadBudget::PerPageItem;
     type Output = Page<Person>;
 
     async fn run(self, call: &mut Call<'_>) -> Result<Self::Output> {

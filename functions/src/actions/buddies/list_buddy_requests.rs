@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 use crate::actions::views::{Person, listed};
 use crate::app::error::Result;
 use crate::call::paging::{Page, PageSize, PageToken};
-use crate::call::{Call, Callable};
+use crate::call::{Call, Callable, ReadBudget};
 
 /// The open requests to and from the caller.
 #[derive(Deserialize, JsonSchema)]
@@ -34,6 +34,7 @@ enum Direction {
 impl Callable for ListBuddyRequests {
     const NAME: &str = "list-buddy-requests";
     const REMEMBERED: bool = false;
+    const READ_BUDGET: ReadBudget = ReadBudget::PerPageItem;
     type Output = Page<BuddyRequest>;
 
     async fn run(self, call: &mut Call<'_>) -> Result<Self::Output> {

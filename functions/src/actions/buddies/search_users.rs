@@ -9,7 +9,7 @@ use crate::actions::views::Person;
 use crate::app::error::Result;
 use crate::call::args::Name;
 use crate::call::paging::{Page, PageSize, PageToken};
-use crate::call::{Call, Callable};
+use crate::call::{Call, Callable, ReadBudget};
 use crate::scenes::blocks::{self, Blocks};
 
 /// Other active users whose name has a word that starts with each word of `query`, ignoring case, accents and kinds
@@ -32,6 +32,7 @@ pub struct FoundPerson {
 impl Callable for SearchUsers {
     const NAME: &str = "search-users";
     const REMEMBERED: bool = false;
+    const READ_BUDGET: ReadBudget = ReadBudget::PerPageItem;
     type Output = Page<FoundPerson>;
 
     fn reads(&self, call: &Call) -> Vec<Path> {

@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::app::error::Result;
 use crate::call::paging::{Page, PageSize, PageToken};
-use crate::call::{Call, Callable, Need};
+use crate::call::{Call, Callable, Need, ReadBudget};
 
 /// The caller's favorites.
 #[derive(Deserialize, JsonSchema)]
@@ -30,6 +30,7 @@ impl Callable for ListFavorites {
     const NAME: &str = "list-favorites";
     const REMEMBERED: bool = false;
     const NEEDS: &[Need] = &[Need::Places];
+    const READ_BUDGET: ReadBudget = ReadBudget::PerPageItem;
     type Output = Page<FavoritePlace>;
 
     async fn run(self, call: &mut Call<'_>) -> Result<Self::Output> {

@@ -11,7 +11,7 @@ use super::view::GroupView;
 use crate::app::error::Result;
 use crate::call::args::{Object, PointInput, Text, Within};
 use crate::call::paging::{Page, PageSize, PageToken, Paging};
-use crate::call::{Call, Callable, page_tokens};
+use crate::call::{Call, Callable, ReadBudget, page_tokens};
 use crate::scenes;
 use crate::scenes::blocks::{self, Blocks};
 
@@ -31,6 +31,7 @@ pub struct DiscoverGroups {
 impl Callable for DiscoverGroups {
     const NAME: &str = "discover-groups";
     const REMEMBERED: bool = false;
+    const READ_BUDGET: ReadBudget = ReadBudget::PerPageItem;
     type Output = Page<GroupView>;
 
     fn reads(&self, call: &Call) -> Vec<Path> {
@@ -65,7 +66,7 @@ impl Callable for DiscoverGroups {
         let radius_km = self.radius_km.map_or(DEFAULT_RADIUS_KM, |radius| radius.0);
         let scope = random::digest(&[&format!("{} {} {radius_km}", centre.lat, centre.lng), &terms.start]).to_string();
         let search = Search { centre, radius_km, wanted: &wanted };
-        let after_rank = |token: &str| Cursor::unseal::<Rank>(&scope, token).map(|rank| search.begin(Some(rank)));
+        let after_rank = |token: &str| Cursor::decode::<Rank>(&scope, token).map(|rank| search.begin(Some(rank)));
         let resumed = paging.position(&scope, after_rank).await?;
         // Showing a group takes its book and the caller's membership, the group too if an earlier page found it, and
         // for a caller whom anyone has blocked, its owner's block.

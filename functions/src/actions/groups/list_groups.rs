@@ -6,7 +6,7 @@ use serde::Deserialize;
 use super::view::GroupView;
 use crate::app::error::Result;
 use crate::call::paging::{Page, PageSize, PageToken};
-use crate::call::{Call, Callable};
+use crate::call::{Call, Callable, ReadBudget};
 use crate::scenes;
 
 /// The groups of which the caller is a member. Frozen ones are marked and kept, so that they can be left.
@@ -20,6 +20,7 @@ pub struct ListGroups {
 impl Callable for ListGroups {
     const NAME: &str = "list-groups";
     const REMEMBERED: bool = false;
+    const READ_BUDGET: ReadBudget = ReadBudget::PerPageItem;
     type Output = Page<GroupView>;
 
     async fn run(self, call: &mut Call<'_>) -> Result<Self::Output> {

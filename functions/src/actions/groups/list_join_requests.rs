@@ -7,7 +7,7 @@ use serde::Deserialize;
 use crate::actions::views::{Person, people};
 use crate::app::error::Result;
 use crate::call::paging::{Page, PageSize, PageToken};
-use crate::call::{Call, Callable};
+use crate::call::{Call, Callable, ReadBudget};
 use crate::scenes;
 
 /// For the owner and admins, while subscribed.
@@ -22,6 +22,7 @@ pub struct ListJoinRequests {
 impl Callable for ListJoinRequests {
     const NAME: &str = "list-join-requests";
     const REMEMBERED: bool = false;
+    const READ_BUDGET: ReadBudget = ReadBudget::PerPageItem;
     type Output = Page<Person>;
 
     fn reads(&self, call: &Call) -> Vec<Path> {

@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 use crate::actions::views::{Person, listed};
 use crate::app::error::Result;
 use crate::call::paging::{Page, PageSize, PageToken};
-use crate::call::{Call, Callable};
+use crate::call::{Call, Callable, ReadBudget};
 use crate::scenes;
 use crate::scenes::blocks::Blocks;
 
@@ -37,6 +37,7 @@ pub struct Member {
 impl Callable for ListMembers {
     const NAME: &str = "list-members";
     const REMEMBERED: bool = false;
+    const READ_BUDGET: ReadBudget = ReadBudget::PerPageItem;
     type Output = Page<Member>;
 
     fn reads(&self, call: &Call) -> Vec<Path> {

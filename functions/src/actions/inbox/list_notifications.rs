@@ -10,7 +10,7 @@ use serde::{Deserialize, Serialize};
 use crate::actions::views::{known_to, person_reads};
 use crate::app::error::Result;
 use crate::call::paging::{Page, PageSize, PageToken};
-use crate::call::{Call, Callable};
+use crate::call::{Call, Callable, ReadBudget};
 use crate::scenes::blocks::{self, Blocks};
 
 /// The caller's notices, newest first.
@@ -95,6 +95,7 @@ impl Notice {
 impl Callable for ListNotifications {
     const NAME: &str = "list-notifications";
     const REMEMBERED: bool = false;
+    const READ_BUDGET: ReadBudget = ReadBudget::PerPageItem;
     type Output = Page<Notice>;
 
     fn reads(&self, call: &Call) -> Vec<Path> {

@@ -7,7 +7,7 @@ use serde::Deserialize;
 
 use crate::actions::views::Empty;
 use crate::app::error::Result;
-use crate::call::{Call, Callable};
+use crate::call::{Call, Callable, ReadBudget};
 
 /// Marks up to 200 of the caller's notices as read. An id that names none of theirs is passed over.
 #[derive(Deserialize, JsonSchema)]
@@ -19,6 +19,7 @@ pub struct MarkNotificationsRead {
 
 impl Callable for MarkNotificationsRead {
     const NAME: &str = "mark-notifications-read";
+    const READ_BUDGET: ReadBudget = ReadBudget::PerId("ids");
     type Output = Empty;
 
     async fn run(self, call: &mut Call<'_>) -> Result<Empty> {

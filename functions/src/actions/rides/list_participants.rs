@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 use crate::actions::views::{Person, listed};
 use crate::app::error::Result;
 use crate::call::paging::{Page, PageSize, PageToken};
-use crate::call::{Call, Callable};
+use crate::call::{Call, Callable, ReadBudget};
 use crate::scenes;
 use crate::scenes::blocks::Blocks;
 
@@ -39,6 +39,7 @@ pub struct Participant {
 impl Callable for ListParticipants {
     const NAME: &str = "list-participants";
     const REMEMBERED: bool = false;
+    const READ_BUDGET: ReadBudget = ReadBudget::PerPageItem;
     type Output = Page<Participant>;
 
     fn reads(&self, call: &Call) -> Vec<Path> {

@@ -9,7 +9,7 @@ use super::view::RideView;
 use crate::app::error::Result;
 use crate::call::args::Word;
 use crate::call::paging::{Page, PageSize, PageToken, Paging};
-use crate::call::{Call, Callable};
+use crate::call::{Call, Callable, ReadBudget};
 use crate::jobs::timing::time_seats_of;
 use crate::scenes;
 use crate::scenes::blocks::Blocks;
@@ -37,6 +37,7 @@ enum When {
 impl Callable for ListRides {
     const NAME: &str = "list-rides";
     const REMEMBERED: bool = false;
+    const READ_BUDGET: ReadBudget = ReadBudget::PerPageItem;
     type Output = Page<RideView>;
 
     fn reads(&self, call: &Call) -> Vec<Path> {
@@ -106,7 +107,7 @@ async fn pending(
     show: impl Fn(&Work, Ride) -> Result<Option<RideView>>,
 ) -> Result<Page<RideView>> {
     let scope = format!("upcoming in {}", book.group_id);
-    let after: Option<(Time, RideId)> = paging.position(&scope, |token| Cursor::unseal(&scope, token)).await?;
+    let after: Option<(Time, RideId)> = paging.position(&scope, |token| Cursor::decode(&scope, token)).await?;
     let rides = work.peek_all(book.rides.ids().map(keys::ride).collect()).await?;
     work.load(rides.iter().flat_map(reads).collect()).await?;
     let mut shown = Vec::new();
@@ -116,6 +117,6 @@ async fn pending(
     }
     shown.sort_by(|(one, _), (other, _)| one.cmp(other));
     let last = shown.get(paging.size - 1).filter(|_| shown.len() > paging.size);
-    let next_page_token = last.map(|(place, _)| Cursor::seal(&scope, place));
+    let next_page_token = last.map(|(place, _)| Cursor::encode(&scope, place));
     Ok(Page { items: shown.into_iter().take(paging.size).map(|(_, view)| view).collect(), next_page_token })
 }

@@ -6,7 +6,7 @@ use serde::Deserialize;
 use crate::actions::views::{Person, people};
 use crate::app::error::Result;
 use crate::call::paging::{Page, PageSize, PageToken};
-use crate::call::{Call, Callable};
+use crate::call::{Call, Callable, ReadBudget};
 use crate::scenes;
 
 /// For the owner and admins: those who wait for approval, in the order in which they first asked.
@@ -21,6 +21,7 @@ pub struct ListRsvpRequests {
 impl Callable for ListRsvpRequests {
     const NAME: &str = "list-rsvp-requests";
     const REMEMBERED: bool = false;
+    const READ_BUDGET: ReadBudget = ReadBudget::PerPageItem;
     type Output = Page<Person>;
 
     fn reads(&self, call: &Call) -> Vec<Path> {

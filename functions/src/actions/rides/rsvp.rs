@@ -35,16 +35,15 @@ impl Callable for AnswerRsvp {
     }
 
     async fn run(self, call: &mut Call<'_>) -> Result<RideResult> {
-        let mut scene = match self.status.0 {
-            Rsvp::No => call.open_ride_for_safety(&self.ride_id).await?,
-            Rsvp::Yes | Rsvp::Maybe => call.open_ride(&self.ride_id).await?,
+        let answer = self.status.0;
+        let mut scene = match answer.is_way_out() {
+            true => call.open_ride_for_safety(&self.ride_id).await?,
+            false => call.open_ride(&self.ride_id).await?,
         };
-        let (boards, was_going) = (positions::boards_in_use(&scene.ride), scene.seat.is_going());
-        let effects = scene.rsvp(self.status.0)?;
+        let boards = positions::boards_in_use(&scene.ride);
+        let effects = scene.rsvp_and_warn(answer, &Blocks::loaded(call.work, call.uid)?.summary)?;
         if scene.seat.waiting.is_some() {
             blocks::guard(call.work, call.uid).await?;
-        } else if !was_going {
-            Blocks::loaded(call.work, call.uid)?.warn_blockers(call.work, &scene.seat)?;
         }
         if scene.ride.started && positions::boards_in_use(&scene.ride) > boards {
             call.work.announce_boards(&scene.ride);

@@ -1,6 +1,6 @@
-use octane_policy::groups::Standing;
+use octane_policy::safety::BlockScene;
 use octane_policy::social::Pair;
-use octane_policy::{Account, Time, Uid};
+use octane_policy::{Asset, GroupId, RideId, Uid};
 use octane_store::{Path, Work, keys};
 use schemars::JsonSchema;
 use serde::Deserialize;
@@ -29,58 +29,63 @@ impl Callable for BlockUser {
     }
 
     async fn run(self, call: &mut Call<'_>) -> Result<Empty> {
-        let (caller, strangers) = (call.caller()?, Pair::strangers(call.uid, &self.uid)?);
-        if call.work.get(&keys::block(call.uid, &self.uid)).await?.is_some() {
-            return Ok(Empty {});
-        }
-        let (key, person) = (keys::block_summary(call.uid), super::accused(call.work, Some(&self.uid)).await?);
-        let mut summary = call.work.get(&key).await?.unwrap_or_default();
-        call.work.save(&summary.add(call.uid, person.as_ref(), call.now())?)?;
-        call.work.put(&key, &summary)?;
+        let (strangers, summary_key) = (Pair::strangers(call.uid, &self.uid)?, keys::block_summary(call.uid));
+        let mut scene = BlockScene {
+            caller: call.caller()?,
+            person: super::accused(call.work, Some(&self.uid)).await?,
+            summary: call.work.get(&summary_key).await?.unwrap_or_default(),
+            pair: call.work.get(&keys::pair(&strangers.people)).await?.unwrap_or(strangers),
+            already_blocked: call.work.get(&keys::block(call.uid, &self.uid)).await?.is_some(),
+            now: call.now(),
+        };
+        let Some(block) = scene.block()? else { return Ok(Empty {}) };
+        call.work.save(&block)?;
+        call.work.save(&scene.pair)?;
+        call.work.put(&summary_key, &scene.summary)?;
         call.work.mark_blocked(&self.uid);
 
-        let mut pair = call.work.get(&keys::pair(&strangers.people)).await?.unwrap_or(strangers);
-        pair.part();
-        call.work.save(&pair)?;
-        let now = call.now();
-        let sides: Vec<_> = person.iter().flat_map(|person| [(&caller, &person.uid), (person, &caller.uid)]).collect();
-        call.work.load(sides.iter().flat_map(|(owner, other)| places(owner, other, now)).collect()).await?;
-        for (owner, other) in sides {
-            end_requests_and_offers(call.work, owner, other).await?;
+        // Seats and memberships that do not exist are guarded too, so that no request or offer slips in.
+        let places = scene.places_affected();
+        call.work.load_guarded(places.iter().map(|(asset, uid)| path_of(asset, uid)).collect()).await?;
+        for (asset, uid) in &places {
+            match asset {
+                Asset::Ride(id) => end_on_ride(call.work, id, uid).await?,
+                Asset::Group(id) => end_in_group(call.work, id, uid).await?,
+            }
         }
         Ok(Empty {})
     }
 }
 
-/// Where `other` could stand in what `owner` owns.
-fn places(owner: &Account, other: &Uid, now: Time) -> Vec<Path> {
-    let seats = owner.rides.pending_ids(now).map(|id| keys::seat(id, other).path);
-    seats.chain(owner.groups.iter().map(|id| keys::membership(id, other).path)).collect()
+fn path_of(asset: &Asset, uid: &Uid) -> Path {
+    match asset {
+        Asset::Ride(id) => keys::seat(id, uid).path,
+        Asset::Group(id) => keys::membership(id, uid).path,
+    }
 }
 
-/// The places are guarded, absent ones too, so that no request or offer slips in.
-async fn end_requests_and_offers(work: &mut Work, owner: &Account, other: &Uid) -> Result {
-    for id in owner.rides.pending_ids(work.now()) {
-        let seat = work.get(&keys::seat(id, other)).await?;
-        let Some(mut seat) = seat.filter(|seat| seat.waiting.is_some() || seat.offer_id.is_some()) else { continue };
-        if let Some(mut ride) = work.peek(&keys::ride(id)).await? {
-            work.apply(ride.part_with(&mut seat))?;
-            work.save(&ride)?;
-            work.save(&seat)?;
-        }
+async fn end_on_ride(work: &mut Work, id: &RideId, uid: &Uid) -> Result {
+    let mut seat = scenes::ride::seat(work, id, uid)?;
+    if seat.has_request_or_offer()
+        && let Some(mut ride) = work.peek(&keys::ride(id)).await?
+    {
+        work.apply(ride.part_with(&mut seat))?;
+        work.save(&ride)?;
+        work.save(&seat)?;
     }
-    for id in &owner.groups {
-        let membership = work.get(&keys::membership(id, other)).await?;
-        let Some(mut membership) = membership.filter(|it| it.standing == Standing::Requested || it.offer_id.is_some())
-        else {
-            continue;
-        };
-        work.load(scenes::group::reads(id, other)).await?;
-        if let Some((mut group, mut book)) = scenes::group::group_and_book(work, id)? {
-            work.apply(membership.part_with_owner(&mut group, &mut book))?;
-            work.save(&book)?;
-            work.save(&membership)?;
-        }
+    Ok(())
+}
+
+async fn end_in_group(work: &mut Work, id: &GroupId, uid: &Uid) -> Result {
+    let mut membership = scenes::group::membership(work, id, uid)?;
+    if !membership.has_request_or_offer() {
+        return Ok(());
+    }
+    work.load(scenes::group::reads(id, uid)).await?;
+    if let Some((mut group, mut book)) = scenes::group::group_and_book(work, id)? {
+        work.apply(membership.part_with_owner(&mut group, &mut book))?;
+        work.save(&book)?;
+        work.save(&membership)?;
     }
     Ok(())
 }

@@ -6,7 +6,7 @@ use serde::Deserialize;
 use crate::actions::views::{Person, people};
 use crate::app::error::Result;
 use crate::call::paging::{Page, PageSize, PageToken};
-use crate::call::{Call, Callable, args};
+use crate::call::{Call, Callable, ReadBudget, args};
 use crate::scenes;
 
 /// For the owner and admins: who is barred from a ride or a group.
@@ -22,6 +22,7 @@ pub struct ListBarred {
 impl Callable for ListBarred {
     const NAME: &str = "list-barred";
     const REMEMBERED: bool = false;
+    const READ_BUDGET: ReadBudget = ReadBudget::PerPageItem;
     type Output = Page<Person>;
 
     fn reads(&self, call: &Call) -> Vec<Path> {

@@ -5,7 +5,7 @@ use serde::Deserialize;
 use crate::actions::views::{Person, people};
 use crate::app::error::Result;
 use crate::call::paging::{Page, PageSize, PageToken};
-use crate::call::{Call, Callable};
+use crate::call::{Call, Callable, ReadBudget};
 
 /// The people whom the caller has blocked, latest first.
 #[derive(Deserialize, JsonSchema)]
@@ -18,6 +18,7 @@ pub struct ListBlockedUsers {
 impl Callable for ListBlockedUsers {
     const NAME: &str = "list-blocked-users";
     const REMEMBERED: bool = false;
+    const READ_BUDGET: ReadBudget = ReadBudget::PerPageItem;
     type Output = Page<Person>;
 
     async fn run(self, call: &mut Call<'_>) -> Result<Self::Output> {

@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::app::error::Result;
 use crate::call::paging::{Page, PageSize, PageToken};
-use crate::call::{Call, Callable};
+use crate::call::{Call, Callable, ReadBudget};
 
 /// The open reports, oldest first. Needs the custom claim `operator: true`.
 #[derive(Deserialize, JsonSchema)]
@@ -47,6 +47,7 @@ impl Callable for ListReports {
     const NAME: &str = "list-reports";
     const GATE: Gate = Gate::Operator;
     const REMEMBERED: bool = false;
+    const READ_BUDGET: ReadBudget = ReadBudget::PerPageItem;
     type Output = Page<ReportView>;
 
     async fn run(self, call: &mut Call<'_>) -> Result<Self::Output> {

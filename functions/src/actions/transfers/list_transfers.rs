@@ -5,7 +5,7 @@ use serde::Deserialize;
 use super::view::OfferView;
 use crate::app::error::Result;
 use crate::call::paging::{Page, PageSize, PageToken};
-use crate::call::{Call, Callable};
+use crate::call::{Call, Callable, ReadBudget};
 use crate::scenes;
 
 /// The open offers to and from the caller, soonest to expire first.
@@ -19,6 +19,7 @@ pub struct ListTransfers {
 impl Callable for ListTransfers {
     const NAME: &str = "list-transfers";
     const REMEMBERED: bool = false;
+    const READ_BUDGET: ReadBudget = ReadBudget::PerPageItem;
     type Output = Page<OfferView>;
 
     async fn run(self, call: &mut Call<'_>) -> Result<Self::Output> {

@@ -13,7 +13,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use octane_policy::GroupId;
-use octane_store::{Contest, Priority};
+use octane_store::{Contention, Priority};
 use serde_json::Value;
 use tokio::sync::oneshot;
 
@@ -77,7 +77,7 @@ async fn answer_all(app: Arc<App>, queue: String, waiters: Vec<Waiter>) {
 async fn settle(app: &Arc<App>, queue: &str, entrants: &mut [Entrant]) -> Result<Vec<Answer>> {
     // A lone call has most likely met a lone rival, and a second try costs far less than a wish.
     for _ in 0..if entrants.len() == 1 { 2 } else { 1 } {
-        let mut work = Contest::new(Priority::Ordinary).enter(app.work());
+        let mut work = Contention::new(Priority::Ordinary).enter(app.work());
         let answers = batch::decide(app, &mut work, entrants).await?;
         match work.commit().await.map_err(Error::from) {
             Err(error) if error.is_conflict() => {}

@@ -163,8 +163,8 @@ impl Waiting<'_> {
 impl WishedCall {
     fn of(Entrant { request, account, alone }: &Entrant) -> Self {
         let mut data = request.data.clone();
-        if let Some(memory) = &request.memory {
-            data["requestId"] = json!(memory.request_id);
+        if let Some(idempotency) = &request.idempotency {
+            data["requestId"] = json!(idempotency.request_id);
         }
         let (uid, operator) = (request.caller.uid.clone(), request.caller.operator);
         Self {

@@ -1,11 +1,12 @@
 //! Choosing which pushes go out, and claiming them, since a send cannot be rolled back.
 
+use octane_policy::messages::Notice;
 use std::collections::HashMap;
 
 use futures::future::{join_all, try_join_all};
 use octane_policy::Uid;
 use octane_policy::effects::Task;
-use octane_policy::limits::{DEVICES_PUSHED, PUSH_LIFE};
+use octane_policy::limits::DEVICES_PUSHED;
 use octane_policy::values::Span;
 use octane_store::documents::{Device, InboxNotice, Job};
 use octane_store::queries::{self, MOST_ALTERNATIVES};
@@ -41,7 +42,7 @@ pub async fn claim(app: &App, mut work: Work, job_keys: &[Key<Job>]) -> Result<C
             Err(error) => claim.unreadable.push((key.clone(), error.into())),
         }
     }
-    let registered = devices_of(&app.store, due.iter().flat_map(|(_, job)| job.task.people()).collect()).await?;
+    let registered = devices_of(&app.store, due.iter().flat_map(|(_, job)| job.task.spec().people).collect()).await?;
 
     let mut addressed = Vec::new();
     for (key, job) in &due {
@@ -62,7 +63,7 @@ pub async fn claim(app: &App, mut work: Work, job_keys: &[Key<Job>]) -> Result<C
     let mut ready = Vec::new();
     for (key, job, uid, notice, devices) in addressed {
         match if devices.is_empty() { Ok(None) } else { wanted(&work, uid, &notice) } {
-            Ok(Some(notice)) if now < notice.created_at + PUSH_LIFE => {
+            Ok(Some(notice)) if Notice::is_fresh(notice.created_at, now) => {
                 let tally = notice.notice.topic().map(|topic| keys::tally(uid, &topic));
                 ready.push((tally, Claimed { key: key.clone(), job: job.clone(), notice, devices }));
             }

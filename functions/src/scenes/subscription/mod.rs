@@ -8,8 +8,7 @@ pub mod customer;
 pub mod pause;
 mod purchase;
 
-use octane_policy::billing::{Lookup, Reference, Subscription, Verdict};
-use octane_policy::effects::Question;
+use octane_policy::billing::{Lookup, Question, Reference, Subscription, Verdict};
 use octane_policy::{Account, Effects, Time, Uid};
 use octane_store::{Path, Work, keys};
 
@@ -31,15 +30,12 @@ pub fn reads(reference: &Reference) -> Vec<Path> {
 }
 
 pub async fn refresh(app: &App, work: &mut Work, question: &Question, presenter: Option<Presenter<'_>>) -> Result {
-    let Some(uid) = &question.uid else { return purchase::refresh(app, work, &question.reference, presenter).await };
-    let Some(findings) =
-        customer::ask(app, work, uid, question.departure.zip(Some(question.since)), presenter.is_some()).await?
-    else {
-        return Ok(());
-    };
-    match findings.refusal.clone().filter(|_| presenter.is_some()) {
-        Some(refusal) => Err(refusal.into()),
-        None => findings.stage(app, work).await,
+    if question.uid.is_none() {
+        return purchase::refresh(app, work, &question.reference, presenter).await;
+    }
+    match customer::ask(app, work, question, presenter.is_some()).await? {
+        Some(findings) => findings.stage(app, work).await,
+        None => Ok(()),
     }
 }
 
@@ -49,15 +45,15 @@ async fn load_record(work: &mut Work, reference: &Reference) -> Result<Subscript
     Ok(work.loaded(&keys::subscription(&key))?.unwrap_or_else(|| Subscription::unseen(key, reference.clone())))
 }
 
-/// An account, guarded, unless it is past saving.
+/// An account, guarded, if it can hold a subscription.
 async fn living(work: &mut Work, uid: Option<&Uid>) -> Result<Option<Account>> {
     let Some(uid) = uid else { return Ok(None) };
-    Ok(work.get(&keys::account(uid)).await?.filter(|account| !account.is_being_purged(work.now())))
+    Ok(work.get(&keys::account(uid)).await?.filter(|account| account.can_hold_subscription(work.now())))
 }
 
 fn observe(record: &mut Subscription, lookup: &Lookup, holder: Option<Uid>, now: Time) -> Result<Effects> {
     let outcome = record.observe(lookup, holder, now);
-    if outcome.is_err() || (record.unknown_since.is_some() && !record.may_be_forgotten()) {
+    if outcome.is_err() || record.is_unaccounted_for() {
         let store = record.reference.store.as_str();
         tracing::warn!(store, subscription = %record.key, "a store cannot account for a subscription that we hold");
     }

@@ -1,7 +1,7 @@
 //! A purchase from the App Store or Google Play.
 
 use octane_billing::LookupError;
-use octane_policy::billing::{Claimants, Lookup, Predecessor, Reference, Subscription, Verdict};
+use octane_policy::billing::{Claimants, Lineage, Lookup, Reference};
 use octane_store::{Located, Work, queries};
 
 use super::pause::unless_paused;
@@ -9,39 +9,33 @@ use super::{Presenter, living, load_record, observe, reconcile};
 use crate::app::App;
 use crate::app::error::{Error, Result};
 
-const MOST_LINKS: usize = 8;
-
 pub async fn refresh(app: &App, work: &mut Work, reference: &Reference, presenter: Option<Presenter<'_>>) -> Result {
     let now = work.now();
     let mut record = load_record(work, reference).await?;
     let lookup = match look_up(app, work, reference).await? {
         Some(lookup) => lookup,
-        None if record.is_seen() => Lookup::of(Verdict::Unknown),
-        None => return Err(LookupError::Unknown.into()),
+        None => record.when_unknown_to_its_store().ok_or(LookupError::Unknown)?,
     };
-    let Lineage { mut earlier, account_token } = lineage(app, work, &lookup).await?;
+    let mut lineage = lineage(app, work, &lookup).await?;
 
     let holder = living(work, record.holder.as_ref()).await?;
-    let predecessor = earlier.iter().map(|(earlier, _)| earlier).find(|earlier| earlier.holder.is_some());
+    let predecessor = lineage.predecessor();
     let predecessors_holder = living(work, predecessor.and_then(|earlier| earlier.holder.as_ref())).await?;
     let mut named = None;
-    if let Some(token) = account_token {
-        let found = work.query(&queries::account_by_purchase_token(&token), 1).await?.pop();
+    if let Some(token) = &lineage.account_token {
+        let found = work.query(&queries::account_by_purchase_token(token), 1).await?.pop();
         named = living(work, found.as_ref().map(|row| &row.document.uid)).await?;
     }
     let claimants = Claimants {
         holder: holder.as_ref(),
         predecessor: predecessor.zip(predecessors_holder.as_ref()),
         named: named.as_ref(),
-        presenter: presenter.map(|presenter| presenter.account).filter(|account| !account.is_being_purged(now)),
+        presenter: presenter.map(|presenter| presenter.account),
     };
     let chosen = claimants.award(&mut record, &lookup, presenter.and_then(|presenter| presenter.purchased_at), now)?;
     work.apply(observe(&mut record, &lookup, chosen, now)?)?;
-    for (earlier, _) in earlier.iter_mut().take_while(|(_, replaced)| *replaced) {
-        earlier.give_way_to(&lookup);
-    }
-
-    let records: Vec<_> = earlier.iter().map(|(earlier, _)| earlier).chain([&record]).collect();
+    lineage.give_way_to(&lookup);
+    let records: Vec<_> = lineage.records().chain([&record]).collect();
     let users = records.iter().filter_map(|record| record.holder.clone()).chain(holder.map(|account| account.uid));
     reconcile(app, work, &records, users.collect()).await
 }
@@ -55,27 +49,13 @@ async fn look_up(app: &App, work: &mut Work, reference: &Reference) -> Result<Op
     }
 }
 
-/// The purchases that led to this one, nearest first, each with whether the next replaced it.
-struct Lineage {
-    earlier: Vec<(Subscription, bool)>,
-    /// The purchase's own, or else the nearest.
-    account_token: Option<String>,
-}
-
-/// Events come in any order, so this follows the store's links back past any purchase that we never saw live.
 async fn lineage(app: &App, work: &mut Work, lookup: &Lookup) -> Result<Lineage> {
-    let mut lineage = Lineage { earlier: Vec::new(), account_token: lookup.account_token.clone() };
-    let mut link = lookup.predecessor.clone();
-    while let Some(Predecessor { reference, replaced }) = link.take().filter(|_| lineage.earlier.len() < MOST_LINKS) {
-        let record = load_record(work, &reference).await?;
+    let mut lineage = Lineage::of(lookup);
+    while let Some(reference) = lineage.next_link() {
+        let record = load_record(work, reference).await?;
         work.load_guarded(vec![record.key().path]).await?;
-        if !record.names_its_buyer()
-            && let Some(answer) = look_up(app, work, &reference).await?
-        {
-            lineage.account_token = lineage.account_token.or(answer.account_token);
-            link = answer.predecessor;
-        }
-        lineage.earlier.push((record, replaced));
+        let answer = if record.names_its_buyer() { None } else { look_up(app, work, reference).await? };
+        lineage.add(record, answer);
     }
     Ok(lineage)
 }

@@ -87,8 +87,8 @@ impl Purchases {
                 if purchase.awaits_switch()
                     && let Some((_, ended_at)) = &mut purchase.deferred_from
                 {
-                    // Grace or a hold may have ended the old plan sooner than was agreed.
-                    *ended_at = purchase.paid_to.min(from);
+                    // The renewal is the switch, unless grace or a hold has ended the old plan already.
+                    *ended_at = purchase.paid_to.min(now);
                 }
                 (purchase.paid_to, purchase.phase, purchase.auto_renew) =
                     (from + order.period(), Phase::Active, renews);

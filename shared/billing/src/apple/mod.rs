@@ -45,12 +45,8 @@ impl AppStore {
         Ok(reference(&self.verifier.transaction(transaction, environment).map_err(forged)?, environment))
     }
 
-    /// The subscription of a signed transaction that an app presents. `None` if it is another kind of purchase.
-    pub fn read_transaction(&self, jws: &str) -> Result<Option<Reference>, Rejection> {
-        Ok(self.read_dated_transaction(jws)?.0)
-    }
-
-    /// As [`AppStore::read_transaction`], with the time of the purchase.
+    /// The subscription of a signed transaction that an app presents, and the time of the purchase. There is no
+    /// subscription if it is another kind of purchase.
     pub fn read_dated_transaction(&self, jws: &str) -> Result<(Option<Reference>, Option<Time>), Rejection> {
         let (transaction, environment) = in_either(|environment| self.verifier.transaction(jws, environment))?;
         Ok((reference(&transaction, environment), time(&transaction["purchaseDate"])))

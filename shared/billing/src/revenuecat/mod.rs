@@ -14,6 +14,8 @@ use serde::Deserialize;
 use serde_json::Value;
 
 use self::subscriber::Subscriber;
+#[expect(deprecated)]
+pub use crate::compat::Concerned;
 use crate::{LookupError, WebhookError, unknown_state};
 
 pub const URL: &str = "https://api.revenuecat.com";
@@ -29,15 +31,6 @@ pub struct RevenueCat {
 }
 
 /// Whom an event concerns.
-#[derive(Debug, PartialEq, Eq)]
-pub enum Concerned {
-    /// One customer under all their names, the likeliest first.
-    Aliases(Vec<Uid>),
-    /// Both sides of a transfer, the receiving side first.
-    Transfer(Vec<Uid>),
-}
-
-/// As [`Concerned`], with the two sides of a transfer apart.
 #[derive(Debug, PartialEq, Eq)]
 pub struct Event {
     /// The customer whom it is about, or who receives a transfer, under all their names, the likeliest first.
@@ -85,13 +78,6 @@ impl RevenueCat {
             .map(|text| digest(&SHA256, text.as_bytes()));
         verify_slices_are_equal(given.as_ref(), expected.as_ref())
             .map_err(|_| WebhookError::Unauthenticated("The Authorization header is wrong.".to_owned()))
-    }
-
-    pub fn read_event(body: &Value) -> Result<Concerned, WebhookError> {
-        Ok(match Self::read_sides(body)? {
-            Event { names, givers: None } => Concerned::Aliases(names),
-            Event { names, givers: Some((givers, _)) } => Concerned::Transfer([names, givers].concat()),
-        })
     }
 
     pub fn read_sides(body: &Value) -> Result<Event, WebhookError> {

@@ -8,7 +8,7 @@ mod rates;
 pub(crate) use admin::set_admin;
 pub use gate::Gate;
 pub use life::LedgerEntry;
-pub use rates::{Hourly, Rate, Tally};
+pub use rates::Tally;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 

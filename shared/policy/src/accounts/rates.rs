@@ -3,18 +3,11 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use crate::limits::CLOCK_SKEW;
+use crate::limits::{CLOCK_SKEW, Hourly, Rate};
 use crate::values::Span;
 use crate::{Decision, Refuse, Time};
 
 const HOUR: Span = Span::hours(1);
-
-/// An allowance that refills. Its whole state is one time: when it will be full again.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Rate {
-    pub at_once: i32,
-    pub then_every: Span,
-}
 
 impl Rate {
     pub fn scaled(self, scale: f64) -> Self {
@@ -34,10 +27,6 @@ impl Rate {
         Err(Refuse::TooQuick.until(spent, empty))
     }
 }
-
-/// So many in any hour.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Hourly(pub i32);
 
 impl Hourly {
     pub fn scaled(self, scale: f64) -> Self {

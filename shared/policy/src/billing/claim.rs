@@ -16,6 +16,13 @@ pub struct Claimants<'a> {
     pub presenter: Option<&'a Account>,
 }
 
+impl Account {
+    /// An account that is past its deletion grace holds no subscription, and follows none.
+    pub fn can_hold_subscription(&self, now: Time) -> bool {
+        !self.is_being_purged(now)
+    }
+}
+
 impl Claimants<'_> {
     /// A live subscription stays with its holder, unless the same person presents it from a new account.
     pub fn holder(&self, record: &Subscription, lookup: &Lookup, now: Time) -> Decision<Option<Uid>> {
@@ -30,8 +37,9 @@ impl Claimants<'_> {
         Ok(chosen.map(|account| account.uid.clone()))
     }
 
-    /// As [`Claimants::holder`], but an ended Apple subscription that is bought again with no account token is its last
-    /// holder's only until someone presents the new purchase. `presented` is the time of the purchase presented.
+    /// Chooses the holder. It differs from [`Claimants::holder`] for an ended Apple subscription that is bought again
+    /// with no account token. That returns to its last holder, but only until someone presents the new purchase.
+    /// `presented` is the time of the purchase that the presenter shows.
     pub fn award(
         &self,
         record: &mut Subscription,
@@ -39,16 +47,16 @@ impl Claimants<'_> {
         presented: Option<Time>,
         now: Time,
     ) -> Decision<Option<Uid>> {
-        let bought_again =
-            record.reference.store == StoreName::Apple && record.state == SubscriptionState::Ended { retrying: false };
-        let nameless_from = if bought_again { Some(lookup.purchased_at.unwrap_or(now)) } else { record.presumed_from };
-        let nameless_from = nameless_from.filter(|_| lookup.is_live() && lookup.account_token.is_none());
-        let buyer = self.presenter.filter(|_| nameless_from.is_some_and(|from| presented.is_none_or(|at| at >= from)));
-        let chosen = match buyer {
-            Some(buyer) => Some(buyer.uid.clone()),
-            None => self.holder(record, lookup, now)?,
-        };
-        record.presumed_from = nameless_from.filter(|_| buyer.is_none() && chosen == record.holder);
+        let claimants =
+            Self { presenter: self.presenter.filter(|account| account.can_hold_subscription(now)), ..*self };
+        let bought_at = record.bought_without_a_name_at(lookup, now);
+        let shows_that_purchase = bought_at.is_some_and(|bought_at| presented.is_none_or(|at| at >= bought_at));
+        if shows_that_purchase && let Some(buyer) = claimants.presenter {
+            record.presumed_from = None;
+            return Ok(Some(buyer.uid.clone()));
+        }
+        let chosen = claimants.holder(record, lookup, now)?;
+        record.presumed_from = if chosen == record.holder { bought_at } else { None };
         Ok(chosen)
     }
 
@@ -70,9 +78,22 @@ impl Claimants<'_> {
             Some(_) if lookup.account_token != record.account_token => self.named,
             // An unchanged token may be that of the holder's own earlier account.
             Some(_) => self.named.filter(|named| confirmed_ended && !share_identity(named, holder)),
-            None => self.presenter.filter(|_| confirmed_ended),
+            None if confirmed_ended => self.presenter,
+            None => None,
         };
         buyer.or(Some(holder))
+    }
+}
+
+impl Subscription {
+    /// When its live purchase was made, if that named no account and nobody has presented it yet.
+    fn bought_without_a_name_at(&self, lookup: &Lookup, now: Time) -> Option<Time> {
+        if !lookup.is_live() || lookup.account_token.is_some() {
+            return None;
+        }
+        let bought_again =
+            self.reference.store == StoreName::Apple && self.state == SubscriptionState::Ended { retrying: false };
+        if bought_again { Some(lookup.purchased_at.unwrap_or(now)) } else { self.presumed_from }
     }
 }
 
@@ -86,7 +107,7 @@ pub fn aliases_to_refresh(records: &[Subscription], accounts: &[Account], now: T
     if !holders.is_empty() {
         return holders;
     }
-    let living = || accounts.iter().filter(|account| !account.is_being_purged(now)).map(|account| &account.uid);
+    let living = || accounts.iter().filter(|account| account.can_hold_subscription(now)).map(|account| &account.uid);
     let is_retried =
         |uid: &&Uid| records.iter().any(|record| record.is_being_retried() && record.holder.as_ref() == Some(uid));
     living().find(is_retried).or(living().next()).cloned().into_iter().collect()

@@ -4,7 +4,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::claim::{belongs_to_another, share_identity};
-use super::{Basis, Lookup, Subscription, Verdict};
+use super::{Basis, Lookup, Question, Subscription, Verdict};
 use crate::limits::CLOCK_SKEW;
 use crate::{Account, Decision, Time};
 
@@ -25,20 +25,95 @@ impl Lookup {
 }
 
 impl Subscription {
-    /// Gives a move to an anonymous customer its own wait for a sign-in. A move that was made before the present wait
-    /// began is covered by that wait, so an event that is delivered again extends nothing.
-    pub fn wait_for_sign_in(&mut self, moved_at: Time, now: Time) {
-        let is_new_move = self.astray_since.is_none_or(|since| since < moved_at);
-        if is_new_move && moved_at <= now + CLOCK_SKEW {
-            self.astray_since = Some(now.max(moved_at));
-        }
-    }
-
     /// What to assume when its holder's app finds it gone. A phone that has restored and then signed in asks sooner
     /// than the transfer's event comes. A grant or a lifetime purchase also vanishes when it is taken back.
     pub fn presumed_departure(&self, lookup: &Lookup) -> Option<Departure> {
-        let vanished = matches!(self.read(lookup), Verdict::Absent { .. });
-        (vanished && !matches!(self.basis, Basis::Grant | Basis::Lifetime)).then_some(Departure::ToAnonymous)
+        let can_be_taken_back = matches!(self.basis, Basis::Grant | Basis::Lifetime);
+        (self.has_vanished(lookup) && !can_be_taken_back).then_some(Departure::ToAnonymous)
+    }
+
+    fn has_vanished(&self, lookup: &Lookup) -> bool {
+        matches!(self.read(lookup), Verdict::Absent { .. })
+    }
+}
+
+/// What RevenueCat has just said of one of our users, beside what we hold of them.
+#[derive(Clone, Debug)]
+pub struct CustomerFacts {
+    pub account: Account,
+    pub record: Subscription,
+    pub lookup: Lookup,
+    /// The same under each of the customer's names.
+    pub original_id: Option<String>,
+    /// Names the payments that count, wherever they move.
+    pub transactions: Vec<String>,
+}
+
+impl CustomerFacts {
+    /// Takes in what we know of where the customer's purchases went. `presenting` says that the user's own app asks.
+    pub fn explain_absence(&mut self, question: &Question, presenting: bool, now: Time) {
+        let departure = match question.departure {
+            Some(departure) => self.news_of_transfer(departure, question.moved_at(), now),
+            None if presenting => self.record.presumed_departure(&self.lookup),
+            None => None,
+        };
+        if let Some(departure) = departure {
+            self.hear_of(departure);
+        }
+    }
+
+    /// The departure, unless later news has overtaken it: events come late, twice and in any order. Each move to an
+    /// anonymous customer starts its own wait for a sign-in, and only once.
+    fn news_of_transfer(&mut self, departure: Departure, moved_at: Option<Time>, now: Time) -> Option<Departure> {
+        let Some(moved_at) = moved_at.filter(|moved_at| *moved_at <= now + CLOCK_SKEW) else { return Some(departure) };
+        let record = &mut self.record;
+        let is_overtaken = match (departure, record.astray_since) {
+            (Departure::ToAnotherUser, waiting_since) => waiting_since > Some(moved_at),
+            // The purchase has been seen back here since that move, and it has not vanished again.
+            (Departure::ToAnonymous, None) => record.checked_at > Some(moved_at) && !record.has_vanished(&self.lookup),
+            (Departure::ToAnonymous, Some(_)) => false,
+        };
+        if is_overtaken {
+            return None;
+        }
+        if departure == Departure::ToAnonymous && record.astray_since < Some(moved_at) {
+            record.astray_since = Some(now.max(moved_at));
+        }
+        Some(departure)
+    }
+
+    /// Leaves one purchase with one user, where `holder` had what this user now shows. It refuses a user who presents
+    /// a purchase that stays with the holder.
+    pub fn settle_with(&mut self, holder: &mut Self, presenting: bool) -> Decision {
+        holder.hear_of(Departure::ToAnotherUser);
+        let is_shared = self.lookup.is_live()
+            && holder.lookup.is_live()
+            && self.original_id.is_some()
+            && self.original_id == holder.original_id;
+        if !is_shared || self.sharer().both_pay(holder.sharer(), self.transactions.len()) {
+            return Ok(());
+        }
+        let takes_it = self.sharer().may_take_from(holder.sharer(), presenting);
+        let loser = if takes_it.is_ok() { holder } else { self };
+        loser.lookup = Lookup::of(Verdict::Moved(Departure::ToAnotherUser));
+        if presenting { takes_it } else { Ok(()) }
+    }
+
+    /// The names under which a live purchase is claimed, so that the next user to show it meets this one.
+    pub fn claims(&self) -> Vec<String> {
+        if !self.lookup.is_live() {
+            return Vec::new();
+        }
+        let customer = self.original_id.iter().map(|id| format!("customer {id}"));
+        customer.chain(self.transactions.iter().map(|id| format!("transaction {id}"))).collect()
+    }
+
+    fn hear_of(&mut self, departure: Departure) {
+        self.lookup = self.lookup.clone().after(departure);
+    }
+
+    fn sharer(&self) -> Sharer<'_> {
+        Sharer { account: &self.account, record: &self.record }
     }
 }
 

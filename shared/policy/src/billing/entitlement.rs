@@ -4,8 +4,10 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::{Holdings, StoreName, Subscription, Term};
+use crate::accounts::Role;
 use crate::effects::{AuditKind, Task};
-use crate::limits::{EXPIRY_NOTICE_LEAD, PERIOD_EXTENSION, RENEWAL_ALLOWANCE};
+use crate::limits::{EXPIRY_NOTICE_LEAD, PERIOD_EXTENSION, RENEWAL_ALLOWANCE, UPSELL_WINDOW};
+use crate::messages::Cause;
 use crate::values::SubscriptionKey;
 use crate::{Account, Effects, Time};
 
@@ -41,6 +43,15 @@ impl Account {
         }
         self.expiry_notice_shown_for = Some(period_end);
         Some(term.expires_at)
+    }
+
+    /// When the ride offers made to this user are cancelled, if they can hold no ride at present.
+    pub(crate) fn upsell_deadline(&self, now: Time) -> Option<(Time, Cause)> {
+        if self.role(now) != Role::FreeEssential {
+            return None;
+        }
+        let cause = if self.paid_until > self.last_slot_spent_at { Cause::Subscription } else { Cause::Activity };
+        Some((self.paid_until.max(self.last_slot_spent_at)? + UPSELL_WINDOW, cause))
     }
 
     /// Brings one entitlement into line with its record, and says what changed.

@@ -5,13 +5,17 @@ mod customer;
 mod diagnosis;
 mod entitlement;
 mod lapse;
+mod lineage;
+mod question;
 mod record;
 mod watch;
 
 pub use claim::{Claimants, aliases_to_refresh};
-pub use customer::{Departure, Sharer};
+pub use customer::{CustomerFacts, Departure, Sharer};
 pub use entitlement::Entitlement;
 pub use lapse::{Deadlines, Holdings, Lapse, LapseStage, LapseStep};
+pub use lineage::Lineage;
+pub use question::Question;
 pub use record::{Inconclusive, Subscription, SubscriptionState};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};

@@ -35,6 +35,9 @@ pub struct Subscription {
     pub test: bool,
     /// When a look-up first found it live.
     pub first_live_at: Option<Time>,
+    /// When a look-up first found the present purchase live, if the holder has bought again since `first_live_at`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub bought_again_at: Option<Time>,
     /// Makes every answer change the record, so one that began earlier cannot commit over it.
     pub lookups: u32,
     pub checked_at: Option<Time>,
@@ -66,6 +69,7 @@ impl Subscription {
             state,
             test: false,
             first_live_at: None,
+            bought_again_at: None,
             lookups: 0,
             checked_at: None,
             product: None,
@@ -119,6 +123,16 @@ impl Subscription {
         self.test || self.state == SubscriptionState::NeverLive
     }
 
+    /// What it means that a healthy store does not know the purchase. `None` if we never knew it either.
+    pub fn when_unknown_to_its_store(&self) -> Option<Lookup> {
+        self.is_seen().then(|| Lookup::of(Verdict::Unknown))
+    }
+
+    /// Whether someone paid for it, and its store no longer knows it.
+    pub fn is_unaccounted_for(&self) -> bool {
+        self.unknown_since.is_some() && !self.may_be_forgotten()
+    }
+
     /// Whether its store has only lately stopped knowing it, as it would under a wrong key. Nothing is deleted then.
     pub fn is_in_doubt(&self, now: Time) -> bool {
         !self.may_be_forgotten() && self.unknown_since.is_some_and(|since| now < since + FORGOTTEN_AFTER)
@@ -142,6 +156,10 @@ impl Subscription {
         self.lookups = self.lookups.wrapping_add((verdict != Verdict::Unknown).into());
         self.checked_at = Some(now);
         self.other_product = lookup.verdict == Verdict::OtherProduct && !lookup.test;
+        let is_other_purchase = before.is_none() || (self.product.is_some() && self.product != lookup.product);
+        if lookup.is_live() && is_other_purchase && self.first_live_at.is_some() {
+            self.bought_again_at = Some(now);
+        }
         self.product = lookup.product.clone().or(self.product.take());
         self.starts_at = if let Verdict::Upcoming { starts_at } = verdict { Some(starts_at) } else { None };
         let unknown_since = self.unknown_since.or(before.map(|term| term.expires_at)).unwrap_or(now);
@@ -174,8 +192,10 @@ impl Subscription {
             Verdict::Absent { .. } | Verdict::OtherProduct | Verdict::Ended { .. } if self.astray_since.is_some() => {
                 Verdict::Moved(Departure::ToAnonymous)
             }
-            // A customer younger than our record was made by our own look-up, after an erasure or under a wrong key.
-            Verdict::Absent { known_since } if self.first_live_at.is_some_and(|live_at| known_since > live_at) => {
+            // A customer who is younger than the purchase was made by our own look-up, after an erasure or under a wrong key.
+            Verdict::Absent { known_since }
+                if self.bought_again_at.or(self.first_live_at).is_some_and(|live_at| known_since > live_at) =>
+            {
                 Verdict::Unknown
             }
             // RevenueCat lists one purchase of each product, so a test purchase can hide the real one.

@@ -6,7 +6,6 @@ use serde::{Deserialize, Serialize};
 use crate::values::Label;
 use crate::{Asset, GroupId, RideId, Uid};
 
-/// In the order in which releases came to know them.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "snake_case")]
 pub enum AuditKind {
@@ -52,6 +51,18 @@ pub struct AuditEntry {
 }
 
 impl AuditKind {
+    /// The first stored format that has this kind. A release that knows only earlier ones cannot read it.
+    pub fn format(self) -> i64 {
+        use AuditKind::*;
+        match self {
+            AccountCreated | StoreEvent | Lapse | Resubscribed | SlotSpent | RoleGranted | RoleRemoved
+            | MemberRemoved | Ban | Unban | DeletionRequested | DeletionCancelled | OwnershipTransferred
+            | AssetFrozen | AssetRestored | AssetDeleted => 1,
+            Inspected | RiderRemoved | Barred | Readmitted | RideDetached | Reported | ReportResolved | TakenDown
+            | PutBack => 2,
+        }
+    }
+
     /// Whether an export shows it to the user whom it is about, who must not learn of a report.
     pub fn is_for_its_user(self) -> bool {
         !matches!(self, Self::Reported | Self::ReportResolved)

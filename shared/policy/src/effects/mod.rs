@@ -1,11 +1,15 @@
 //! What must be committed together with a transition's changed facts.
 
 pub(crate) mod assets;
+mod audience;
 mod audit;
+mod task_spec;
 mod tasks;
 
+pub use audience::Audience;
 pub use audit::{AuditEntry, AuditKind};
-pub use tasks::{Audience, Question, Task};
+pub use task_spec::{JobId, Queue, Service, TaskSpec};
+pub use tasks::Task;
 
 use crate::accounts::Ban;
 use crate::messages::Notice;

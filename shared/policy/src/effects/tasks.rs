@@ -1,206 +1,127 @@
-//! Work that follows a change. A task only says where to look: whoever runs it decides afresh from the facts.
+//! Every kind of job. A task only says where to look, and whoever runs it decides afresh from the facts.
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use crate::billing::{Departure, Reference, StoreName};
-use crate::limits::UNSEEN_PURCHASE_WAIT;
+use super::Queue::{Deletion, Delivery, Expiry, Freeze, Routine};
+use super::{Audience, Service, TaskSpec};
+use crate::billing::Question;
 use crate::messages::Notice;
 use crate::values::{NoticeId, ReportId, SubscriptionKey};
-use crate::{Account, Asset, GroupId, OfferId, RideId, Time, Uid};
+use crate::{Asset, GroupId, OfferId, RideId, Time, Uid};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
-#[serde(rename_all = "camelCase")]
-pub enum Audience {
-    /// A ride's `yes` and `maybe` riders, or a group's members.
-    Everyone,
-    Admins,
-    /// A ride's admins and its owner.
-    Managers,
-}
-
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
-#[serde(tag = "kind", rename_all = "camelCase", rename_all_fields = "camelCase")]
-pub enum Task {
-    /// Asks the store about a subscription that has reached its recorded expiry.
-    RecheckSubscription {
-        key: SubscriptionKey,
-    },
-    /// Records the end of an offer and tells whoever should know.
-    SettleOffer {
-        offer_id: OfferId,
-    },
-    /// Settles each open offer to or from a user.
-    ReviewOffers {
-        uid: Uid,
-    },
-    ExpireBuddyRequest {
-        people: [Uid; 2],
-    },
-    /// Ends the segments still running on a completed ride, and erases its map.
-    CloseRide {
-        ride_id: RideId,
-    },
-    /// Announces the freeze on day 7 and deletes on day 30.
-    AdvanceLapse {
-        uid: Uid,
-    },
-    PurgeAccount {
-        uid: Uid,
-        sign_in_deleted: bool,
-    },
-    Announce {
-        asset: Asset,
-        audience: Audience,
-        except: Option<Uid>,
-        notice: Notice,
-    },
-    /// Removes and announces the admin grants that a lapse has already voided.
-    RevokeAdminRoles {
-        uid: Uid,
-    },
-    /// Removes a deleted asset's seats or memberships, telling each person.
-    ClearAsset {
-        asset: Asset,
-        notice: Notice,
-    },
-    /// Makes a deleted group's rides standalone.
-    DetachRides {
-        group_id: GroupId,
-    },
-    /// Cancels a former member's RSVPs on the group's rides that had completed when they left.
-    WithdrawFromPastRides {
-        group_id: GroupId,
-        uid: Uid,
-        left_at: Time,
-    },
-    LeaveIntercom {
-        ride_id: RideId,
-        uid: Uid,
-    },
-    AcknowledgePurchase {
-        key: SubscriptionKey,
-    },
-    /// Pushes a notice to those of its reader's devices that are not yet in `reached`.
-    Push {
-        uid: Uid,
-        notice_id: NoticeId,
-        reached: Vec<String>,
-    },
-    /// Takes back the requests to join, to ride and to be buddies of a user who was banned or asked for deletion.
-    WithdrawRequests {
-        uid: Uid,
-    },
-    /// Works out again, for each document of a collection, the fields that only queries need.
-    Backfill {
-        collection: String,
-    },
-    /// Asks a store what could not be asked, or applied, when the need arose.
-    AskStore(Question),
-    /// The routine check of a live subscription.
-    WatchSubscription {
-        key: SubscriptionKey,
-    },
-    /// The daily check of an open lapse.
-    WatchLapse {
-        uid: Uid,
-    },
-    /// Seats those who were waiting when a ride stopped needing approval, and turns away any whom its owner has blocked.
-    ApproveWaiting {
-        ride_id: RideId,
-    },
-    /// Tells each rider who has blocked `uid` that they have taken a seat.
-    WarnBlockers {
-        ride_id: RideId,
-        uid: Uid,
-    },
-    /// Makes the seats of a removed member who has been let back in work again.
-    RestoreSeats {
-        group_id: GroupId,
-        uid: Uid,
-    },
-    /// Removes someone from a room again and again, until no token that they could come back with is left.
-    KeepOffIntercom {
-        ride_id: RideId,
-        uid: Uid,
-        until: Time,
-    },
-    /// Tells a started ride's owner and admins that it is about to end.
-    WarnOfEnd {
-        ride_id: RideId,
-    },
-    /// Copies a ride's start time to its riders' seats.
-    RetimeSeats {
-        ride_id: RideId,
-    },
-    /// Writes the log line of a new report.
-    AlertOperators {
-        report_id: ReportId,
-    },
-}
-
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
-#[serde(rename_all = "camelCase")]
-pub struct Question {
-    pub reference: Reference,
-    /// The user whose UID the reference is, at RevenueCat.
-    pub uid: Option<Uid>,
-    /// What a transfer's event said of this customer's purchases.
-    pub departure: Option<Departure>,
-    /// When the need to ask arose. With a `departure`, it is the time of the transfer.
-    pub since: Time,
-}
-
-impl Question {
-    pub fn new(reference: Reference, now: Time) -> Self {
-        let uid = reference.id.clone().try_into().ok().filter(|_| reference.store == StoreName::RevenueCat);
-        Self { reference, uid, departure: None, since: now }
-    }
-
-    /// Whether to stop asking a store that has never known the purchase. At first it may only be slow to hear of it.
-    pub fn is_hopeless(&self, now: Time) -> bool {
-        now >= self.since + UNSEEN_PURCHASE_WAIT
-    }
-}
-
-impl Task {
-    /// The users whom the task names, so that a purge can find it.
-    pub fn people(&self) -> Vec<&Uid> {
-        match self {
-            Self::ReviewOffers { uid }
-            | Self::AdvanceLapse { uid }
-            | Self::PurgeAccount { uid, .. }
-            | Self::RevokeAdminRoles { uid }
-            | Self::WithdrawFromPastRides { uid, .. }
-            | Self::LeaveIntercom { uid, .. }
-            | Self::WithdrawRequests { uid }
-            | Self::WatchLapse { uid }
-            | Self::WarnBlockers { uid, .. }
-            | Self::RestoreSeats { uid, .. }
-            | Self::KeepOffIntercom { uid, .. }
-            | Self::Push { uid, .. } => vec![uid],
-            Self::ExpireBuddyRequest { people } => people.iter().collect(),
-            Self::Announce { except, notice, .. } => except.iter().chain(&notice.uid).collect(),
-            Self::AskStore(question) => question.uid.iter().collect(),
-            Self::RecheckSubscription { .. }
-            | Self::WatchSubscription { .. }
-            | Self::ApproveWaiting { .. }
-            | Self::AlertOperators { .. }
-            | Self::WarnOfEnd { .. }
-            | Self::RetimeSeats { .. }
-            | Self::SettleOffer { .. }
-            | Self::CloseRide { .. }
-            | Self::ClearAsset { .. }
-            | Self::DetachRides { .. }
-            | Self::Backfill { .. }
-            | Self::AcknowledgePurchase { .. } => Vec::new(),
+/// An entry reads `Name { fields } => spec;`, where the [`TaskSpec`] can use the fields.
+macro_rules! tasks {
+    ($(
+        $(#[$doc:meta])*
+        $name:ident $({ $($field:ident: $type:ty),+ })? $(($only:ident: $only_type:ty))? => $spec:expr;
+    )+) => {
+        /// Work that follows a change, at once or at a deadline. Names and fields are stored, so they cannot change.
+        #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+        #[serde(tag = "kind", rename_all = "camelCase", rename_all_fields = "camelCase")]
+        pub enum Task {
+            $($(#[$doc])* $name $({ $($field: $type),+ })? $(($only_type))?,)+
         }
-    }
+
+        impl Task {
+            /// How a job of this task is stored, and who runs it.
+            #[expect(unused_variables, reason = "a spec uses only some of its task's fields")]
+            pub fn spec(&self) -> TaskSpec<'_> {
+                match self {
+                    $(Self::$name $({ $($field),+ })? $(($only))? => $spec,)+
+                }
+            }
+        }
+    };
 }
 
-impl Audience {
-    /// Whether an announcement reaches a rider or member who holds this admin grant, or none.
-    pub fn includes(self, person: &Account, admin_spell: Option<u32>, now: Time) -> bool {
-        !person.is_being_purged(now) && (self == Self::Everyone || person.works_as_admin(admin_spell, now))
-    }
+tasks! {
+    /// Asks the store about a subscription that has reached its recorded expiry.
+    RecheckSubscription { key: SubscriptionKey } => Expiry.in_format(1).one_per(&["recheck", key.as_str()]);
+
+    /// Records the end of an offer and tells whoever should know.
+    SettleOffer { offer_id: OfferId } => Expiry.in_format(1).one_per(&["offer", offer_id.as_str()]);
+
+    /// Settles each open offer to or from a user.
+    ReviewOffers { uid: Uid } => Expiry.in_format(1).naming([uid]);
+
+    /// Ends a buddy request that nobody answered.
+    ExpireBuddyRequest { people: [Uid; 2] } =>
+        Expiry.in_format(1).one_per(&["buddy", people[0].as_str(), people[1].as_str()]).naming(people);
+
+    /// Ends the segments still running on a completed ride, and erases its map.
+    CloseRide { ride_id: RideId } => Expiry.in_format(1).one_per(&["ride", ride_id.as_str()]);
+
+    /// Announces the freeze on day 7 and deletes on day 30.
+    AdvanceLapse { uid: Uid } => Freeze.in_format(1).one_per(&["lapse", uid.as_str()]).naming([uid]);
+
+    /// Deletes the Auth user, and then everything about the account but its ledger entries.
+    PurgeAccount { uid: Uid, sign_in_deleted: bool } =>
+        Deletion.in_format(1).one_per(&["purge", uid.as_str()]).naming([uid]);
+
+    /// Sends one notice to many of a ride's or a group's people.
+    Announce { asset: Asset, audience: Audience, except: Option<Uid>, notice: Notice } =>
+        Delivery.in_format(audience.format().max(notice.kind.format())).naming(except).naming(&notice.uid);
+
+    /// Removes and announces the admin grants that a lapse has already voided.
+    RevokeAdminRoles { uid: Uid } => Delivery.in_format(1).naming([uid]);
+
+    /// Removes a deleted asset's seats or memberships, telling each person.
+    ClearAsset { asset: Asset, notice: Notice } => Delivery.in_format(notice.kind.format());
+
+    /// Makes a deleted group's rides standalone.
+    DetachRides { group_id: GroupId } => Delivery.in_format(1);
+
+    /// Cancels a former member's RSVPs on the group's rides that had completed when they left.
+    WithdrawFromPastRides { group_id: GroupId, uid: Uid, left_at: Time } => Delivery.in_format(1).naming([uid]);
+
+    /// Removes a rider from a ride's intercom room.
+    LeaveIntercom { ride_id: RideId, uid: Uid } => Delivery.in_format(1).naming([uid]).needing(Service::Intercom);
+
+    /// Tells Google Play that a purchase has been delivered, or Play would refund it.
+    AcknowledgePurchase { key: SubscriptionKey } => Delivery.in_format(1).one_per(&["acknowledge", key.as_str()]);
+
+    /// Pushes a notice to those of its reader's devices that are not yet in `reached`.
+    Push { uid: Uid, notice_id: NoticeId, reached: Vec<String> } =>
+        Delivery.in_format(1).naming([uid]).needing(Service::Push);
+
+    /// Takes back the requests to join, to ride and to be buddies of a user who was banned or asked for deletion.
+    WithdrawRequests { uid: Uid } => Delivery.in_format(2).naming([uid]);
+
+    /// Gives each document of a collection what an earlier release did not write.
+    Backfill { collection: String } => Delivery.in_format(2).one_per(&["backfill", collection]);
+
+    /// Asks a store what could not be asked, or applied, when the need arose.
+    AskStore(question: Question) => Delivery.in_format(2).one_per_question(question).naming(&question.uid);
+
+    /// The routine check of a live subscription.
+    WatchSubscription { key: SubscriptionKey } => Routine.in_format(2).one_per(&["watch", key.as_str()]);
+
+    /// The daily check of an open lapse.
+    WatchLapse { uid: Uid } => Routine.in_format(2).one_per(&["watch lapse", uid.as_str()]).naming([uid]);
+
+    /// Seats those who were waiting when a ride stopped needing approval, and turns away any whom its owner has blocked.
+    ApproveWaiting { ride_id: RideId } => Delivery.in_format(2);
+
+    /// Tells each rider who has blocked `uid` that they have taken a seat.
+    WarnBlockers { ride_id: RideId, uid: Uid } => Delivery.in_format(2).naming([uid]);
+
+    /// Makes a removed member's seats work again once they have been let back in.
+    RestoreSeats { group_id: GroupId, uid: Uid } => Delivery.in_format(2).naming([uid]);
+
+    /// Removes someone from a room again and again, until they have no token left to come back with.
+    KeepOffIntercom { ride_id: RideId, uid: Uid, until: Time } => Delivery
+        .in_format(2)
+        .one_per(&["intercom", ride_id.as_str(), uid.as_str()])
+        .naming([uid])
+        .needing(Service::Intercom);
+
+    /// Tells a started ride's owner and admins that it is about to end.
+    WarnOfEnd { ride_id: RideId } => Delivery.in_format(2).one_per(&["ending", ride_id.as_str()]);
+
+    /// Copies a ride's start time to its riders' seats.
+    RetimeSeats { ride_id: RideId } => Delivery.in_format(2).one_per(&["retime", ride_id.as_str()]);
+
+    /// Writes the log line of a new report.
+    AlertOperators { report_id: ReportId } => Delivery.in_format(2);
 }

@@ -78,10 +78,6 @@ impl Account {
 }
 
 impl GroupScene {
-    pub fn update(&mut self, changes: GroupChanges) -> Decision {
-        self.revise(changes, OwnerSettingChanges::default())
-    }
-
     pub fn revise(&mut self, changes: GroupChanges, owners_changes: OwnerSettingChanges) -> Decision {
         self.may_administer()?;
         let mut group = Group { owner_settings: self.group.owner_settings.with(owners_changes), ..self.group.clone() };

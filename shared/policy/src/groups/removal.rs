@@ -7,16 +7,8 @@ use crate::rides::{EndReason, Ride, Seat};
 use crate::{Account, Decision, Effects, Refuse};
 
 impl GroupScene {
-    /// `seats` are the member's on the rides in the group's book.
-    pub fn remove_member(
-        &mut self,
-        member: Option<(&mut Account, &mut Membership)>,
-        seats: &mut [(Ride, Seat)],
-    ) -> Decision<Effects> {
-        self.remove_or_bar(member, seats, false)
-    }
-
-    /// As [`GroupScene::remove_member`]. With `bar` it works on anyone with an account.
+    /// Removes a member. With `bar` it also bars them, and then works on anyone with an account. `seats` are the
+    /// person's on the rides in the group's book.
     pub fn remove_or_bar(
         &mut self,
         member: Option<(&mut Account, &mut Membership)>,

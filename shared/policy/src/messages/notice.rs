@@ -4,11 +4,11 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::phrases;
+use crate::limits::PUSH_LIFE;
 
 use crate::values::Label;
 use crate::{GroupId, OfferId, RideId, Time, Uid};
 
-/// In the order in which releases came to know them.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "snake_case")]
 pub enum NoticeKind {
@@ -38,6 +38,21 @@ pub enum NoticeKind {
     TakenDown,
     BlockedRiderJoined,
     RideEnding,
+}
+
+impl NoticeKind {
+    /// The first stored format that has this kind. A release that knows only earlier ones cannot read it.
+    pub fn format(self) -> i64 {
+        use NoticeKind::*;
+        match self {
+            TransferOffered | TransferAccepted | TransferDeclined | TransferCancelled | TransferExpired
+            | AdminGranted | AdminRevoked | AdminLost | SubscriptionLapsed | HandoffStarted | AssetFrozen
+            | AssetRestored | AssetDeleted | RideUpdated | JoinRequested | JoinApproved | MemberRemoved
+            | BuddyRequested | BuddyAccepted => 1,
+            ParticipantRemoved | RsvpRequested | RsvpApproved | RideDetached | TakenDown | BlockedRiderJoined
+            | RideEnding => 2,
+        }
+    }
 }
 
 /// What led to a notice.
@@ -144,6 +159,11 @@ impl Notice {
     /// The stores send their own subscription messages, so ours stay in the inbox.
     pub fn is_pushed(&self) -> bool {
         self.cause == Cause::Activity
+    }
+
+    /// Whether a push is still worth sending for a notice that was made at `created_at`.
+    pub fn is_fresh(created_at: Time, now: Time) -> bool {
+        now < created_at + PUSH_LIFE
     }
 
     /// Someone who waits for approval must know whose ride it has become before they are let in.

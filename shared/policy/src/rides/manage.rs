@@ -80,12 +80,8 @@ impl RideScene {
         self.seat.number == Some(0)
     }
 
-    /// After this, [`Ride::relist`] keeps the caps in step with the end time.
-    pub fn update(&mut self, changes: RideChanges) -> Decision<Effects> {
-        self.revise(changes, RideRevision::default())
-    }
-
-    /// As [`RideScene::update`]. Riders are not told of a change of settings.
+    /// Updates the ride, and tells its riders of any change but one of settings. If the end time has moved, call
+    /// [`Ride::relist`] next, since the caps count rides by it.
     pub fn revise(&mut self, changes: RideChanges, revision: RideRevision) -> Decision<Effects> {
         valid_max_riders(changes.max_riders)?;
         valid_stops(revision.stops.as_ref().map_or(0, Vec::len))?;

@@ -15,13 +15,14 @@ pub use approval::Waiting;
 pub use create::RideDraft;
 pub use intercom::patrol_intercom;
 pub use manage::{RideChanges, RideRevision};
-pub use scene::{Circle, RideScene};
+pub use scene::{GroupRelation, RideScene};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 pub use session::{EndReason, Features, Session, Tier};
 pub use start::{StartRequest, Started};
 
 use crate::billing::Deadlines;
+pub use crate::compat::in_rides::*;
 use crate::limits::{CLOCK_SKEW, REQUEST_TIME};
 pub use crate::messages::RideField;
 use crate::values::{Label, Place};

@@ -4,10 +4,17 @@ use super::{Ride, RideScene, Rsvp, Seat};
 use crate::groups::Membership;
 use crate::{Account, Decision, Effects, Refuse, Time};
 
+impl Rsvp {
+    /// A rider can always get away, so `no` works on a ride that is frozen or taken down.
+    pub fn is_way_out(self) -> bool {
+        self == Self::No
+    }
+}
+
 impl RideScene {
     pub fn may_rsvp(&self, answer: Rsvp) -> Decision {
-        // A rider can always get away.
-        if answer != Rsvp::No || !self.seat.holds_place() || self.is_owner() {
+        let gets_away = answer.is_way_out() && self.seat.holds_place() && !self.is_owner();
+        if !gets_away {
             self.in_service()?;
         }
         self.not_completed()?;
@@ -88,5 +95,12 @@ impl Ride {
     /// detached before the removal is no longer the group's business.
     pub fn expel(&self, seat: &mut Seat, membership: &Membership) {
         seat.expelled |= membership.shuts_out_of(self) && seat.is_going() && !self.is_owned_by(&seat.uid);
+    }
+}
+
+impl Membership {
+    /// Makes a seat work again that a removal from the group had marked, if the person is a member again.
+    pub fn restore(&self, seat: &mut Seat) {
+        seat.expelled &= !self.is_member();
     }
 }

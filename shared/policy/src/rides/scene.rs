@@ -6,7 +6,7 @@ use crate::{Account, Decision, Refusal, Refuse, Time, Uid};
 
 /// How a user stands with the group in which a ride was created.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Circle {
+pub enum GroupRelation {
     /// The ride is standalone, or its group has been deleted.
     NoGroup,
     Member,
@@ -14,7 +14,7 @@ pub enum Circle {
     MemberWhileTakenDown,
 }
 
-impl Circle {
+impl GroupRelation {
     pub fn of(group_exists: bool, membership: Option<&Membership>) -> Self {
         match (group_exists, membership.is_some_and(Membership::is_member)) {
             (false, _) => Self::NoGroup,
@@ -23,13 +23,13 @@ impl Circle {
         }
     }
 
-    /// As [`Circle::of`], knowing also of detachment, takedown and removal.
+    /// As [`GroupRelation::of`], knowing also of detachment, takedown and removal.
     pub fn around(ride: &Ride, group: Option<&Group>, membership: Option<&Membership>) -> Self {
         let group = group.filter(|_| !ride.detached);
         match Self::of(group.is_some(), membership) {
             Self::NoGroup if membership.is_some_and(|membership| membership.shuts_out_of(ride)) => Self::Outsider,
             Self::Member if group.is_some_and(|group| group.taken_down) => Self::MemberWhileTakenDown,
-            circle => circle,
+            relation => relation,
         }
     }
 }
@@ -44,8 +44,8 @@ pub struct RideScene {
 
 impl Seat {
     /// A rider who has started keeps their seat on leaving the group, but the ride is hidden from them, and so is its news.
-    pub fn hears_news_in(&self, ride: &Ride, circle: Circle) -> bool {
-        self.hears_news() && (circle != Circle::Outsider || ride.is_owned_by(&self.uid))
+    pub fn hears_news_in(&self, ride: &Ride, relation: GroupRelation) -> bool {
+        self.hears_news() && (relation != GroupRelation::Outsider || ride.is_owned_by(&self.uid))
     }
 }
 
@@ -58,8 +58,14 @@ impl Ride {
 
 impl RideScene {
     /// With [`RideScene::unless_blocked`], the one place that decides whether a ride exists for a caller.
-    pub fn open(caller: Account, ride: Option<Ride>, seat: Option<Seat>, circle: Circle, now: Time) -> Decision<Self> {
-        let scene = Self::open_for_safety(caller, ride, seat, circle, now)?;
+    pub fn open(
+        caller: Account,
+        ride: Option<Ride>,
+        seat: Option<Seat>,
+        relation: GroupRelation,
+        now: Time,
+    ) -> Decision<Self> {
+        let scene = Self::open_for_safety(caller, ride, seat, relation, now)?;
         if scene.ride.taken_down && !scene.is_owner() { Err(Ride::missing()) } else { Ok(scene) }
     }
 
@@ -68,22 +74,22 @@ impl RideScene {
         caller: Account,
         ride: Option<Ride>,
         seat: Option<Seat>,
-        circle: Circle,
+        relation: GroupRelation,
         now: Time,
     ) -> Decision<Self> {
         let mut ride = ride.ok_or_else(Ride::missing)?;
         let mut seat = seat.unwrap_or_else(|| Seat::vacant(ride.id.clone(), caller.uid.clone()));
-        if circle == Circle::NoGroup && ride.group_id.is_some() {
+        if relation == GroupRelation::NoGroup && ride.group_id.is_some() {
             ride.detach();
         }
         // The job that does this for everyone sends the notice.
         let _ = ride.approve_if_let_in(&mut seat);
-        let visible = match circle {
-            Circle::NoGroup if seat.expelled => false,
-            Circle::NoGroup => seat.holds_place() || !(ride.participants_only || ride.taken_down),
-            Circle::Member => seat.holds_place() || !ride.taken_down,
-            Circle::MemberWhileTakenDown => seat.holds_place(),
-            Circle::Outsider => false,
+        let visible = match relation {
+            GroupRelation::NoGroup if seat.expelled => false,
+            GroupRelation::NoGroup => seat.holds_place() || !(ride.participants_only || ride.taken_down),
+            GroupRelation::Member => seat.holds_place() || !ride.taken_down,
+            GroupRelation::MemberWhileTakenDown => seat.holds_place(),
+            GroupRelation::Outsider => false,
         };
         let visible = (visible && !seat.barred) || ride.is_owned_by(&caller.uid);
         if visible { Ok(Self { caller, ride, seat, now }) } else { Err(Ride::missing()) }

@@ -36,6 +36,17 @@ pub enum EndReason {
     Removed,
 }
 
+impl EndReason {
+    /// The first stored format that has this reason. A release that knows only earlier ones cannot read it.
+    pub fn format(self) -> i64 {
+        use EndReason::*;
+        match self {
+            Stopped | Replaced | PermissionRevoked | RideEnded | Banned | AccountDeleted | RemovedFromGroup => 1,
+            Removed => 2,
+        }
+    }
+}
+
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "camelCase")]
 pub struct Session {

@@ -7,9 +7,9 @@ use crate::effects::Task;
 use crate::groups::{Group, GroupBook, Membership, Standing};
 use crate::limits::BLOCKS_PER_USER;
 use crate::messages::NoticeText;
-use crate::rides::{Ride, Seat};
+use crate::rides::{Ride, RideScene, Rsvp, Seat};
 use crate::social::{Bond, Pair};
-use crate::{Account, Decision, Effects, Refuse, Time, Uid};
+use crate::{Account, Asset, Decision, Effects, Refuse, Time, Uid};
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "camelCase")]
@@ -48,7 +48,61 @@ impl BlockSummary {
     }
 }
 
+/// A caller who blocks someone.
+#[derive(Clone, Debug)]
+pub struct BlockScene {
+    pub caller: Account,
+    pub person: Option<Account>,
+    /// The caller's.
+    pub summary: BlockSummary,
+    pub pair: Pair,
+    pub already_blocked: bool,
+    pub now: Time,
+}
+
+impl BlockScene {
+    /// Gives the new block, or `None` for a repeat, which changes nothing.
+    pub fn block(&mut self) -> Decision<Option<Block>> {
+        if self.already_blocked {
+            return Ok(None);
+        }
+        let block = self.summary.add(&self.caller.uid, self.person.as_ref(), self.now)?;
+        self.pair.part();
+        Ok(Some(block))
+    }
+
+    /// Where the block ends a request or an offer: each group and pending ride of either user, with the other user.
+    /// [`Ride::part_with`] and [`Membership::part_with_owner`] end them.
+    pub fn places_affected(&self) -> Vec<(Asset, Uid)> {
+        let Some(person) = &self.person else { return Vec::new() };
+        let mut places = Vec::new();
+        for (owner, other) in [(&self.caller, person), (person, &self.caller)] {
+            let rides = owner.rides.pending_ids(self.now).cloned().map(Asset::Ride);
+            let groups = owner.groups.iter().cloned().map(Asset::Group);
+            places.extend(rides.chain(groups).map(|asset| (asset, other.uid.clone())));
+        }
+        places
+    }
+}
+
+impl RideScene {
+    /// As [`RideScene::rsvp`]. If the caller takes a seat, the riders who have blocked them are warned.
+    pub fn rsvp_and_warn(&mut self, answer: Rsvp, callers_blocks: &BlockSummary) -> Decision<Effects> {
+        let was_going = self.seat.is_going();
+        let mut effects = self.rsvp(answer)?;
+        if !was_going {
+            effects.merge(callers_blocks.warn_blockers(&self.seat));
+        }
+        Ok(effects)
+    }
+}
+
 impl Seat {
+    /// Whether a block between its rider and the owner has anything to end here.
+    pub fn has_request_or_offer(&self) -> bool {
+        self.waiting.is_some() || self.offer_id.is_some()
+    }
+
     pub fn warn_blockers(&self) -> Effects {
         let mut effects = Effects::none();
         if self.is_going() {
@@ -72,6 +126,25 @@ impl Ride {
         Effects::settle_offer(seat.offer_id.take())
     }
 
+    /// Decides a request again, after approval was switched off or the ride changed hands.
+    pub fn review_request(&mut self, seat: &mut Seat, blocked_by_owner: bool, riders_blocks: &BlockSummary) -> Effects {
+        let mut effects = if blocked_by_owner { self.part_with(seat) } else { self.approve_if_let_in(seat) };
+        effects.merge(riders_blocks.warn_blockers(seat));
+        effects
+    }
+
+    /// When approval is switched off, a job seats each waiting rider and tells them. If the rider makes a call first,
+    /// that call seats them, and the job no longer finds them. So the call must send the job's notices, which are these.
+    /// `stored` is the seat as it was before the call.
+    pub fn notices_of_late_approval(&self, mut stored: Seat) -> Effects {
+        if stored.waiting.is_none() {
+            return Effects::none();
+        }
+        let mut effects = self.approve_if_let_in(&mut stored);
+        effects.merge(stored.warn_blockers());
+        effects
+    }
+
     /// Lets the rider in `blocker`'s seat decide whether to ride.
     pub fn warn_of(&self, blocked: &Seat, blocker: &Seat, now: Time) -> Effects {
         let (label, mut effects) = (self.label(), Effects::none());
@@ -84,6 +157,11 @@ impl Ride {
 }
 
 impl Membership {
+    /// As [`Seat::has_request_or_offer`].
+    pub fn has_request_or_offer(&self) -> bool {
+        self.standing == Standing::Requested || self.offer_id.is_some()
+    }
+
     /// As [`Ride::part_with`], with the group's owner.
     pub fn part_with_owner(&mut self, group: &mut Group, book: &mut GroupBook) -> Effects {
         if self.standing == Standing::Requested {

@@ -4,5 +4,5 @@ mod blocks;
 mod reports;
 mod takedown;
 
-pub use blocks::{Block, BlockSummary};
+pub use blocks::{Block, BlockScene, BlockSummary};
 pub use reports::{Complaint, Report, ReportReason, Reported, Words};

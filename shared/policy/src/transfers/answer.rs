@@ -5,7 +5,7 @@ use crate::accounts::Role;
 use crate::effects::AuditKind;
 use crate::effects::assets::restored;
 use crate::messages::{Cause, NoticeText};
-use crate::rides::{Circle, Rsvp};
+use crate::rides::{GroupRelation, Rsvp};
 use crate::{Decision, Effects, Refusal, Refuse, Uid};
 
 impl Offer {
@@ -115,7 +115,7 @@ impl OfferScene {
                 subject.recipient.rsvp = Some(Rsvp::Yes);
                 subject.recipient.admin_spell = None;
                 subject.sender.admin_spell = former_owners_grant;
-                if subject.sender_circle == Circle::Outsider {
+                if subject.sender_circle == GroupRelation::Outsider {
                     effects.merge(subject.ride.withdraw_former_member(sender, &mut subject.sender));
                 }
                 effects.merge(subject.ride.review_requests());

@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::groups::{Group, GroupBook, Membership};
 use crate::messages::{Notice, NoticeText};
-use crate::rides::{Circle, Ride, Seat};
+use crate::rides::{GroupRelation, Ride, Seat};
 use crate::values::Label;
 use crate::{Account, OfferId, Time, Uid};
 
@@ -76,7 +76,8 @@ pub struct RideSubject {
     pub ride: Ride,
     pub sender: Seat,
     pub recipient: Seat,
-    pub sender_circle: Circle,
+    /// How the sender stands with the ride's group.
+    pub sender_circle: GroupRelation,
 }
 
 #[derive(Clone, Debug)]

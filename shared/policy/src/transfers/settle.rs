@@ -1,9 +1,8 @@
 //! How an offer ends when nobody answers it. This is worked out from the facts, so it never waits for a sweep.
 
 use super::{OfferScene, OfferStatus, Subject};
-use crate::accounts::Role;
 use crate::effects::Task;
-use crate::limits::{OFFER_LIFE, UPSELL_WINDOW};
+use crate::limits::OFFER_LIFE;
 use crate::messages::{Cause, NoticeText};
 use crate::{Account, Effects, Time};
 
@@ -14,17 +13,6 @@ enum Ending {
     Withdrawn,
     /// The recipient or the ride no longer qualifies.
     Disqualified(Cause),
-}
-
-impl Account {
-    /// When the ride offers made to this user are cancelled, if they can hold no ride at present.
-    pub(crate) fn upsell_deadline(&self, now: Time) -> Option<(Time, Cause)> {
-        if self.role(now) != Role::FreeEssential {
-            return None;
-        }
-        let cause = if self.paid_until > self.last_slot_spent_at { Cause::Subscription } else { Cause::Activity };
-        Some((self.paid_until.max(self.last_slot_spent_at)? + UPSELL_WINDOW, cause))
-    }
 }
 
 impl OfferScene {

@@ -134,9 +134,9 @@ fn a_grant_works_only_in_its_own_spell_and_while_paid_for() {
     let person = Account { spell: 1, ..subscriber("ann") };
     assert_eq!([None, Some(0), Some(1)].map(|grant| person.works_as_admin(grant, at(0))), [false, false, true]);
     assert!(!person.works_as_admin(Some(1), at(365 * DAY)));
-    assert_eq!([None, Some(1)].map(|grant| Audience::Admins.includes(&person, grant, at(0))), [false, true]);
+    assert_eq!([None, Some(1)].map(|grant| Audience::Admins.reaches(&person, false, grant, at(0))), [false, true]);
     let leaving = Account { purge_at: Some(at(5)), ..person };
-    assert_eq!([4, 5].map(|now| Audience::Everyone.includes(&leaving, None, at(now))), [true, false]);
+    assert_eq!([4, 5].map(|now| Audience::Everyone.reaches(&leaving, false, None, at(now))), [true, false]);
 }
 
 #[test]

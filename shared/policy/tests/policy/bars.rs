@@ -2,14 +2,14 @@
 
 use octane_policy::effects::Task;
 use octane_policy::groups::{GroupChanges, GroupScene, GroupType, OwnerSettingChanges, Standing};
-use octane_policy::rides::{Circle, Ride, RideChanges, RideRevision, RideScene, Rsvp, Seat, patrol_intercom};
+use octane_policy::rides::{GroupRelation, Ride, RideChanges, RideRevision, RideScene, Rsvp, Seat, patrol_intercom};
 use octane_policy::values::{Entropy, Place};
 use octane_policy::{Account, Decision, Effect};
 
 use crate::support::*;
 
-fn reopen(scene: &RideScene, ride: &Ride, circle: Circle) -> Decision<RideScene> {
-    RideScene::open(scene.caller.clone(), Some(ride.clone()), Some(scene.seat.clone()), circle, at(0))
+fn reopen(scene: &RideScene, ride: &Ride, relation: GroupRelation) -> Decision<RideScene> {
+    RideScene::open(scene.caller.clone(), Some(ride.clone()), Some(scene.seat.clone()), relation, at(0))
 }
 
 fn remove(by: &mut RideScene, rider: &mut RideScene) -> Decision<Vec<String>> {
@@ -48,12 +48,12 @@ fn a_removed_rider_is_off_the_road_and_barred_until_the_owner_readmits_them() {
     assert_eq!(remove(&mut owner, &mut rider).unwrap(), effects);
     assert_eq!(remove(&mut owner, &mut rider).unwrap(), NOTHING);
     assert_eq!((owner.ride.rider_count, owner.ride.started, rider.caller.slots_used), (0, true, 1));
-    assert_eq!(outcome(reopen(&rider, &owner.ride, Circle::Member)), "NotFound");
+    assert_eq!(outcome(reopen(&rider, &owner.ride, GroupRelation::Member)), "NotFound");
 
     assert_eq!(outcome(going(free("bob"), &owner.ride).readmit(&mut rider.seat)), "NotOwner");
     assert_eq!(told(owner.readmit(&mut rider.seat).unwrap()), ["audit ann Readmitted"]);
     assert_eq!(told(owner.readmit(&mut rider.seat).unwrap()), NOTHING);
-    let mut back = reopen(&rider, &owner.ride, Circle::NoGroup).unwrap();
+    let mut back = reopen(&rider, &owner.ride, GroupRelation::NoGroup).unwrap();
     assert_eq!(outcome(back.may_rsvp(Rsvp::No)), "ok");
     let _ = back.rsvp(Rsvp::Yes).unwrap();
     assert!(!start(&mut back).quota_consumed);
@@ -94,7 +94,7 @@ fn a_waiting_rsvp_holds_a_place_and_gives_nothing_else() {
     assert_eq!([asker.may_start(READY), asker.may_list_riders()].map(outcome), ["NotParticipant"; 2]);
     assert_eq!([asker.may_list_outsiders(), asker.may_decide_rsvp()].map(outcome), ["NotAdmin"; 2]);
     assert_eq!((told(asker.rsvp(Rsvp::Yes).unwrap()).len(), asker.ride.rider_count), (0, 1));
-    assert!(reopen(&asker, &owner.ride, Circle::NoGroup).unwrap().seat.waiting.is_some());
+    assert!(reopen(&asker, &owner.ride, GroupRelation::NoGroup).unwrap().seat.waiting.is_some());
 
     let mut decide =
         |person: &Account, seat: &mut Seat, approve| owner.decide_rsvp(Some((person, seat)), approve).map(told);
@@ -120,7 +120,7 @@ fn switching_approval_off_lets_in_those_who_waited_even_if_it_is_switched_on_aga
     assert_eq!([switch(&mut owner, None), switch(&mut owner, Some(true))], [NOTHING; 2]);
     assert_eq!(switch(&mut owner, Some(false)), ["ApproveWaiting"]);
     assert_eq!([switch(&mut owner, Some(false)), switch(&mut owner, Some(true))], [NOTHING; 2]);
-    assert_eq!(reopen(&asker, &owner.ride, Circle::NoGroup).unwrap().seat.rsvp, Some(Rsvp::Maybe));
+    assert_eq!(reopen(&asker, &owner.ride, GroupRelation::NoGroup).unwrap().seat.rsvp, Some(Rsvp::Maybe));
     let mut later = waiting("bob", &mut owner);
     assert_eq!(told(owner.ride.approve_if_let_in(&mut later.seat)), NOTHING);
     let stored = |ride: &Ride| serde_json::to_value(ride).unwrap()["approvalRound"].as_u64();
@@ -148,7 +148,7 @@ fn club_with_rides() -> (GroupScene, GroupScene, Vec<(Ride, Seat)>) {
     let clubs_ride = club.create_ride(draft(0, HOUR), Entropy(2)).unwrap().ride;
     let mut ann = member(subscriber("ann"), &club);
     let own = ann.create_ride(draft(0, HOUR), Entropy(3)).unwrap();
-    let mut riding = RideScene::open(own.caller, Some(clubs_ride), None, Circle::Member, at(0)).unwrap();
+    let mut riding = RideScene::open(own.caller, Some(clubs_ride), None, GroupRelation::Member, at(0)).unwrap();
     let _ = riding.rsvp(Rsvp::Yes).unwrap();
     let _ = start(&mut riding);
     (club.group, club.book, ann.caller) = (ann.group.clone(), ann.book.clone(), riding.caller);
@@ -158,7 +158,7 @@ fn club_with_rides() -> (GroupScene, GroupScene, Vec<(Ride, Seat)>) {
 #[test]
 fn a_removed_members_rides_are_detached_and_their_seats_stop_working() {
     let (mut club, mut ann, mut seats) = club_with_rides();
-    let effects = club.remove_member(Some((&mut ann.caller, &mut ann.membership)), &mut seats).unwrap();
+    let effects = club.remove_or_bar(Some((&mut ann.caller, &mut ann.membership)), &mut seats, false).unwrap();
     assert_eq!(notices(&effects)[0].group_title.as_deref(), Some("Club"));
     let watch = Task::KeepOffIntercom { ride_id: seats[1].0.id.clone(), uid: uid("ann"), until: at(11 * 60) };
     assert!(effects.0.contains(&Effect::Run(watch)));
@@ -180,23 +180,29 @@ fn a_removed_members_rides_are_detached_and_their_seats_stop_working() {
     );
     assert_eq!((own_seat.expelled, seat.is_going(), seat.hears_news()), (false, true, false));
 
-    let sees = |seat: &Seat, circle| {
-        outcome(RideScene::open(ann.caller.clone(), Some(clubs.clone()), Some(seat.clone()), circle, at(0)))
+    let sees = |seat: &Seat, relation| {
+        outcome(RideScene::open(ann.caller.clone(), Some(clubs.clone()), Some(seat.clone()), relation, at(0)))
     };
-    assert_eq!([Circle::NoGroup, Circle::Member].map(|circle| sees(seat, circle)), ["NotFound", "ok"]);
+    assert_eq!(
+        [GroupRelation::NoGroup, GroupRelation::Member].map(|relation| sees(seat, relation)),
+        ["NotFound", "ok"]
+    );
     let started = Seat { expelled: false, ..seat.clone() };
-    assert_eq!([Circle::Outsider, Circle::Member].map(|circle| started.hears_news_in(clubs, circle)), [false, true]);
-    assert!(!seat.hears_news_in(clubs, Circle::Member));
-    assert!(own_seat.hears_news_in(own, Circle::Outsider));
+    assert_eq!(
+        [GroupRelation::Outsider, GroupRelation::Member].map(|relation| started.hears_news_in(clubs, relation)),
+        [false, true]
+    );
+    assert!(!seat.hears_news_in(clubs, GroupRelation::Member));
+    assert!(own_seat.hears_news_in(own, GroupRelation::Outsider));
     let around = |ride, group, seats_marked| {
         let membership = octane_policy::groups::Membership { seats_marked, ..ann.membership.clone() };
-        Circle::around(ride, group, Some(&membership))
+        GroupRelation::around(ride, group, Some(&membership))
     };
     assert!(ann.membership.seats_marked);
-    assert_eq!([around(clubs, None, true), around(own, Some(&club.group), false)], [Circle::Outsider; 2]);
+    assert_eq!([around(clubs, None, true), around(own, Some(&club.group), false)], [GroupRelation::Outsider; 2]);
     assert_eq!(
-        [around(own, Some(&club.group), true), Circle::around(own, Some(&club.group), Some(&club.membership))],
-        [Circle::NoGroup; 2]
+        [around(own, Some(&club.group), true), GroupRelation::around(own, Some(&club.group), Some(&club.membership))],
+        [GroupRelation::NoGroup; 2]
     );
 
     let mut of_detached = Seat { expelled: false, ..seat.clone() };
@@ -218,7 +224,7 @@ fn leaving_first_avoids_neither_a_removal_nor_a_bar() {
     let _ = ann.leave(&mut seats).unwrap();
     let mut later = GroupScene { now: at(HOUR), ..club.clone() };
     assert_eq!(
-        outcome(later.remove_member(Some((&mut ann.caller, &mut ann.membership)), &mut seats)),
+        outcome(later.remove_or_bar(Some((&mut ann.caller, &mut ann.membership)), &mut seats, false)),
         "RecipientNotEligible"
     );
     let mut quiet = (ann.clone(), seats.clone());
@@ -297,8 +303,11 @@ fn the_owner_can_keep_changes_from_admins_and_switch_invites_off() {
         for (other, changes) in
             cases.iter().enumerate().flat_map(|(other, (_, all))| all.iter().map(move |one| (other, one)))
         {
-            assert_eq!(admin(subscriber("dev"), &club).update(changes.clone()).is_ok(), other != index);
-            assert_eq!(outcome(club.clone().update(changes.clone())), "ok");
+            assert_eq!(
+                admin(subscriber("dev"), &club).revise(changes.clone(), Default::default()).is_ok(),
+                other != index
+            );
+            assert_eq!(outcome(club.clone().revise(changes.clone(), Default::default())), "ok");
         }
     }
     let mut club = group();
@@ -343,10 +352,11 @@ fn getting_out_first_avoids_no_bar_and_no_watch_on_the_room() {
     assert_eq!(outcome(owner.remove_rider(Some((&mut purged, &mut stranger.seat)))), "NotFound");
     seats[1].1.expelled = true;
     assert_eq!(
-        outcome(
-            club.clone()
-                .remove_member(Some((&mut ann.caller.clone(), &mut ann.membership.clone())), &mut seats.clone()[1..])
-        ),
+        outcome(club.clone().remove_or_bar(
+            Some((&mut ann.caller.clone(), &mut ann.membership.clone())),
+            &mut seats.clone()[1..],
+            false
+        )),
         "ok"
     );
     let effects = club.reject_and_bar(Some((&mut ann.caller, &mut ann.membership)), &mut seats).unwrap();

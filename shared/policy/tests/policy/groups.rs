@@ -87,9 +87,15 @@ fn the_code_is_shown_to_the_owner_and_working_admins() {
 #[test]
 fn an_update_changes_only_what_it_names() {
     let mut club = group();
-    assert_eq!(outcome(member(subscriber("ann"), &club).update(GroupChanges::default())), "NotAdmin");
-    club.update(GroupChanges { name: Some("New".to_owned()), require_approval: Some(true), ..Default::default() })
-        .unwrap();
+    assert_eq!(
+        outcome(member(subscriber("ann"), &club).revise(GroupChanges::default(), Default::default())),
+        "NotAdmin"
+    );
+    club.revise(
+        GroupChanges { name: Some("New".to_owned()), require_approval: Some(true), ..Default::default() },
+        Default::default(),
+    )
+    .unwrap();
     let settings = GroupSettings { require_approval: true, members_can_create_rides: false };
     assert_eq!((club.group.name.as_str(), club.group.kind, club.group.settings), ("New", GroupType::Public, settings));
 }
@@ -164,7 +170,7 @@ fn leaving_cancels_rsvps_on_rides_neither_started_nor_owned() {
 fn the_owner_removes_anyone_and_an_admin_only_plain_members() {
     let club = group();
     let remove = |remover: &GroupScene, mut target: GroupScene| {
-        outcome(remover.clone().remove_member(Some((&mut target.caller, &mut target.membership)), &mut []))
+        outcome(remover.clone().remove_or_bar(Some((&mut target.caller, &mut target.membership)), &mut [], false))
     };
     let targets = [member(free("t"), &club), admin(subscriber("t"), &club), club.clone(), outsider(free("t"), &club)];
     assert_eq!(
@@ -185,7 +191,7 @@ fn removal_ends_a_segment_only_on_a_group_ride_that_the_member_does_not_own() {
         let _ = start(&mut riding);
         let mut membership = member(subscriber("ann"), &group()).membership;
         let effects =
-            group().remove_member(Some((&mut riding.caller, &mut membership)), &mut [seat_of(listed)]).unwrap();
+            group().remove_or_bar(Some((&mut riding.caller, &mut membership)), &mut [seat_of(listed)], false).unwrap();
         let mut expected = vec![
             "WithdrawFromPastRides",
             "end ann RemovedFromGroup",
@@ -252,7 +258,10 @@ fn someone_who_left_in_mid_ride_can_be_removed_until_it_ends() {
         let _ = start(&mut riding);
         let mut deputy = GroupScene { now: at(now), ..admin(subscriber("ben"), &group()) };
         let (mut membership, seat) = (outsider(free("ann"), &group()).membership, seat_of(riding.clone()));
-        assert_eq!(outcome(deputy.remove_member(Some((&mut riding.caller, &mut membership)), &mut [seat])), expected);
+        assert_eq!(
+            outcome(deputy.remove_or_bar(Some((&mut riding.caller, &mut membership)), &mut [seat], false)),
+            expected
+        );
         assert_eq!(
             (riding.caller.session.is_none(), membership.removed, deputy.group.member_count),
             (now < HOUR, now < HOUR, 2)

@@ -3,7 +3,7 @@
 use octane_policy::accounts::{Ban, Gate, LedgerEntry};
 use octane_policy::effects::AuditKind;
 use octane_policy::groups::{GroupScene, Reassignment, Standing};
-use octane_policy::rides::{Circle, Ride, RideScene, Rsvp, Seat};
+use octane_policy::rides::{GroupRelation, Ride, RideScene, Rsvp, Seat};
 use octane_policy::safety::{BlockSummary, Complaint, Report, ReportReason, Reported};
 use octane_policy::social::{Bond, Pair};
 use octane_policy::transfers::{GroupSubject, OfferScene, RideSubject, Subject};
@@ -138,15 +138,15 @@ fn a_ride_that_is_taken_down_is_its_owners_to_read_or_delete_and_its_riders_to_g
     ];
     assert_eq!(refused.map(outcome), ["TakenDown"; 8]);
     assert_eq!(
-        outcome(RideScene::open(owner.caller.clone(), Some(owner.ride.clone()), None, Circle::Outsider, at(0))),
+        outcome(RideScene::open(owner.caller.clone(), Some(owner.ride.clone()), None, GroupRelation::Outsider, at(0))),
         "ok"
     );
-    for circle in [Circle::NoGroup, Circle::Member] {
+    for relation in [GroupRelation::NoGroup, GroupRelation::Member] {
         let for_safety = |seat: Option<Seat>| {
-            RideScene::open_for_safety(subscriber("ann"), Some(owner.ride.clone()), seat, circle, at(0))
+            RideScene::open_for_safety(subscriber("ann"), Some(owner.ride.clone()), seat, relation, at(0))
         };
         assert_eq!(
-            outcome(RideScene::open(subscriber("ann"), Some(owner.ride.clone()), Some(rider.clone()), circle, at(0))),
+            outcome(RideScene::open(subscriber("ann"), Some(owner.ride.clone()), Some(rider.clone()), relation, at(0))),
             "NotFound"
         );
         assert_eq!(outcome(for_safety(stranger.clone())), "NotFound");
@@ -176,7 +176,7 @@ fn a_group_that_is_taken_down_keeps_its_rides_for_their_riders_only() {
     let ride = club.create_ride(draft(0, HOUR), Entropy(2)).unwrap().ride;
     let (ann, mut asker) = (member(free("ann"), &club), outsider(free("bob"), &club));
     asker.membership.standing = Standing::Requested;
-    assert_eq!(Circle::around(&ride, Some(&club.group), Some(&ann.membership)), Circle::Member);
+    assert_eq!(GroupRelation::around(&ride, Some(&club.group), Some(&ann.membership)), GroupRelation::Member);
     assert_eq!([0, 0].map(|_| told(club.group.set_taken_down(true, &uid("support"), None)).len()), [2, 0]);
     assert!(!club.group.is_discoverable(at(0)));
     assert_eq!([club.may_read(), club.may_delete()].map(outcome), ["ok"; 2]);
@@ -206,10 +206,10 @@ fn a_group_that_is_taken_down_keeps_its_rides_for_their_riders_only() {
         "NotFound"
     );
 
-    let circle = Circle::around(&ride, Some(&club.group), Some(&ann.membership));
+    let relation = GroupRelation::around(&ride, Some(&club.group), Some(&ann.membership));
     let seat = Seat { rsvp: Some(Rsvp::Yes), ..Seat::vacant(ride.id.clone(), uid("ann")) };
     assert_eq!(
-        [Some(seat), None].map(|seat| outcome(RideScene::open(free("ann"), Some(ride.clone()), seat, circle, at(0)))),
+        [Some(seat), None].map(|seat| outcome(RideScene::open(free("ann"), Some(ride.clone()), seat, relation, at(0)))),
         ["ok", "NotFound"]
     );
 }
@@ -225,7 +225,7 @@ fn an_offer_of_what_is_taken_down_exists_only_for_its_sender() {
             ride: owner.ride.clone(),
             sender: owner.seat.clone(),
             recipient: rider.seat.clone(),
-            sender_circle: Circle::NoGroup,
+            sender_circle: GroupRelation::NoGroup,
         };
         let (sender, recipient, subject) =
             (owner.caller.clone(), rider.caller.clone(), Subject::Ride(Box::new(subject)));
@@ -241,7 +241,7 @@ fn an_offer_of_what_is_taken_down_exists_only_for_its_sender() {
             ride,
             sender: owner.seat,
             recipient: rider.seat,
-            sender_circle: Circle::NoGroup,
+            sender_circle: GroupRelation::NoGroup,
         })),
         Subject::Group(Box::new(GroupSubject {
             group: club.group,

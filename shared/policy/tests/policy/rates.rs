@@ -1,5 +1,5 @@
-use octane_policy::accounts::{Hourly, Rate, Tally};
-use octane_policy::limits::{CHANGES, OTHER_CALLS, REPEATED_PUSHES, STORE_LOOKUPS};
+use octane_policy::accounts::Tally;
+use octane_policy::limits::{CHANGES, Hourly, OTHER_CALLS, REPEATED_PUSHES, Rate, STORE_LOOKUPS};
 use octane_policy::messages::{Cause, Notice, NoticeKind};
 use octane_policy::social::{Favorite, PlaceCheck, SearchLog};
 use octane_policy::{Decision, Reason, Time};

@@ -1,5 +1,5 @@
 use octane_policy::accounts::Ban;
-use octane_policy::rides::{Circle, RideChanges, RideDraft, RideRole, RideScene, RideStatus, Rsvp};
+use octane_policy::rides::{GroupRelation, RideChanges, RideDraft, RideRole, RideScene, RideStatus, Rsvp};
 use octane_policy::values::Entropy;
 use octane_policy::{Account, Effect, OfferId};
 
@@ -61,18 +61,22 @@ fn status_follows_the_clock_or_the_first_start() {
 fn a_group_ride_exists_for_members_and_its_owner_and_later_only_for_its_riders() {
     let mut club = group();
     let created = club.create_ride(draft(0, HOUR), Entropy(2)).unwrap();
-    let open = |caller, seat, circle| RideScene::open(caller, Some(created.ride.clone()), seat, circle, at(0));
-    assert_eq!(outcome(open(free("ann"), None, Circle::Member)), "ok");
-    assert_eq!(outcome(open(free("ann"), None, Circle::Outsider)), "NotFound");
-    assert_eq!(outcome(open(free("owner"), None, Circle::Outsider)), "ok");
-    assert_eq!(outcome(open(free("ann"), None, Circle::NoGroup)), "NotFound");
-    assert_eq!(open(free("ann"), Some(created.seat.clone()), Circle::NoGroup).unwrap().ride.group_id, None);
-    assert!(open(free("ann"), None, Circle::Member).unwrap().ride.group_id.is_some());
-    assert_eq!(outcome(RideScene::open(free("ann"), None, None, Circle::NoGroup, at(0))), "NotFound");
+    let open = |caller, seat, relation| RideScene::open(caller, Some(created.ride.clone()), seat, relation, at(0));
+    assert_eq!(outcome(open(free("ann"), None, GroupRelation::Member)), "ok");
+    assert_eq!(outcome(open(free("ann"), None, GroupRelation::Outsider)), "NotFound");
+    assert_eq!(outcome(open(free("owner"), None, GroupRelation::Outsider)), "ok");
+    assert_eq!(outcome(open(free("ann"), None, GroupRelation::NoGroup)), "NotFound");
+    assert_eq!(open(free("ann"), Some(created.seat.clone()), GroupRelation::NoGroup).unwrap().ride.group_id, None);
+    assert!(open(free("ann"), None, GroupRelation::Member).unwrap().ride.group_id.is_some());
+    assert_eq!(outcome(RideScene::open(free("ann"), None, None, GroupRelation::NoGroup, at(0))), "NotFound");
 
     let (inside, outside) = (club.membership.clone(), outsider(free("ann"), &club).membership);
-    let circles = [Circle::of(true, Some(&inside)), Circle::of(true, Some(&outside)), Circle::of(false, Some(&inside))];
-    assert_eq!(circles, [Circle::Member, Circle::Outsider, Circle::NoGroup]);
+    let relations = [
+        GroupRelation::of(true, Some(&inside)),
+        GroupRelation::of(true, Some(&outside)),
+        GroupRelation::of(false, Some(&inside)),
+    ];
+    assert_eq!(relations, [GroupRelation::Member, GroupRelation::Outsider, GroupRelation::NoGroup]);
 }
 
 #[test]
@@ -130,7 +134,7 @@ fn who_may_update() {
     let as_owner = |caller, transferred| {
         let mut scene = RideScene { caller, ..owned.clone() };
         (scene.ride.transferred, scene.seat.number) = (transferred, Some(u32::from(transferred)));
-        outcome(scene.update(RideChanges::default()))
+        outcome(scene.revise(RideChanges::default(), Default::default()))
     };
     assert_eq!([subscriber, free, exhausted].map(|kind| as_owner(kind("owner"), false)), ["ok", "ok", "ok"]);
     assert_eq!(
@@ -157,15 +161,15 @@ fn a_started_ride_keeps_its_start_and_can_only_grow() {
         ..Default::default()
     };
     let mut scene = RideScene { now: at(HOUR), ..ride(0, 4 * HOUR) };
-    assert_eq!(outcome(scene.update(times(Some(1), None))), "InvalidArgument startAt");
-    assert_eq!(outcome(scene.update(times(Some(0), Some(3 * HOUR)))), "ok");
+    assert_eq!(outcome(scene.revise(times(Some(1), None), Default::default())), "InvalidArgument startAt");
+    assert_eq!(outcome(scene.revise(times(Some(0), Some(3 * HOUR)), Default::default())), "ok");
     let _ = start(&mut scene);
-    assert_eq!(outcome(scene.update(times(Some(HOUR), None))), "RideStarted");
-    assert_eq!(outcome(scene.update(times(None, Some(3 * HOUR - 1)))), "RideStarted");
-    assert_eq!(outcome(scene.update(times(None, Some(DAY + 1)))), "InvalidArgument endAt");
-    assert_eq!(told(scene.update(times(Some(0), Some(3 * HOUR))).unwrap()), NOTHING);
+    assert_eq!(outcome(scene.revise(times(Some(HOUR), None), Default::default())), "RideStarted");
+    assert_eq!(outcome(scene.revise(times(None, Some(3 * HOUR - 1)), Default::default())), "RideStarted");
+    assert_eq!(outcome(scene.revise(times(None, Some(DAY + 1)), Default::default())), "InvalidArgument endAt");
+    assert_eq!(told(scene.revise(times(Some(0), Some(3 * HOUR)), Default::default()).unwrap()), NOTHING);
     assert_eq!(
-        told(scene.update(times(None, Some(DAY))).unwrap()),
+        told(scene.revise(times(None, Some(DAY)), Default::default()).unwrap()),
         ["WarnOfEnd at 84600", "tell Everyone but owner RideUpdated"]
     );
 
@@ -181,8 +185,9 @@ fn a_started_ride_keeps_its_start_and_can_only_grow() {
 fn a_ride_cannot_shrink_below_its_riders() {
     let mut scene = ride(0, HOUR);
     scene.ride.rider_count = 3;
-    let outcomes =
-        [2, 3, 1_001].map(|most| outcome(scene.update(RideChanges { max_riders: Some(most), ..Default::default() })));
+    let outcomes = [2, 3, 1_001].map(|most| {
+        outcome(scene.revise(RideChanges { max_riders: Some(most), ..Default::default() }, Default::default()))
+    });
     assert_eq!(outcomes, ["InvalidArgument maxRiders", "ok", "InvalidArgument maxRiders"]);
 }
 

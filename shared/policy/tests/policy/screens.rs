@@ -34,7 +34,8 @@ fn an_update_says_what_changed() {
 fn moving_a_ride_moves_its_seats() {
     let mut owner = ride(HOUR, 2 * HOUR);
     assert_eq!(owner.seat.start_at, Some(at(HOUR)));
-    let effects = owner.update(RideChanges { start_at: Some(at(60)), ..RideChanges::default() }).unwrap();
+    let effects =
+        owner.revise(RideChanges { start_at: Some(at(60)), ..RideChanges::default() }, Default::default()).unwrap();
     assert!(notices(&effects)[0].message.ends_with("check its start time."));
     assert_eq!(told(effects), ["RetimeSeats", "tell Everyone but owner RideUpdated"]);
     assert_eq!(owner.seat.start_at, Some(at(60)));
@@ -69,7 +70,8 @@ fn managers_are_warned_30_minutes_before_a_started_ride_ends() {
     let mut hidden = owner.clone();
     hidden.ride.taken_down = true;
     assert_eq!(wording(&hidden, 1_800).0, Some(Variant::AtLongest));
-    let extended = owner.update(RideChanges { end_at: Some(at(DAY)), ..RideChanges::default() }).unwrap();
+    let extended =
+        owner.revise(RideChanges { end_at: Some(at(DAY)), ..RideChanges::default() }, Default::default()).unwrap();
     assert_eq!(told(extended)[0], "WarnOfEnd at 84600");
     assert_eq!(wording(&owner, DAY - 1), (Some(Variant::AtLongest), Some(at(DAY))));
 }

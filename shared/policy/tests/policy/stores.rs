@@ -1,10 +1,10 @@
 //! Stores that forget, customers that are shared, and the checks that no webhook prompts.
 
 use octane_policy::billing::{
-    Basis, Claimants, Departure, Inconclusive, Lookup, Reference, Sharer, StoreName, Subscription, SubscriptionState,
-    Term, Verdict, aliases_to_refresh,
+    Basis, Claimants, Departure, Inconclusive, Lookup, Question, Reference, Sharer, StoreName, Subscription,
+    SubscriptionState, Term, Verdict, aliases_to_refresh,
 };
-use octane_policy::effects::{Question, Task};
+use octane_policy::effects::Task;
 use octane_policy::{Account, Time};
 
 use crate::support::*;
@@ -188,8 +188,8 @@ fn a_shared_customers_purchase_stays_with_whoever_had_it_first() {
 #[test]
 fn a_question_names_only_a_revenuecat_user_and_is_given_up_after_a_week() {
     let ask = |store| Question::new(Reference { store, id: "ann".to_owned(), test_environment: false }, at(0));
-    assert_eq!(Task::AskStore(ask(StoreName::RevenueCat)).people(), [&uid("ann")]);
-    assert!(Task::AskStore(ask(StoreName::Google)).people().is_empty());
+    assert_eq!(Task::AskStore(ask(StoreName::RevenueCat)).spec().people, [&uid("ann")]);
+    assert!(Task::AskStore(ask(StoreName::Google)).spec().people.is_empty());
     assert_eq!([7 * DAY - 1, 7 * DAY].map(|now| ask(StoreName::Google).is_hopeless(at(now))), [false, true]);
     assert_eq!(Term::lifetime().expires_at.to_string(), "9999-01-01T00:00:00.000Z");
     assert_eq!([Basis::Product, Basis::Plan].map(|basis| basis.is_product()), [true, false]);

@@ -2,7 +2,7 @@ use octane_policy::billing::{Deadlines, Holdings, Lookup, Reference, StoreName, 
 use octane_policy::effects::Task;
 use octane_policy::groups::{GroupDraft, GroupScene, GroupSettings, GroupType, InviteCode};
 use octane_policy::messages::Notice;
-use octane_policy::rides::{Circle, Ride, RideDraft, RideScene, Rsvp, StartRequest, Started};
+use octane_policy::rides::{GroupRelation, Ride, RideDraft, RideScene, Rsvp, StartRequest, Started};
 use octane_policy::values::{Entropy, LedgerKey, Place, SubscriptionKey};
 use octane_policy::{Account, Decision, Effect, Effects, GroupId, Time, Uid};
 
@@ -62,7 +62,7 @@ pub fn ride(start: i64, end: i64) -> RideScene {
 }
 
 pub fn visit(caller: Account, ride: &Ride) -> RideScene {
-    RideScene::open(caller, Some(ride.clone()), None, Circle::NoGroup, at(0)).unwrap()
+    RideScene::open(caller, Some(ride.clone()), None, GroupRelation::NoGroup, at(0)).unwrap()
 }
 
 pub fn going(caller: Account, ride: &Ride) -> RideScene {

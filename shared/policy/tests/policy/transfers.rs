@@ -1,6 +1,6 @@
 use octane_policy::accounts::Ban;
 use octane_policy::messages::Cause;
-use octane_policy::rides::{Circle, RideScene, Rsvp};
+use octane_policy::rides::{GroupRelation, RideScene, Rsvp};
 use octane_policy::transfers::{GroupSubject, OfferScene, OfferStatus, RideSubject, Subject};
 use octane_policy::values::Entropy;
 use octane_policy::{Account, GroupId, OfferId};
@@ -24,8 +24,12 @@ fn ride_offer(recipient: Account) -> OfferScene {
         (&Some(id()), &Some(owner.ride.id.clone()), Some(at(7 * DAY)))
     );
     assert_eq!(told(effects), ["tell ann TransferOffered", "SettleOffer at 604800"]);
-    let subject =
-        RideSubject { ride: owner.ride, sender: owner.seat, recipient: rider.seat, sender_circle: Circle::NoGroup };
+    let subject = RideSubject {
+        ride: owner.ride,
+        sender: owner.seat,
+        recipient: rider.seat,
+        sender_circle: GroupRelation::NoGroup,
+    };
     OfferScene {
         offer,
         sender: owner.caller,
@@ -124,14 +128,14 @@ fn each_party_has_its_own_answers() {
 
 #[test]
 fn accepting_a_ride_swaps_the_owner_and_keeps_a_subscribed_one_as_admin() {
-    for (sender_paid, circle, grant, rsvp, riders) in [
-        (true, Circle::NoGroup, Some(0), Rsvp::Yes, 1),
-        (false, Circle::Member, None, Rsvp::Yes, 1),
-        (true, Circle::Outsider, None, Rsvp::No, 0),
+    for (sender_paid, relation, grant, rsvp, riders) in [
+        (true, GroupRelation::NoGroup, Some(0), Rsvp::Yes, 1),
+        (false, GroupRelation::Member, None, Rsvp::Yes, 1),
+        (true, GroupRelation::Outsider, None, Rsvp::No, 0),
     ] {
         let mut scene = ride_offer(free("ann"));
         scene.sender.paid_until = scene.sender.paid_until.filter(|_| sender_paid);
-        ride_of(&mut scene).sender_circle = circle;
+        ride_of(&mut scene).sender_circle = relation;
         let effects = scene.accept(&uid("ann")).unwrap();
         assert_eq!(
             told(effects),

@@ -80,6 +80,6 @@ fn an_invite_code_forgives_typing_and_nothing_else() {
 #[test]
 fn a_task_names_everyone_whom_a_purge_must_find() {
     let people = [uid("ann"), uid("ben")];
-    assert_eq!(Task::ReviewOffers { uid: uid("ann") }.people(), [&people[0]]);
-    assert_eq!(Task::ExpireBuddyRequest { people: people.clone() }.people(), [&people[0], &people[1]]);
+    assert_eq!(Task::ReviewOffers { uid: uid("ann") }.spec().people, [&people[0]]);
+    assert_eq!(Task::ExpireBuddyRequest { people: people.clone() }.spec().people, [&people[0], &people[1]]);
 }

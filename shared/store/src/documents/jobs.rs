@@ -2,18 +2,14 @@
 
 use gcloud_sdk::google::firestore::v1::Value;
 use octane_policy::Time;
-use octane_policy::effects::{Audience, Question, Task};
+use octane_policy::billing::{Departure, Question};
+use octane_policy::effects::{JobId, Queue, Task};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use crate::documents::is_new_kind;
-use crate::firestore::codec::{format_if, value};
+use crate::firestore::codec::value;
 use crate::random::{digest, entropy};
 use crate::{Cursor, Document, Key, keys};
-
-/// The queue of the stores' routine checks. The expiry sweep takes a ration of them after its own jobs, so that a
-/// backlog neither holds those up nor spends a store's quota.
-pub(crate) const ROUTINE: &str = "routine";
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "camelCase")]
@@ -36,36 +32,13 @@ impl Sweep {
         }
     }
 
-    /// `None` for a routine check.
-    fn of(task: &Task) -> Option<Self> {
-        Some(match task {
-            Task::WatchSubscription { .. } | Task::WatchLapse { .. } => return None,
-            Task::RecheckSubscription { .. }
-            | Task::SettleOffer { .. }
-            | Task::ReviewOffers { .. }
-            | Task::ExpireBuddyRequest { .. }
-            | Task::CloseRide { .. } => Self::Expiry,
-            Task::AdvanceLapse { .. } => Self::Freeze,
-            Task::PurgeAccount { .. } => Self::Deletion,
-            Task::Announce { .. }
-            | Task::RevokeAdminRoles { .. }
-            | Task::ClearAsset { .. }
-            | Task::DetachRides { .. }
-            | Task::WithdrawFromPastRides { .. }
-            | Task::LeaveIntercom { .. }
-            | Task::AcknowledgePurchase { .. }
-            | Task::WithdrawRequests { .. }
-            | Task::Backfill { .. }
-            | Task::AskStore(_)
-            | Task::ApproveWaiting { .. }
-            | Task::WarnBlockers { .. }
-            | Task::RestoreSeats { .. }
-            | Task::KeepOffIntercom { .. }
-            | Task::AlertOperators { .. }
-            | Task::WarnOfEnd { .. }
-            | Task::RetimeSeats { .. }
-            | Task::Push { .. } => Self::Delivery,
-        })
+    pub(crate) fn queue(self) -> Queue {
+        match self {
+            Self::Expiry => Queue::Expiry,
+            Self::Freeze => Queue::Freeze,
+            Self::Deletion => Queue::Deletion,
+            Self::Delivery => Queue::Delivery,
+        }
     }
 }
 
@@ -89,24 +62,18 @@ impl Job {
 
     /// A timer has one document for its subject, so setting it again moves it. Other jobs each get their own.
     pub fn new_key(&self) -> Key<Self> {
-        let id = match &self.task {
-            Task::RecheckSubscription { key } => digest(&["recheck", key.as_str()]),
-            Task::AcknowledgePurchase { key } => digest(&["acknowledge", key.as_str()]),
-            Task::SettleOffer { offer_id } => digest(&["offer", offer_id.as_str()]),
-            Task::ExpireBuddyRequest { people } => digest(&["buddy", people[0].as_str(), people[1].as_str()]),
-            Task::CloseRide { ride_id } => digest(&["ride", ride_id.as_str()]),
-            Task::AdvanceLapse { uid } => digest(&["lapse", uid.as_str()]),
-            Task::PurgeAccount { uid, .. } => digest(&["purge", uid.as_str()]),
-            Task::Backfill { collection } => digest(&["backfill", collection]),
-            Task::WatchSubscription { key } => digest(&["watch", key.as_str()]),
-            Task::WatchLapse { uid } => digest(&["watch lapse", uid.as_str()]),
-            Task::AskStore(Question { reference, departure, .. }) => {
-                digest(&["ask", keys::subscription_key(reference).as_str(), &format!("{departure:?}")])
+        let id = match self.task.spec().id {
+            JobId::Random => entropy(),
+            JobId::HashOf(parts) => digest(&parts),
+            JobId::OfQuestion(Question { reference, departure, .. }) => {
+                // Waiting jobs have ids that were made from these exact strings.
+                let departure = match departure {
+                    None => "None",
+                    Some(Departure::ToAnotherUser) => "Some(ToAnotherUser)",
+                    Some(Departure::ToAnonymous) => "Some(ToAnonymous)",
+                };
+                digest(&["ask", keys::subscription_key(reference).as_str(), departure])
             }
-            Task::KeepOffIntercom { ride_id, uid, .. } => digest(&["intercom", ride_id.as_str(), uid.as_str()]),
-            Task::WarnOfEnd { ride_id } => digest(&["ending", ride_id.as_str()]),
-            Task::RetimeSeats { ride_id } => digest(&["retime", ride_id.as_str()]),
-            _ => entropy(),
         };
         Key::new(format!("jobs/{id}"))
     }
@@ -116,32 +83,12 @@ impl Document for Job {
     const DERIVED: &[&str] = &["sweep", "people"];
 
     fn format(&self) -> i64 {
-        use Task::*;
-        format_if(match &self.task {
-            Announce { audience, notice, .. } => *audience == Audience::Managers || is_new_kind(notice),
-            RecheckSubscription { .. }
-            | SettleOffer { .. }
-            | ReviewOffers { .. }
-            | ExpireBuddyRequest { .. }
-            | CloseRide { .. }
-            | AdvanceLapse { .. }
-            | PurgeAccount { .. }
-            | RevokeAdminRoles { .. }
-            | ClearAsset { .. }
-            | DetachRides { .. }
-            | WithdrawFromPastRides { .. }
-            | LeaveIntercom { .. }
-            | AcknowledgePurchase { .. }
-            | Push { .. } => false,
-            _ => true,
-        })
+        self.task.spec().format
     }
 
     fn derived(&self) -> Vec<(&'static str, Value)> {
-        vec![
-            ("sweep", Sweep::of(&self.task).map_or_else(|| value(ROUTINE), value)),
-            ("people", value(self.task.people())),
-        ]
+        let spec = self.task.spec();
+        vec![("sweep", value(spec.queue)), ("people", value(spec.people))]
     }
 }
 

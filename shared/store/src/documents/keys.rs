@@ -1,7 +1,6 @@
 //! Where each document lives. Paths are built here alone, from checked ids and from hashes of everything else.
 
 use std::borrow::Cow;
-use std::marker::PhantomData;
 
 use aws_lc_rs::digest::{self, SHA256};
 use octane_policy::accounts::{LedgerEntry, Tally};
@@ -15,41 +14,8 @@ use octane_policy::values::{LedgerKey, NoticeId, SubscriptionKey, is_plain};
 use octane_policy::{Account, GroupId, OfferId, RideId, SessionId, Uid};
 
 use crate::documents::{Claim, Device, EndedSession, InboxNotice, Job, Pause, Receipt, Secret, Upgrade, Wish};
+pub use crate::firestore::path::{Key, Path};
 use crate::random::{digest, entropy};
-
-/// A document's path below the database's root.
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Path(pub(crate) String);
-
-impl Path {
-    /// The collection's name, which unlike the path is safe to log.
-    pub(crate) fn collection(&self) -> String {
-        self.0.rsplit('/').nth(1).unwrap_or_default().to_owned()
-    }
-
-    pub fn id(&self) -> &str {
-        self.0.rsplit('/').next().unwrap_or_default()
-    }
-}
-
-/// A path with the type of its document.
-#[derive(Debug)]
-pub struct Key<T> {
-    pub path: Path,
-    document: PhantomData<fn() -> T>,
-}
-
-impl<T> Key<T> {
-    pub(crate) fn new(path: String) -> Self {
-        Self { path: Path(path), document: PhantomData }
-    }
-}
-
-impl<T> Clone for Key<T> {
-    fn clone(&self) -> Self {
-        Self::new(self.path.0.clone())
-    }
-}
 
 /// A UID as a document id: itself if it is plain, else `~` and its SHA-256. `firestore.rules` does the same.
 pub(crate) fn user_id(uid: &Uid) -> Cow<'_, str> {

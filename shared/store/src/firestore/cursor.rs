@@ -48,13 +48,13 @@ impl SortValue {
 }
 
 impl Cursor {
-    /// Wraps a position as a page token that only the list named by `scope` accepts.
-    pub fn seal(scope: &str, position: &impl Serialize) -> String {
+    /// A position as a page token for the list named by `scope`. It is only base64, so a caller can read and forge it.
+    pub fn encode(scope: &str, position: &impl Serialize) -> String {
         URL_SAFE_NO_PAD.encode(serde_json::to_vec(&(scope, position)).unwrap_or_default())
     }
 
-    pub fn unseal<T: DeserializeOwned>(scope: &str, token: &str) -> Option<T> {
-        let (sealed_for, position): (String, T) = serde_json::from_slice(&URL_SAFE_NO_PAD.decode(token).ok()?).ok()?;
-        (sealed_for == scope).then_some(position)
+    pub fn decode<T: DeserializeOwned>(scope: &str, token: &str) -> Option<T> {
+        let (made_for, position): (String, T) = serde_json::from_slice(&URL_SAFE_NO_PAD.decode(token).ok()?).ok()?;
+        (made_for == scope).then_some(position)
     }
 }

@@ -5,5 +5,7 @@ pub mod client;
 pub mod codec;
 mod connection;
 pub mod cursor;
+pub mod error;
 pub mod patch;
+pub mod path;
 pub mod query;

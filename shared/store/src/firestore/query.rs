@@ -124,12 +124,12 @@ impl<T: Document> Query<T> {
     }
 
     pub fn page_token(&self, cursor: &Cursor) -> String {
-        Cursor::seal(&self.scope(), cursor)
+        Cursor::encode(&self.scope(), cursor)
     }
 
     /// Reads a token that [`Query::page_token`] gave. A forged one can at most move the reader within this query.
     pub fn read_page_token(&self, token: &str) -> Option<Cursor> {
-        let cursor: Cursor = Cursor::unseal(&self.scope(), token)?;
+        let cursor: Cursor = Cursor::decode(&self.scope(), token)?;
         let segments: Vec<_> = cursor.path.split('/').collect();
         let [parent @ .., collection, _] = segments.as_slice() else { return None };
         let placed = if self.shape.collection_group { parent.len() == 2 } else { parent.join("/") == self.parent.0 };

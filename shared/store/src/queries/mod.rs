@@ -1,9 +1,10 @@
 //! Every query that the functions send.
 
-mod shapes;
+pub(crate) mod shapes;
 
 use gcloud_sdk::google::firestore::v1::Value;
 use octane_policy::billing::{StoreName, Subscription};
+use octane_policy::effects::Queue;
 use octane_policy::groups::{Group, GroupBook, InviteCode, Membership, Standing};
 use octane_policy::limits::RIDE_LENGTH;
 use octane_policy::rides::{Ride, Seat};
@@ -16,9 +17,9 @@ use octane_policy::{Account, GroupId, RideId, Time, Uid};
 pub(crate) use self::shapes::BACKFILLS;
 pub use self::shapes::SHAPES;
 use self::shapes::*;
+pub use crate::compat::in_queries::*;
 use crate::documents::{
-    AuditEvent, Claim, Device, EndedSession, InboxNotice, Job, JobSummary, PENDING, ROUTINE, Receipt, Sweep, Unread,
-    Wish,
+    AuditEvent, Claim, Device, EndedSession, InboxNotice, Job, JobSummary, PENDING, Receipt, Sweep, Unread, Wish,
 };
 use crate::firestore::codec::{self, value};
 use crate::indexing::text;
@@ -194,14 +195,6 @@ pub fn voided_seats(account: &Account) -> Query<Seat> {
     Query::new(VOIDED_SEATS, vec![value(&account.uid)]).below(account.spell)
 }
 
-pub fn groups_by_name(prefix: &str) -> Query<Group> {
-    Query::new(GROUPS_BY_NAME, vec![]).starting_with(&text::fold(prefix))
-}
-
-pub fn groups_in_cell(geohash: &str) -> Query<Group> {
-    Query::new(GROUPS_IN_CELL, vec![]).starting_with(geohash)
-}
-
 pub(crate) fn groups_between(first_geohash: &str, last_geohash: &str) -> Query<Group> {
     Query::new(GROUPS_IN_CELL, vec![]).at_least(first_geohash).at_most(last_geohash)
 }
@@ -310,15 +303,16 @@ pub fn trial(shape: &'static Shape) -> Query<Unread> {
 }
 
 pub fn due_routine_checks(now: Time) -> Query<JobSummary> {
-    Query::new(DUE_JOBS, vec![value(ROUTINE)]).at_most(now)
+    Query::new(DUE_JOBS, vec![value(Queue::Routine)]).at_most(now)
 }
 
 pub fn due_jobs(sweep: Sweep, now: Time) -> Query<JobSummary> {
-    Query::new(DUE_JOBS, vec![value(sweep)]).at_most(now)
+    Query::new(DUE_JOBS, vec![value(sweep.queue())]).at_most(now)
 }
 
 pub fn failing_jobs(sweep: Sweep) -> Query<JobSummary> {
-    let queues = if sweep == Sweep::Expiry { value(["expiry", ROUTINE].as_slice()) } else { value(sweep) };
+    let queues =
+        if sweep == Sweep::Expiry { value([Queue::Expiry, Queue::Routine].as_slice()) } else { value(sweep.queue()) };
     Query::new(FAILING_JOBS, vec![queues]).at_least(1)
 }
 

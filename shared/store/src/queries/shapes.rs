@@ -8,7 +8,7 @@ const ALL: bool = true;
 
 macro_rules! shapes {
     ($($name:ident = $scope:ident $collection:literal $(has $contains:literal)? [$($equal:literal),*] $(by $order:literal $direction:ident)?;)*) => {
-        $(pub(super) const $name: &Shape = &Shape {
+        $(pub(crate) const $name: &Shape = &Shape {
             name: stringify!($name),
             collection: $collection,
             collection_group: $scope,

@@ -1,13 +1,9 @@
 //! Filling in the fields that only queries need, for documents written by a release that did not know them.
 
-use octane_policy::Time;
 use octane_policy::effects::Task;
-use octane_policy::rides::Seat;
 
 use crate::documents::Unread;
 use crate::documents::kinds::Kind;
-use crate::firestore::codec::value;
-use crate::firestore::patch::Patch;
 use crate::queries::BACKFILLS;
 use crate::{Cursor, Located, Query, StoreError, StoreResult, Work};
 
@@ -24,13 +20,6 @@ pub fn tasks() -> impl Iterator<Item = Task> {
 }
 
 impl Work {
-    /// Corrects the copy of its ride's start on a seat, whatever else becomes of the seat meanwhile.
-    pub fn retime(&mut self, seat: &Seat, start_at: Time) {
-        if seat.start_at != Some(start_at) {
-            self.patch(Patch::of(seat.key().path).set("startAt", value(start_at)).if_it_exists());
-        }
-    }
-
     /// Corrects the next `limit` documents, and gives the place from which to go on. It changes no other field, and
     /// writes only the documents that need it.
     pub async fn backfill(

@@ -6,7 +6,7 @@ use gcloud_sdk::google::firestore::v1::{self as wire, DocumentMask, Precondition
 use gcloud_sdk::tonic::Code;
 use octane_policy::effects::Task;
 
-use crate::documents::{Job, kinds, positions};
+use crate::documents::{Job, kinds};
 use crate::firestore::client::{unavailable, words};
 use crate::firestore::codec::Fields;
 use crate::work::Staged;
@@ -15,24 +15,24 @@ use crate::{Key, Path, StoreError, StoreResult, Work};
 pub type DueJobs = Vec<(Key<Job>, Task)>;
 
 #[derive(Default)]
-pub struct Committed {
+pub struct CommitOutcome {
     /// The new jobs that are already due.
     pub due: DueJobs,
-    /// A reported position landed where its rider is not shown, as when their segment had just ended.
-    pub position_astray: bool,
+    /// A position was written for a rider who is not on the map, as when their segment had just ended.
+    pub position_off_map: bool,
 }
 
 impl Work {
     /// Commits everything or nothing, and gives the new jobs that are already due. With no change it makes no call.
     pub async fn commit(self) -> StoreResult<Vec<(Key<Job>, Task)>> {
-        Ok(self.commit_and_report().await?.due)
+        Ok(self.commit_with_outcome().await?.due)
     }
 
-    pub async fn commit_and_report(mut self) -> StoreResult<Committed> {
+    pub async fn commit_with_outcome(mut self) -> StoreResult<CommitOutcome> {
         let due = self.keep();
         let Staged { mut guarded, writes: changed, patches, .. } = std::mem::take(&mut self.kept);
         if changed.is_empty() && patches.is_empty() {
-            return Ok(Committed::default());
+            return Ok(CommitOutcome::default());
         }
         guarded.retain(|path| !changed.contains_key(path));
         let written: Vec<_> = changed.keys().filter(|path| self.is_loaded(path)).cloned().collect();
@@ -58,9 +58,9 @@ impl Work {
 
         match self.store.commit(writes).await {
             Ok(results) => {
-                self.contest.iter().for_each(|contest| contest.won(&written));
+                self.contention.iter().for_each(|contention| contention.won(&written));
                 let result = position.and_then(|index| results.get(index));
-                Ok(Committed { due, position_astray: result.is_some_and(positions::landed_astray) })
+                Ok(CommitOutcome { due, position_off_map: result.is_some_and(super::positions::landed_off_map) })
             }
             Err(status) => Err(match status.code() {
                 Code::NotFound if needs_unread => StoreError::Missing(words(&status)),

@@ -2,10 +2,10 @@
 
 pub mod backfill;
 pub mod commit;
-pub mod contest;
+pub mod contention;
 mod effects;
-pub mod rates;
-mod safety;
+mod fields;
+mod positions;
 
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 
@@ -18,7 +18,7 @@ use serde::{Deserialize, Serialize};
 use crate::firestore::client::Stored;
 use crate::firestore::codec::{self, Fields};
 use crate::firestore::patch::Patch;
-use crate::{Batch, Contest, Document, DueJobs, Key, Located, Path, Query, Row, Store, StoreError, StoreResult};
+use crate::{Batch, Contention, Document, DueJobs, Key, Located, Path, Query, Row, Store, StoreError, StoreResult};
 
 /// One attempt at one decision, or at several in turn. It takes no locks: on a conflict, start again with a new one.
 pub struct Work {
@@ -29,7 +29,7 @@ pub struct Work {
     pub(crate) staged: Staged,
     pub(crate) kept: Staged,
     pub(crate) queued_by: Option<String>,
-    pub(crate) contest: Option<Contest>,
+    pub(crate) contention: Option<Contention>,
     reads_left: usize,
     round_trips: usize,
 }
@@ -67,7 +67,7 @@ impl Work {
             staged: Staged::default(),
             kept: Staged::default(),
             queued_by: None,
-            contest: None,
+            contention: None,
             reads_left: usize::MAX,
             round_trips: 0,
         }

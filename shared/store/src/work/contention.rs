@@ -31,7 +31,7 @@ pub enum Priority {
 }
 
 #[derive(Clone)]
-pub struct Contest(Arc<Mutex<State>>);
+pub struct Contention(Arc<Mutex<State>>);
 
 struct State {
     priority: Priority,
@@ -40,24 +40,24 @@ struct State {
     /// Changed between the last two losses, and held by nobody.
     moving: Vec<Path>,
     holding: BTreeSet<Path>,
-    last_words: String,
+    last_error: String,
 }
 
-impl Contest {
+impl Contention {
     pub fn new(priority: Priority) -> Self {
-        let (versions, moving, holding, last_words) = Default::default();
-        Self(Arc::new(Mutex::new(State { priority, versions, unchanged: 0, moving, holding, last_words })))
+        let (versions, moving, holding, last_error) = Default::default();
+        Self(Arc::new(Mutex::new(State { priority, versions, unchanged: 0, moving, holding, last_error })))
     }
 
     /// Makes `work` one of the attempts.
     pub fn enter(&self, mut work: Work) -> Work {
-        work.contest = Some(self.clone());
+        work.contention = Some(self.clone());
         work
     }
 
     /// Why the last attempt lost, as Firestore put it.
-    pub fn last_words(&self) -> String {
-        self.state().last_words.clone()
+    pub fn last_error(&self) -> String {
+        self.state().last_error.clone()
     }
 
     /// Holds whatever keeps changing under this decision, and says whether there was anything.
@@ -94,8 +94,8 @@ impl Work {
     /// Whether a loaded document is held by a decision for which this one must wait.
     pub fn is_held(&self, path: &Path) -> bool {
         self.has_hold(path)
-            && self.contest.as_ref().is_some_and(|contest| {
-                let state = contest.state();
+            && self.contention.as_ref().is_some_and(|contention| {
+                let state = contention.state();
                 state.priority == Priority::Ordinary && !state.holding.contains(path)
             })
     }
@@ -114,9 +114,9 @@ impl Work {
         words: String,
         passing: bool,
     ) -> StoreError {
-        let Some(contest) = &self.contest else { return StoreError::Conflict };
+        let Some(contention) = &self.contention else { return StoreError::Conflict };
         let versions: BTreeMap<_, _> = relied_on.map(|path| (path.clone(), self.version(path))).collect();
-        let mut state = contest.state();
+        let mut state = contention.state();
         let moved = versions.iter().filter(|(path, version)| {
             let collection = path.collection();
             let may_hold =
@@ -125,9 +125,9 @@ impl Work {
         });
         state.moving = moved.map(|(path, _)| path.clone()).filter(|path| !self.has_hold(path)).collect();
         state.unchanged = if versions == state.versions && !passing { state.unchanged + 1 } else { 1 };
-        (state.versions, state.last_words) = (versions, words);
+        (state.versions, state.last_error) = (versions, words);
         if state.unchanged >= HOPELESS_AFTER {
-            StoreError::Unavailable(state.last_words.clone())
+            StoreError::Unavailable(state.last_error.clone())
         } else {
             StoreError::Conflict
         }

@@ -29,7 +29,7 @@ const CAUSES: [&str; 12] = [
     "/msg",
 ];
 
-pub fn of_reply(body: &[u8], request: Option<&reqwest::Request>) -> String {
+pub fn reply(body: &[u8], request: Option<&reqwest::Request>) -> String {
     let words = match serde_json::from_slice::<Value>(body) {
         Ok(error) => {
             let causes = CAUSES.iter().filter_map(|pointer| match error.pointer(pointer)? {
@@ -49,7 +49,7 @@ pub fn of_reply(body: &[u8], request: Option<&reqwest::Request>) -> String {
 }
 
 /// The error and its causes.
-pub fn of_error(error: &dyn Error) -> String {
+pub fn error(error: &dyn Error) -> String {
     let causes = std::iter::successors(Some(error), |error| (*error).source()).map(ToString::to_string);
     scrub(&causes.collect::<Vec<_>>().join(": "))
 }

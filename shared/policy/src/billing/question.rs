@@ -1,0 +1,41 @@
+//! A reason to ask a store about a subscription.
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use super::{Departure, Reference, StoreName};
+use crate::limits::UNSEEN_PURCHASE_WAIT;
+use crate::{Time, Uid};
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "camelCase")]
+pub struct Question {
+    pub reference: Reference,
+    /// The user whose UID the reference is, at RevenueCat.
+    pub uid: Option<Uid>,
+    /// What a transfer's event said of this customer's purchases.
+    pub departure: Option<Departure>,
+    /// When the need to ask arose. For a transfer it is the time of the move, or the epoch if the event gave none.
+    pub since: Time,
+}
+
+impl Question {
+    pub fn new(reference: Reference, now: Time) -> Self {
+        let uid = reference.id.clone().try_into().ok().filter(|_| reference.store == StoreName::RevenueCat);
+        Self { reference, uid, departure: None, since: now }
+    }
+
+    /// About the customer whom a RevenueCat transfer took purchases from.
+    pub fn after_transfer(reference: Reference, departure: Departure, moved_at: Option<Time>) -> Self {
+        Self { departure: Some(departure), ..Self::new(reference, moved_at.unwrap_or(Time::EPOCH)) }
+    }
+
+    pub(super) fn moved_at(&self) -> Option<Time> {
+        (self.since != Time::EPOCH).then_some(self.since)
+    }
+
+    /// Whether to stop asking a store that has never known the purchase. At first it may only be slow to hear of it.
+    pub fn is_hopeless(&self, now: Time) -> bool {
+        now >= self.since + UNSEEN_PURCHASE_WAIT
+    }
+}

@@ -1,0 +1,174 @@
+//! How the policy's facts are stored: their formats, and the fields that only queries and rules need.
+
+use std::any::Any;
+
+use gcloud_sdk::google::firestore::v1::Value;
+use octane_policy::Account;
+use octane_policy::accounts::{LedgerEntry, Tally};
+use octane_policy::billing::Subscription;
+use octane_policy::groups::{Group, GroupBook, GroupType, Membership, Standing};
+use octane_policy::rides::{Ride, Seat};
+use octane_policy::safety::{Block, BlockSummary, Report};
+use octane_policy::social::{Bond, Favorite, Pair, SearchLog};
+use octane_policy::transfers::Offer;
+
+use crate::firestore::codec::{array, format_if, value};
+use crate::indexing::{geo, text, tokens};
+use crate::{Document, Key, Located, keys};
+
+impl Document for Block {}
+impl Document for Report {}
+impl Document for Favorite {}
+impl Document for GroupBook {}
+impl Document for LedgerEntry {}
+impl Document for SearchLog {}
+
+fn search_fields(name: &str) -> [(&'static str, Value); 2] {
+    [
+        ("searchName", value(text::fold(name))),
+        ("searchTokens", array(tokens::tokens(name).into_iter().map(value).collect())),
+    ]
+}
+
+/// On the account, which every change reads and guards already, so that counting costs no read, write or round trip.
+pub(crate) const CHANGES_FIELD: &str = "changesFullAt";
+
+impl Document for Account {
+    const DERIVED: &[&str] = &["status", "searchName", "searchTokens"];
+    const CARRIED: &[&str] = &[CHANGES_FIELD];
+
+    fn derived(&self) -> Vec<(&'static str, Value)> {
+        let mut fields = vec![("status", value(self.status()))];
+        // Without this field a user is not in the search index at all.
+        let searchable = self.name.as_deref().filter(|_| self.is_active());
+        fields.extend(searchable.into_iter().flat_map(search_fields));
+        fields
+    }
+}
+
+impl Document for Ride {
+    fn format(&self) -> i64 {
+        format_if(self.require_approval || self.detached || self.taken_down)
+    }
+
+    fn equals_copy(&self, copy: &dyn Any) -> bool {
+        copy.downcast_ref() == Some(self)
+    }
+
+    fn copy_to_compare(&self) -> Option<Box<dyn Any + Send + Sync>> {
+        Some(Box::new(self.clone()))
+    }
+}
+
+/// A seat's `going` while it waits for approval. It is otherwise true or false.
+pub(crate) const PENDING: &str = "pending";
+
+impl Document for Seat {
+    const DERIVED: &[&str] = &["going", "groupId"];
+
+    fn derived(&self) -> Vec<(&'static str, Value)> {
+        let mut fields = vec![("going", if self.waiting.is_some() { value(PENDING) } else { value(self.is_going()) })];
+        fields.extend(self.ride_id.home_group().map(|group| ("groupId", value(group))));
+        fields
+    }
+
+    fn is_blank(&self) -> bool {
+        self.rsvp.is_none() && self.waiting.is_none() && !self.barred
+    }
+
+    fn format(&self) -> i64 {
+        format_if(self.waiting.is_some() || self.barred || self.expelled)
+    }
+}
+
+impl Document for Group {
+    const DERIVED: &[&str] = &["searchName", "searchTokens", "geohash"];
+
+    fn format(&self) -> i64 {
+        format_if(self.taken_down || !self.owner_settings.is_default())
+    }
+
+    fn derived(&self) -> Vec<(&'static str, Value)> {
+        match self.kind {
+            _ if self.taken_down => Vec::new(),
+            GroupType::Private => Vec::new(),
+            GroupType::Public => search_fields(&self.name)
+                .into_iter()
+                .chain([("geohash", value(geo::geohash(self.base_location.point())))])
+                .collect(),
+        }
+    }
+}
+
+impl Document for Membership {
+    fn is_blank(&self) -> bool {
+        self.standing == Standing::Outside && !self.removed && !self.barred
+    }
+
+    fn format(&self) -> i64 {
+        format_if(self.barred)
+    }
+}
+
+impl Document for Offer {
+    const DERIVED: &[&str] = &["people"];
+
+    fn derived(&self) -> Vec<(&'static str, Value)> {
+        vec![("people", value([&self.from_uid, &self.to_uid].as_slice()))]
+    }
+}
+
+impl Document for Pair {
+    fn is_blank(&self) -> bool {
+        self.bond == Bond::Strangers && self.requests_sent == [0, 0]
+    }
+}
+
+impl Document for BlockSummary {
+    fn is_blank(&self) -> bool {
+        *self == Self::default()
+    }
+}
+
+impl Document for Tally {
+    const DERIVED: &[&str] = &["expireAt"];
+
+    fn derived(&self) -> Vec<(&'static str, Value)> {
+        self.empty_at().map(|time| ("expireAt", value(time))).into_iter().collect()
+    }
+
+    fn is_blank(&self) -> bool {
+        self.empty_at().is_none()
+    }
+}
+
+impl Document for Subscription {
+    /// The first release counts only listed products, and would begin a payer's lapse at its next look-up.
+    fn format(&self) -> i64 {
+        format_if(!self.basis.is_product())
+    }
+}
+
+macro_rules! located {
+    ($($document:ty: |$this:ident| $key:expr;)*) => {$(
+        impl Located for $document {
+            fn key(&self) -> Key<Self> {
+                let $this = self;
+                $key
+            }
+        }
+    )*};
+}
+
+located! {
+    Account: |account| keys::account(&account.uid);
+    Block: |block| keys::block(&block.by, &block.uid);
+    Group: |group| keys::group(&group.id);
+    GroupBook: |book| keys::group_book(&book.group_id);
+    Membership: |membership| keys::membership(&membership.group_id, &membership.uid);
+    Offer: |offer| keys::offer(&offer.id);
+    Pair: |pair| keys::pair(&pair.people);
+    Ride: |ride| keys::ride(&ride.id);
+    Seat: |seat| keys::seat(&seat.ride_id, &seat.uid);
+    Subscription: |record| keys::subscription(&record.key);
+}

@@ -1,0 +1,79 @@
+//! Writing live positions.
+//!
+//! Each rider writes only their own entry, by field mask and with no precondition on the rest, so riders never
+//! conflict. Start writes the entry's name, and a sync writes its position. A sync that lands just after its segment
+//! has ended would leave a position with no name. So its commit also reads back a mark that only Start sets, and the
+//! sync erases its position if the mark is missing.
+
+use crate::documents::positions::{Board, Position, board, board_of, boards_in_use};
+use crate::firestore::codec::value;
+use crate::firestore::patch::Patch;
+use crate::{Key, Work};
+use gcloud_sdk::google::firestore::v1::WriteResult;
+use octane_policy::limits::RIDE_LENGTH;
+use octane_policy::rides::{Ride, Session};
+use octane_policy::values::{Point, is_plain};
+use octane_policy::{Time, Uid};
+
+/// A patch of the session's board, and the field path of its entry there.
+fn patch_for(session: &Session) -> (Patch, String) {
+    let random_part = session.id.as_str().rsplit('_').next().unwrap_or_default();
+    (Patch::of(board_of(session).path), format!("riders.{random_part}"))
+}
+
+impl Work {
+    pub fn report_position(&mut self, session: &Session, point: Point) {
+        let (patch, entry) = patch_for(session);
+        let position = Position { lat: point.lat, lng: point.lng, at: self.now() };
+        let mut patch = patch.set(&format!("{entry}.position"), value(position)).raise(&format!("{entry}.shown"), 0);
+        patch.reports_position = true;
+        self.patch(patch.if_it_exists());
+        self.staged.position_of = Some(session.clone());
+    }
+
+    /// The session whose position the decision in hand reports.
+    pub fn position_reported_by(&self) -> Option<&Session> {
+        self.staged.position_of.as_ref()
+    }
+
+    /// Erases what a session that has ended left on a board that is still there.
+    pub fn erase_position(&mut self, session: &Session) {
+        let (patch, entry) = patch_for(session);
+        self.patch(patch.remove(&entry).if_it_exists());
+    }
+
+    /// Erases the positions that have no name, which a sync left if it died before it could clear up.
+    pub fn erase_strays(&mut self, key: &Key<Board>, board: &Board) {
+        let is_ours = |name: &str| is_plain(name) && name.starts_with(['s', 'n']) && !name.contains('-');
+        for (name, _) in board.riders.iter().filter(|(name, entry)| entry.uid.is_none() && is_ours(name)) {
+            self.patch(Patch::of(key.path.clone()).remove(&format!("riders.{name}")).if_it_exists());
+        }
+    }
+
+    /// Tells the syncs that do not read the ride that it has taken another board into use.
+    pub fn announce_boards(&mut self, ride: &Ride) {
+        let patch = Patch::of(board(&ride.id, 0).path).raise("boards", boards_in_use(ride).into());
+        self.patch(patch.set("expireAt", value(ride.end_at + RIDE_LENGTH)));
+    }
+
+    pub(crate) fn show_on_map(&mut self, uid: &Uid, name: &str, session: &Session) {
+        let (patch, entry) = patch_for(session);
+        let patch = patch.set(&format!("{entry}.uid"), value(uid)).set(&format!("{entry}.name"), value(name));
+        self.patch(patch.set(&format!("{entry}.shown"), value(1)).set("expireAt", value(expiry(session))));
+    }
+
+    pub(crate) fn take_off_map(&mut self, session: &Session) {
+        let (patch, entry) = patch_for(session);
+        self.patch(patch.remove(&entry).set("expireAt", value(expiry(session))));
+    }
+}
+
+/// From the result of a position's write, whose last transform gave the mark back.
+pub(crate) fn landed_off_map(result: &WriteResult) -> bool {
+    result.transform_results.last() == Some(&value(0))
+}
+
+/// Past the latest that the ride could be made to end. Only a backstop: closing the ride erases its boards.
+fn expiry(session: &Session) -> Time {
+    session.runs_until_at_least + RIDE_LENGTH
+}
