@@ -5,7 +5,7 @@ use octane_policy::effects::Task;
 use crate::documents::Unread;
 use crate::documents::kinds::Kind;
 use crate::queries::BACKFILLS;
-use crate::{Cursor, Located, Query, StoreError, StoreResult, Work};
+use crate::{Cursor, Query, StoreError, StoreResult, Work};
 
 /// Raise it when documents that are already stored need something new, and the next sweep queues the backfill.
 pub const GENERATION: u32 = 2;
