@@ -1,6 +1,12 @@
 //! The production router over an embedded Firestore emulator and local stand-ins for every outside service.
 //!
-//! The functions are configured by settings and reach the stand-ins over HTTP. Only their clock is swapped.
+//! The functions are configured by settings and reach the stand-ins over HTTP. Only their clock is swapped. Start one
+//! with [`Sandbox::start`].
+//!
+//! # What may grow
+//!
+//! Public names, paths and signatures stay from one release to the next. [`Sandbox`] may gain fields. [`Options`], which
+//! a caller builds, keeps its fields.
 
 mod clock;
 mod console;

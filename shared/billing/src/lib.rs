@@ -2,6 +2,11 @@
 //!
 //! A webhook is only a prompt to ask. Each store's module authenticates its webhook, says which subscriptions to
 //! look up, and turns the store's answer into the policy's store-neutral [`Lookup`].
+//!
+//! # What may grow
+//!
+//! Public names, paths and signatures stay from one release to the next. Enums may gain variants, and results such as
+//! [`revenuecat::Customer`] may gain fields. The clients and [`revenuecat::Scope`], which a caller builds, keep theirs.
 
 pub mod apple;
 mod compat;

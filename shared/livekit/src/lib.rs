@@ -1,4 +1,11 @@
 //! LiveKit, which carries the intercom. A ride is a room, and a rider's identity in it is their UID.
+//!
+//! [`LiveKit`] signs the token with which a rider joins, and removes a rider who should no longer be there. The policy
+//! decides both.
+//!
+//! # What may grow
+//!
+//! [`LiveKit`] may gain methods. Its fields and signatures stay from one release to the next, since a caller builds it.
 
 mod compat;
 

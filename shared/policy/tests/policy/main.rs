@@ -4,7 +4,10 @@
 mod accounts;
 mod bars;
 mod billing;
+mod blocking;
+mod customers;
 mod groups;
+mod jobs;
 mod lapse;
 mod messages;
 mod moderation;

@@ -280,3 +280,49 @@ fn an_offer_that_ended_with_its_ride_is_not_called_expired_once_the_ride_is_dele
     assert_eq!(told(scene.settle(Cause::Activity)), ["SettleOffer at 86400"]);
     assert_eq!(OfferScene { subject: Subject::Deleted, now: at(8 * DAY), ..scene }.status(), OfferStatus::Cancelled);
 }
+
+#[test]
+fn an_offer_that_a_lapse_voided_before_its_expiry_is_cancelled_however_late_that_is_noticed() {
+    let status = |store_news: &[(bool, i64)]| {
+        let mut scene = group_offer();
+        let mut ann = holdings(scene.recipient);
+        hear(&mut ann, &live(99 * DAY, true), 0);
+        for (is_live, now) in store_news {
+            hear(&mut ann, &if *is_live { live(99 * DAY, true) } else { ended() }, *now);
+        }
+        (scene.recipient, scene.now) = (ann.account, at(10 * DAY));
+        scene.status()
+    };
+    let (before, after) = (7 * DAY - 1, 7 * DAY);
+    assert_eq!(status(&[(false, before)]), OfferStatus::Cancelled);
+    assert_eq!(status(&[(false, before), (true, 8 * DAY)]), OfferStatus::Cancelled);
+    assert_eq!(status(&[(false, before), (true, 8 * DAY), (false, 9 * DAY)]), OfferStatus::Cancelled);
+    assert_eq!(status(&[(false, after)]), OfferStatus::Expired);
+    assert_eq!(status(&[(false, after), (true, 8 * DAY)]), OfferStatus::Expired);
+}
+
+#[test]
+fn a_ban_of_either_party_cancels_an_offer_only_if_it_came_before_the_expiry() {
+    for bans_sender in [true, false] {
+        let status = |banned_at| {
+            let mut scene = OfferScene { now: at(10 * DAY), ..ride_offer(subscriber("ann")) };
+            let party = if bans_sender { &mut scene.sender } else { &mut scene.recipient };
+            let _ = party.set_ban(Some(Ban::Banned), &uid("operator"), None, at(banned_at));
+            scene.status()
+        };
+        assert_eq!([7 * DAY - 1, 7 * DAY].map(status), [OfferStatus::Cancelled, OfferStatus::Expired]);
+    }
+}
+
+#[test]
+fn a_job_that_runs_after_the_expiry_records_what_held_when_it_was_queued() {
+    let told_by_job = |demoted: bool, due_at| {
+        let mut scene = OfferScene { now: at(10 * DAY), ..group_offer() };
+        if demoted {
+            group_of(&mut scene).recipient.offer_id = None;
+        }
+        told(scene.settle_when_due(at(due_at)))
+    };
+    assert_eq!(told_by_job(true, 7 * DAY - 1), ["tell owner TransferCancelled"]);
+    assert_eq!([told_by_job(true, 7 * DAY), told_by_job(false, DAY)], [["tell owner TransferExpired"]; 2]);
+}
