@@ -2,12 +2,12 @@
 
 mod admin;
 mod gate;
-mod life;
+mod lifecycle;
 mod rates;
 
 pub(crate) use admin::set_admin;
 pub use gate::Gate;
-pub use life::LedgerEntry;
+pub use lifecycle::LedgerEntry;
 pub use rates::Tally;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
