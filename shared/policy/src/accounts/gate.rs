@@ -36,7 +36,7 @@ impl Gate {
     }
 
     fn admit_status(self, status: Status) -> Decision {
-        let (is_way_out, refusal) = match status {
+        let (admits_status, refusal) = match status {
             Status::Active => return Ok(()),
             Status::Onboarding => {
                 (matches!(self, Self::Onboarding | Self::RequestDeletion), Refuse::OnboardingRequired)
@@ -44,6 +44,6 @@ impl Gate {
             Status::Banned | Status::BannedFinal => (self == Self::RequestDeletion, Refuse::Banned),
             Status::ToBeDeleted => (self == Self::CancelDeletion, Refuse::PendingDeletion),
         };
-        refusal.unless(is_way_out || matches!(self, Self::AnyStatus | Self::SignedIn))
+        refusal.unless(admits_status || matches!(self, Self::AnyStatus | Self::SignedIn))
     }
 }

@@ -4,13 +4,11 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::{Account, Ban};
-use crate::Refuse;
 use crate::effects::{AuditEntry, AuditKind, Task};
 use crate::limits::{ACCOUNT_DELETION_GRACE, FREE_SLOTS, UPSELL_WINDOW};
-
 use crate::rides::{EndReason, RideList};
 use crate::values::LedgerKey;
-use crate::{Decision, Effect, Effects, Time, Uid};
+use crate::{Decision, Effect, Effects, Refuse, Time, Uid};
 
 /// What is remembered of a UID or a sign-in identity, whatever becomes of its account.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
@@ -21,7 +19,7 @@ pub struct LedgerEntry {
 }
 
 impl LedgerEntry {
-    fn worst(ledger: &[Self]) -> Self {
+    fn strictest(ledger: &[Self]) -> Self {
         let slots_used = ledger.iter().map(|entry| entry.slots_used).max().unwrap_or(0).min(FREE_SLOTS);
         Self { slots_used, ban: ledger.iter().filter_map(|entry| entry.ban).max() }
     }
@@ -30,7 +28,7 @@ impl LedgerEntry {
 impl Account {
     /// A new account, which takes the highest count and the gravest ban in the ledger.
     pub fn create(uid: Uid, purchase_account_token: String, ledger: &[LedgerEntry]) -> (Self, Effects) {
-        let LedgerEntry { slots_used, ban } = LedgerEntry::worst(ledger);
+        let LedgerEntry { slots_used, ban } = LedgerEntry::strictest(ledger);
         let account = Self {
             uid,
             name: None,
@@ -100,7 +98,8 @@ impl Account {
     /// Takes the highest count and the gravest ban of identities that are new to the account. Call it before
     /// [`Account::link_identities`].
     pub fn inherit(&mut self, ledger: &[LedgerEntry], now: Time) -> Effects {
-        let (LedgerEntry { slots_used, ban }, mut effects) = (LedgerEntry::worst(ledger), Effects::none());
+        let LedgerEntry { slots_used, ban } = LedgerEntry::strictest(ledger);
+        let mut effects = Effects::none();
         if slots_used > self.slots_used {
             effects.merge(self.use_slots(slots_used, now));
             let why = format!("A newly linked sign-in had used {slots_used} free slots.");
@@ -108,7 +107,7 @@ impl Account {
         }
         if ban > self.ban {
             self.ban = ban;
-            effects.merge(self.shut_out(EndReason::Banned, now));
+            effects.merge(self.deactivate(EndReason::Banned, now));
             effects.push(Effect::LedgerBan(self.ledger_keys.clone(), ban));
             effects.audit(&self.uid, AuditKind::Ban.because("A newly linked sign-in is banned."));
         }
@@ -121,7 +120,8 @@ impl Account {
     }
 
     pub(crate) fn use_slots(&mut self, used: u8, now: Time) -> Effects {
-        (self.slots_used, self.last_slot_spent_at) = (used, Some(now));
+        self.slots_used = used;
+        self.last_slot_spent_at = Some(now);
         let mut effects = Effects::none();
         effects.push(Effect::LedgerSlots(self.ledger_keys.clone(), used));
         if self.slots_left() == 0 {
@@ -149,7 +149,7 @@ impl Account {
             return Effects::none();
         }
         self.ban = ban;
-        let mut effects = if ban.is_some() { self.shut_out(EndReason::Banned, now) } else { Effects::none() };
+        let mut effects = if ban.is_some() { self.deactivate(EndReason::Banned, now) } else { Effects::none() };
         effects.push(Effect::LedgerBan(self.ledger_keys.clone(), ban));
         let entry = match ban {
             Some(Ban::Banned) => AuditKind::Ban.because("An operator set the status to banned."),
@@ -170,7 +170,7 @@ impl Account {
         self.may_request_deletion(now)?;
         let purge_at = now + ACCOUNT_DELETION_GRACE;
         self.purge_at = Some(purge_at);
-        let mut effects = self.shut_out(EndReason::AccountDeleted, now);
+        let mut effects = self.deactivate(EndReason::AccountDeleted, now);
         effects.schedule(purge_at, Task::PurgeAccount { uid: self.uid.clone(), sign_in_deleted: false });
         let why = format!("The user asked for deletion, which is final from {purge_at}.");
         effects.audit(&self.uid, AuditKind::DeletionRequested.because(why));
@@ -199,7 +199,7 @@ impl Account {
         true
     }
 
-    fn shut_out(&mut self, reason: EndReason, now: Time) -> Effects {
+    fn deactivate(&mut self, reason: EndReason, now: Time) -> Effects {
         self.offer_epoch += 1;
         self.shut_out_at = Some(now);
         let mut effects = self.end_segment(reason, now);

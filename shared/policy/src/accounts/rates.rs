@@ -53,12 +53,12 @@ struct Use {
 
 impl Tally {
     /// Counts a use, if there is room. One with a `name` counts once, however often it is tried.
-    pub fn take(&mut self, most: Hourly, name: Option<&str>, now: Time) -> Decision {
+    pub fn take(&mut self, limit: Hourly, name: Option<&str>, now: Time) -> Decision {
         self.uses.retain(|counted| now < counted.at + HOUR);
         if name.is_some() && self.uses.iter().any(|counted| counted.name.as_deref() == name) {
             return Ok(());
         }
-        if self.uses.len() >= most.0 as usize {
+        if self.uses.len() >= limit.0 as usize {
             let oldest = self.uses.iter().map(|counted| counted.at).min().unwrap_or(now);
             return Err(Refuse::TooOften.until(oldest + HOUR, now));
         }

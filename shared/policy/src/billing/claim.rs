@@ -26,10 +26,10 @@ impl Account {
 impl Claimants<'_> {
     /// A live subscription stays with its holder, unless the same person presents it from a new account.
     pub fn holder(&self, record: &Subscription, lookup: &Lookup, now: Time) -> Decision<Option<Uid>> {
-        let rightful = self.rightful(record, lookup, now);
+        let rightful = self.rightful_holder(record, lookup, now);
         let chosen = match (rightful, self.presenter) {
             (Some(rightful), Some(presenter)) if rightful.uid != presenter.uid && lookup.is_live() => {
-                belongs_to_another(share_identity(presenter, rightful))?;
+                Refuse::PurchaseBelongsToAnother.unless(share_identity(presenter, rightful))?;
                 Some(presenter)
             }
             (rightful, presenter) => rightful.or(presenter),
@@ -49,7 +49,7 @@ impl Claimants<'_> {
     ) -> Decision<Option<Uid>> {
         let claimants =
             Self { presenter: self.presenter.filter(|account| account.can_hold_subscription(now)), ..*self };
-        let bought_at = record.bought_without_a_name_at(lookup, now);
+        let bought_at = record.unattributed_purchase_time(lookup, now);
         let shows_that_purchase = bought_at.is_some_and(|bought_at| presented.is_none_or(|at| at >= bought_at));
         if shows_that_purchase && let Some(buyer) = claimants.presenter {
             record.presumed_from = None;
@@ -60,7 +60,7 @@ impl Claimants<'_> {
         Ok(chosen)
     }
 
-    fn rightful(&self, record: &Subscription, lookup: &Lookup, now: Time) -> Option<&Account> {
+    fn rightful_holder(&self, record: &Subscription, lookup: &Lookup, now: Time) -> Option<&Account> {
         let Some(holder) = self.holder else {
             return match self.predecessor {
                 Some((earlier, holder)) if earlier.is_running(now) => Some(holder),
@@ -87,7 +87,7 @@ impl Claimants<'_> {
 
 impl Subscription {
     /// When its live purchase was made, if that named no account and nobody has presented it yet.
-    fn bought_without_a_name_at(&self, lookup: &Lookup, now: Time) -> Option<Time> {
+    fn unattributed_purchase_time(&self, lookup: &Lookup, now: Time) -> Option<Time> {
         if !lookup.is_live() || lookup.account_token.is_some() {
             return None;
         }
@@ -107,14 +107,10 @@ pub fn aliases_to_refresh(records: &[Subscription], accounts: &[Account], now: T
     if !holders.is_empty() {
         return holders;
     }
-    let living = || accounts.iter().filter(|account| account.can_hold_subscription(now)).map(|account| &account.uid);
+    let eligible = || accounts.iter().filter(|account| account.can_hold_subscription(now)).map(|account| &account.uid);
     let is_retried =
         |uid: &&Uid| records.iter().any(|record| record.is_being_retried() && record.holder.as_ref() == Some(uid));
-    living().find(is_retried).or(living().next()).cloned().into_iter().collect()
-}
-
-pub(super) fn belongs_to_another(allowed: bool) -> Decision {
-    Refuse::PurchaseBelongsToAnother.unless(allowed)
+    eligible().find(is_retried).or(eligible().next()).cloned().into_iter().collect()
 }
 
 pub(super) fn share_identity(one: &Account, other: &Account) -> bool {

@@ -3,10 +3,10 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::claim::{belongs_to_another, share_identity};
+use super::claim::share_identity;
 use super::{Basis, Lookup, Question, Subscription, Verdict};
 use crate::limits::CLOCK_SKEW;
-use crate::{Account, Decision, Time};
+use crate::{Account, Decision, Refuse, Time};
 
 /// Where a customer's purchases went.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
@@ -33,7 +33,7 @@ impl Subscription {
     }
 
     fn has_vanished(&self, lookup: &Lookup) -> bool {
-        matches!(self.read(lookup), Verdict::Absent { .. })
+        matches!(self.interpret(lookup), Verdict::Absent { .. })
     }
 }
 
@@ -53,27 +53,27 @@ impl CustomerFacts {
     /// Takes in what we know of where the customer's purchases went. `presenting` says that the user's own app asks.
     pub fn explain_absence(&mut self, question: &Question, presenting: bool, now: Time) {
         let departure = match question.departure {
-            Some(departure) => self.news_of_transfer(departure, question.moved_at(), now),
+            Some(departure) => self.record_transfer(departure, question.moved_at(), now),
             None if presenting => self.record.presumed_departure(&self.lookup),
             None => None,
         };
         if let Some(departure) = departure {
-            self.hear_of(departure);
+            self.apply_departure(departure);
         }
     }
 
     /// The departure, unless later news has overtaken it: events come late, twice and in any order. Each move to an
     /// anonymous customer starts its own wait for a sign-in, and only once.
-    fn news_of_transfer(&mut self, departure: Departure, moved_at: Option<Time>, now: Time) -> Option<Departure> {
+    fn record_transfer(&mut self, departure: Departure, moved_at: Option<Time>, now: Time) -> Option<Departure> {
         let Some(moved_at) = moved_at.filter(|moved_at| *moved_at <= now + CLOCK_SKEW) else { return Some(departure) };
         let record = &mut self.record;
-        let is_overtaken = match (departure, record.astray_since) {
+        let is_outdated = match (departure, record.astray_since) {
             (Departure::ToAnotherUser, waiting_since) => waiting_since > Some(moved_at),
             // The purchase has been seen back here since that move, and it has not vanished again.
             (Departure::ToAnonymous, None) => record.checked_at > Some(moved_at) && !record.has_vanished(&self.lookup),
             (Departure::ToAnonymous, Some(_)) => false,
         };
-        if is_overtaken {
+        if is_outdated {
             return None;
         }
         if departure == Departure::ToAnonymous && record.astray_since < Some(moved_at) {
@@ -85,7 +85,7 @@ impl CustomerFacts {
     /// Leaves one purchase with one user, where `holder` had what this user now shows. It refuses a user who presents
     /// a purchase that stays with the holder.
     pub fn settle_with(&mut self, holder: &mut Self, presenting: bool) -> Decision {
-        holder.hear_of(Departure::ToAnotherUser);
+        holder.apply_departure(Departure::ToAnotherUser);
         let is_shared = self.lookup.is_live()
             && holder.lookup.is_live()
             && self.original_id.is_some()
@@ -93,10 +93,10 @@ impl CustomerFacts {
         if !is_shared || self.sharer().both_pay(holder.sharer(), self.transactions.len()) {
             return Ok(());
         }
-        let takes_it = self.sharer().may_take_from(holder.sharer(), presenting);
-        let loser = if takes_it.is_ok() { holder } else { self };
+        let takeover = self.sharer().may_take_from(holder.sharer(), presenting);
+        let loser = if takeover.is_ok() { holder } else { self };
         loser.lookup = Lookup::of(Verdict::Moved(Departure::ToAnotherUser));
-        if presenting { takes_it } else { Ok(()) }
+        if presenting { takeover } else { Ok(()) }
     }
 
     /// The names under which a live purchase is claimed, so that the next user to show it meets this one.
@@ -108,7 +108,7 @@ impl CustomerFacts {
         customer.chain(self.transactions.iter().map(|id| format!("transaction {id}"))).collect()
     }
 
-    fn hear_of(&mut self, departure: Departure) {
+    fn apply_departure(&mut self, departure: Departure) {
         self.lookup = self.lookup.clone().after(departure);
     }
 
@@ -135,6 +135,7 @@ impl Sharer<'_> {
     pub fn may_take_from(self, holder: Sharer, presenting: bool) -> Decision {
         let seniority = |sharer: Sharer| (sharer.record.first_live_at, sharer.account.uid.clone());
         let had_it_first = self.record.term().is_some() && seniority(self) < seniority(holder);
-        belongs_to_another(had_it_first || (presenting && share_identity(self.account, holder.account)))
+        let same_person_presents = presenting && share_identity(self.account, holder.account);
+        Refuse::PurchaseBelongsToAnother.unless(had_it_first || same_person_presents)
     }
 }

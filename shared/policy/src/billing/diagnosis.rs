@@ -23,13 +23,13 @@ impl Subscription {
 
     /// Why it does or does not give access, in a sentence.
     pub fn diagnosis(&self, holder: &Account, now: Time) -> &'static str {
-        let followed = holder.entitlements.iter().any(|held| held.key == self.key);
+        let has_entitlement = holder.entitlements.iter().any(|held| held.key == self.key);
         match self.state {
             _ if self.astray_since.is_some() => {
                 "It was restored on a phone where nobody is signed in. Have the user sign in there and restore again."
             }
             _ if self.gives_access(holder, now) => "It is live.",
-            SubscriptionState::Live(_) if followed => {
+            SubscriptionState::Live(_) if has_entitlement => {
                 "It has passed its recorded expiry, and the store has confirmed neither a renewal nor its end."
             }
             SubscriptionState::Live(_) => "It is a test purchase, and the user is not in TEST_PURCHASE_UIDS.",

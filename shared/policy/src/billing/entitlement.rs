@@ -55,10 +55,10 @@ impl Account {
     }
 
     /// Brings one entitlement into line with its record, and says what changed.
-    fn follow(&mut self, record: &Subscription, is_tester: bool) -> Option<String> {
+    fn sync_entitlement(&mut self, record: &Subscription, is_tester: bool) -> Option<String> {
         let store = record.reference.store;
         let is_held = record.holder.as_ref() == Some(&self.uid);
-        let term = record.term().filter(|_| is_held && (is_tester || !record.test));
+        let term = if is_held && (is_tester || !record.test) { record.term() } else { None };
         let before = self.entitlements.iter().find(|entitlement| entitlement.key == record.key).cloned();
         if term == before.as_ref().map(|entitlement| entitlement.term) {
             return None;
@@ -66,13 +66,14 @@ impl Account {
         self.entitlements.retain(|entitlement| entitlement.key != record.key);
         let name = store.as_str();
         let Some(term) = term else {
-            let fate = if is_held { "has ended or been replaced" } else { "moved to another account" };
-            return Some(format!("The {name} store confirmed that the subscription {fate}."));
+            let outcome = if is_held { "has ended or been replaced" } else { "moved to another account" };
+            return Some(format!("The {name} store confirmed that the subscription {outcome}."));
         };
-        let period_end = before
-            .map(|before| before.period_end)
-            .filter(|end| term.in_grace || (*end..=*end + PERIOD_EXTENSION).contains(&term.expires_at));
-        let period_end = period_end.unwrap_or(term.expires_at);
+        let is_same_period = |end: Time| term.in_grace || (end..=end + PERIOD_EXTENSION).contains(&term.expires_at);
+        let period_end = match before {
+            Some(before) if is_same_period(before.period_end) => before.period_end,
+            _ => term.expires_at,
+        };
         self.entitlements.push(Entitlement { key: record.key.clone(), store, term, period_end });
         let Term { expires_at, auto_renew, in_grace } = term;
         Some(format!(
@@ -87,7 +88,7 @@ impl Holdings {
     pub fn reconcile(&mut self, records: &[&Subscription], is_tester: bool, now: Time) -> Effects {
         let account = &mut self.account;
         let missed_upsell_at = account.upsell_deadline(now).map(|(at, _)| at).filter(|deadline| now >= *deadline);
-        let changes: Vec<_> = records.iter().filter_map(|record| account.follow(record, is_tester)).collect();
+        let changes: Vec<_> = records.iter().filter_map(|record| account.sync_entitlement(record, is_tester)).collect();
         let mut effects = Effects::none();
         if changes.is_empty() {
             return effects;

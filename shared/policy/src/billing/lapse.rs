@@ -4,7 +4,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::Subscription;
-use crate::effects::assets::{Demise, frozen, restored};
+use crate::effects::assets::{DeletionReason, frozen, restored};
 use crate::effects::{Audience, AuditKind, Task};
 use crate::groups::{Group, GroupBook};
 use crate::limits::{HANDOFF, LAPSE_DELETION, RECHECK_INTERVAL};
@@ -73,9 +73,9 @@ impl Account {
         if !self.has_rides_at_risk(now) {
             return Effects::none();
         }
-        let mut effects = self.threaten(rides, now);
+        let mut effects = self.set_ride_deadlines(rides, now);
         for ride in rides {
-            let Some(deadlines) = ride.threat() else { continue };
+            let Some(deadlines) = ride.effective_deadlines() else { continue };
             let notice = NoticeText::OwnHandoffStarted { asset: &ride.label() }.notice();
             effects.notify(&self.uid, notice.due(deadlines.freeze_at).caused_by(Cause::Subscription));
         }
@@ -83,9 +83,12 @@ impl Account {
     }
 
     /// Puts the deadlines on those of the owner's `rides` that the lapse threatens.
-    fn threaten(&self, rides: &mut [Ride], now: Time) -> Effects {
+    fn set_ride_deadlines(&self, rides: &mut [Ride], now: Time) -> Effects {
         let mut effects = Effects::none();
-        let Some(lapse) = self.lapse.filter(|_| self.has_rides_at_risk(now)) else { return effects };
+        if !self.has_rides_at_risk(now) {
+            return effects;
+        }
+        let Some(lapse) = self.lapse else { return effects };
         for ride in rides.iter_mut().filter(|ride| !ride.started && !ride.is_completed(now)) {
             ride.deadlines = Some(lapse.deadlines);
             effects.merge(handoff_started(&ride.label(), lapse.deadlines));
@@ -111,9 +114,9 @@ impl Holdings {
         let uid = account.uid.clone();
 
         let mut effects = Effects::none();
-        let handoffs = account.threaten(&mut self.rides, now);
-        let notice = lapse_notice(!self.groups.is_empty(), self.rides.iter().any(|ride| ride.threat().is_some()))
-            .due(deadlines.freeze_at);
+        let handoffs = account.set_ride_deadlines(&mut self.rides, now);
+        let has_rides_at_risk = self.rides.iter().any(|ride| ride.effective_deadlines().is_some());
+        let notice = lapse_notice(!self.groups.is_empty(), has_rides_at_risk).due(deadlines.freeze_at);
         effects.notify(&uid, notice.caused_by(Cause::Subscription));
         let Deadlines { freeze_at, delete_at } = deadlines;
         let why = format!(
@@ -154,8 +157,10 @@ impl Holdings {
 
     pub fn announce_freeze(&mut self, now: Time) -> Effects {
         let mut effects = Effects::none();
-        let due = self.account.lapse_step(now) == LapseStep::AnnounceFreeze;
-        let Some(lapse) = self.account.lapse.filter(|_| due) else { return effects };
+        if self.account.lapse_step(now) != LapseStep::AnnounceFreeze {
+            return effects;
+        }
+        let Some(lapse) = self.account.lapse else { return effects };
         self.account.lapse = Some(Lapse { stage: LapseStage::FreezeAnnounced, ..lapse });
         let owner = &self.account.uid;
         for label in self.frozen_assets(now) {
@@ -175,36 +180,44 @@ impl Holdings {
         now: Time,
     ) -> Effects {
         let mut effects = Effects::none();
-        let due = self.account.lapse_step(now) == LapseStep::Delete;
-        let Some(lapse) = self.account.lapse.filter(|_| due) else { return effects };
-        let held = hold_during_retry && records.iter().any(Subscription::is_being_retried);
-        if held || records.iter().any(|record| record.is_in_doubt(now)) || !self.account.entitlements.is_empty() {
+        if self.account.lapse_step(now) != LapseStep::Delete {
+            return effects;
+        }
+        let Some(lapse) = self.account.lapse else { return effects };
+        let awaits_payment = hold_during_retry && records.iter().any(Subscription::is_being_retried);
+        let is_in_doubt = records.iter().any(|record| record.is_in_doubt(now));
+        if awaits_payment || is_in_doubt || !self.account.entitlements.is_empty() {
             effects.schedule(now + RECHECK_INTERVAL, Task::AdvanceLapse { uid: self.account.uid.clone() });
             return effects;
         }
         self.account.lapse = Some(Lapse { stage: LapseStage::Closed, ..lapse });
-        self.discard(|ride| ride.is_frozen(now), books, Demise::ByLapse)
+        self.delete_assets(|ride| ride.is_frozen(now), books, DeletionReason::ByLapse)
     }
 
     /// The account is being purged: its groups and waiting rides go, and its other rides lose their owner.
     pub fn liquidate(&mut self, books: &mut [GroupBook], now: Time) -> Effects {
-        let doomed = |ride: &Ride| !(ride.started || ride.is_completed(now));
-        let effects = self.discard(doomed, books, Demise::WithAccount);
+        let should_delete = |ride: &Ride| !(ride.started || ride.is_completed(now));
+        let effects = self.delete_assets(should_delete, books, DeletionReason::WithAccount);
         // One that froze and then completed would otherwise stay frozen, with nobody left to thaw it.
         self.rides.iter_mut().for_each(|ride| ride.deadlines = None);
         self.account.rides = Default::default();
         effects
     }
 
-    fn discard(&mut self, doomed: impl Fn(&Ride) -> bool, books: &mut [GroupBook], demise: Demise) -> Effects {
+    fn delete_assets(
+        &mut self,
+        should_delete: impl Fn(&Ride) -> bool,
+        books: &mut [GroupBook],
+        reason: DeletionReason,
+    ) -> Effects {
         let mut effects = Effects::none();
-        for ride in self.rides.extract_if(.., |ride| doomed(ride)) {
+        for ride in self.rides.extract_if(.., |ride| should_delete(ride)) {
             let book = books.iter_mut().find(|book| ride.group_id.as_ref() == Some(&book.group_id));
-            effects.merge(ride.discard(&mut self.account, book, demise));
+            effects.merge(ride.delete(&mut self.account, book, reason));
         }
         for book in books {
             for group in self.groups.extract_if(.., |group| group.id == book.group_id) {
-                effects.merge(group.discard(book, &mut self.account, demise));
+                effects.merge(group.delete(book, &mut self.account, reason));
             }
         }
         effects

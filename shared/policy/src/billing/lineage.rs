@@ -14,7 +14,7 @@ pub struct Lineage {
 
 impl Lineage {
     /// Bounds the look-ups that one event can cause.
-    const MOST_LINKS: usize = 8;
+    const MAX_LINKS: usize = 8;
 
     pub fn of(lookup: &Lookup) -> Self {
         Self { earlier: Vec::new(), next: lookup.predecessor.clone(), account_token: lookup.account_token.clone() }
@@ -22,7 +22,7 @@ impl Lineage {
 
     /// The purchase to [`Lineage::add`] next, if there is one.
     pub fn next_link(&self) -> Option<&Reference> {
-        if self.earlier.len() < Self::MOST_LINKS { self.next.as_ref().map(|link| &link.reference) } else { None }
+        if self.earlier.len() < Self::MAX_LINKS { self.next.as_ref().map(|link| &link.reference) } else { None }
     }
 
     /// Adds that purchase's record. `lookup` is its store's answer, which is needed only if the record does not

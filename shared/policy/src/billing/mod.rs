@@ -162,8 +162,9 @@ impl Lookup {
 
     /// The product to acknowledge, if the purchase is one that we honour.
     pub fn to_acknowledge(&self) -> Option<&str> {
-        self.unacknowledged_product
-            .as_deref()
-            .filter(|_| matches!(self.verdict, Verdict::Live(_) | Verdict::Upcoming { .. }))
+        match self.verdict {
+            Verdict::Live(_) | Verdict::Upcoming { .. } => self.unacknowledged_product.as_deref(),
+            _ => None,
+        }
     }
 }

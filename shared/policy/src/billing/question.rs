@@ -21,7 +21,10 @@ pub struct Question {
 
 impl Question {
     pub fn new(reference: Reference, now: Time) -> Self {
-        let uid = reference.id.clone().try_into().ok().filter(|_| reference.store == StoreName::RevenueCat);
+        let uid = match reference.store {
+            StoreName::RevenueCat => Uid::try_from(reference.id.clone()).ok(),
+            StoreName::Apple | StoreName::Google => None,
+        };
         Self { reference, uid, departure: None, since: now }
     }
 

@@ -150,10 +150,13 @@ impl Subscription {
 
     /// Takes in a look-up, with the holder that [`super::Claimants::holder`] chose.
     pub fn observe(&mut self, lookup: &Lookup, holder: Option<Uid>, now: Time) -> Result<Effects, Inconclusive> {
-        let (verdict, before) = (self.read(lookup), self.term());
+        let verdict = self.interpret(lookup);
+        let before = self.term();
         self.state = self.next_state(verdict, now)?;
         self.holder = holder;
-        self.lookups = self.lookups.wrapping_add((verdict != Verdict::Unknown).into());
+        if verdict != Verdict::Unknown {
+            self.lookups = self.lookups.wrapping_add(1);
+        }
         self.checked_at = Some(now);
         self.other_product = lookup.verdict == Verdict::OtherProduct && !lookup.test;
         let is_other_purchase = before.is_none() || (self.product.is_some() && self.product != lookup.product);
@@ -164,18 +167,20 @@ impl Subscription {
         self.starts_at = if let Verdict::Upcoming { starts_at } = verdict { Some(starts_at) } else { None };
         let unknown_since = self.unknown_since.or(before.map(|term| term.expires_at)).unwrap_or(now);
         self.unknown_since = (verdict == Verdict::Unknown).then_some(unknown_since);
-        let is_astray = self.term().is_some() && verdict == Verdict::Moved(Departure::ToAnonymous);
-        self.astray_since = is_astray.then(|| self.astray_since.unwrap_or(now));
+        let is_with_anonymous = self.term().is_some() && verdict == Verdict::Moved(Departure::ToAnonymous);
+        self.astray_since = is_with_anonymous.then(|| self.astray_since.unwrap_or(now));
         if self.term().is_none() {
-            (self.basis, self.presumed_from) = (Basis::Product, None);
+            self.basis = Basis::Product;
+            self.presumed_from = None;
         } else {
             self.first_live_at.get_or_insert(now);
             if lookup.is_live() {
-                (self.test, self.basis) = (lookup.test, lookup.basis);
+                self.test = lookup.test;
+                self.basis = lookup.basis;
                 self.account_token = lookup.account_token.clone().or(self.account_token.take());
             }
         }
-        Ok(self.timers(lookup, now))
+        Ok(self.follow_up_jobs(lookup, now))
     }
 
     /// `lookup` is of a later purchase that the store links to this one as its replacement. One that has itself
@@ -187,7 +192,7 @@ impl Subscription {
     }
 
     /// What a look-up comes to, given what we already hold.
-    pub(super) fn read(&self, lookup: &Lookup) -> Verdict {
+    pub(super) fn interpret(&self, lookup: &Lookup) -> Verdict {
         match lookup.verdict {
             Verdict::Absent { .. } | Verdict::OtherProduct | Verdict::Ended { .. } if self.astray_since.is_some() => {
                 Verdict::Moved(Departure::ToAnonymous)

@@ -8,15 +8,20 @@ use crate::{Account, Effects, Time};
 
 impl Subscription {
     /// What follows a look-up.
-    pub(super) fn timers(&self, lookup: &Lookup, now: Time) -> Effects {
+    pub(super) fn follow_up_jobs(&self, lookup: &Lookup, now: Time) -> Effects {
         let mut effects = Effects::none();
         // An unclaimed purchase is left unacknowledged, so the store refunds it if nobody ever gets it.
-        let turning_point = self.term().map(|term| term.expires_at).or(self.starts_at);
-        let Some(turning_point) = turning_point.filter(|_| self.holder.is_some()) else { return effects };
-        let turning_point = self.astray_since.map_or(turning_point, |since| turning_point.min(since + SIGN_IN_WAIT));
-        let recheck_at = if now < turning_point { turning_point } else { now + RECHECK_INTERVAL };
+        if self.holder.is_none() {
+            return effects;
+        }
+        let expires_at = self.term().map(|term| term.expires_at);
+        let Some(mut next_change_at) = expires_at.or(self.starts_at) else { return effects };
+        if let Some(since) = self.astray_since {
+            next_change_at = next_change_at.min(since + SIGN_IN_WAIT);
+        }
+        let recheck_at = if now < next_change_at { next_change_at } else { now + RECHECK_INTERVAL };
         effects.schedule(recheck_at, Task::RecheckSubscription { key: self.key.clone() });
-        effects.schedule(self.watch_after(now), Task::WatchSubscription { key: self.key.clone() });
+        effects.schedule(self.next_routine_check(now), Task::WatchSubscription { key: self.key.clone() });
         if lookup.unacknowledged_product.is_some() {
             effects.run(Task::AcknowledgePurchase { key: self.key.clone() });
         }
@@ -30,15 +35,15 @@ impl Subscription {
             && self.checked_at.is_none()
             && self.state == SubscriptionState::NeverLive;
         let last_known_look_up = self.checked_at.or(self.first_live_at);
-        let due = last_known_look_up.map_or(now, |at| self.watch_after(at).max(now));
+        let due = last_known_look_up.map_or(now, |at| self.next_routine_check(at).max(now));
         (self.is_worth_asking_about() || misread).then_some(due)
     }
 
     /// Each record has its own delay, so that subscribers who arrive together are not asked about together.
-    fn watch_after(&self, checked_at: Time) -> Time {
+    fn next_routine_check(&self, checked_at: Time) -> Time {
         let bits = u128::from_str_radix(self.key.as_str(), 16).unwrap_or_default();
-        let share = bits % u128::from(WATCH_SPREAD.num_seconds().unsigned_abs());
-        checked_at + WATCH_AFTER + Span::seconds(share as i64)
+        let jitter = bits % u128::from(WATCH_SPREAD.num_seconds().unsigned_abs());
+        checked_at + WATCH_AFTER + Span::seconds(jitter as i64)
     }
 }
 

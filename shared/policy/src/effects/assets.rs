@@ -8,7 +8,7 @@ use crate::{Account, Effects, Time, Uid};
 
 /// Why an asset is deleted.
 #[derive(Clone, Copy)]
-pub(crate) enum Demise {
+pub(crate) enum DeletionReason {
     ByOwner,
     WithAccount,
     ByLapse,
@@ -35,11 +35,11 @@ pub(crate) fn restored(label: &Label, owner: &Uid, cause: Cause) -> Effects {
 }
 
 /// The caller removes the owner's own seat or membership with the asset, so the clearing tells only the others.
-pub(crate) fn deleted(label: Label, owner: &Account, demise: Demise) -> Effects {
-    let notice = match demise {
-        Demise::ByOwner => NoticeText::DeletedByOwner { asset: &label }.notice(),
-        Demise::WithAccount => NoticeText::DeletedWithAccount { asset: &label }.notice(),
-        Demise::ByLapse => NoticeText::DeletedByLapse { asset: &label }.notice().caused_by(Cause::Subscription),
+pub(crate) fn deleted(label: Label, owner: &Account, reason: DeletionReason) -> Effects {
+    let notice = match reason {
+        DeletionReason::ByOwner => NoticeText::DeletedByOwner { asset: &label }.notice(),
+        DeletionReason::WithAccount => NoticeText::DeletedWithAccount { asset: &label }.notice(),
+        DeletionReason::ByLapse => NoticeText::DeletedByLapse { asset: &label }.notice().caused_by(Cause::Subscription),
     };
     let mut effects = Effects::none();
     effects.audit(&owner.uid, AuditKind::AssetDeleted.because(&notice.message).about(&label));

@@ -50,7 +50,10 @@ impl Effects {
 
     /// Has an offer, if there is one, looked at again, since something on which it depends has changed.
     pub(crate) fn settle_offer(offer_id: Option<OfferId>) -> Self {
-        Self(offer_id.map(|offer_id| Effect::Run(Task::SettleOffer { offer_id })).into_iter().collect())
+        match offer_id {
+            Some(offer_id) => Self(vec![Effect::Run(Task::SettleOffer { offer_id })]),
+            None => Self::none(),
+        }
     }
 
     pub fn merge(&mut self, more: Effects) {

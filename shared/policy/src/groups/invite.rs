@@ -28,7 +28,8 @@ impl InviteCode {
             'I' | 'L' => '1',
             other => other,
         });
-        Some(Self(symbols.collect())).filter(|code| code.0.len() == LENGTH)
+        let code: String = symbols.collect();
+        (code.len() == LENGTH).then_some(Self(code))
     }
 
     pub fn matches(&self, typed: &str) -> bool {

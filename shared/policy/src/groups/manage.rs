@@ -4,15 +4,13 @@ use super::{
     Group, GroupBook, GroupScene, GroupSettings, GroupType, InviteCode, Membership, OwnerSettingChanges, OwnerSettings,
     Standing,
 };
-use crate::Refuse;
 use crate::accounts::set_admin;
 use crate::effects::Task;
-use crate::effects::assets::{Demise, deleted};
+use crate::effects::assets::{DeletionReason, deleted};
 use crate::limits::GROUPS_PER_OWNER;
-
 use crate::rides::RideList;
 use crate::values::{Entropy, Place};
-use crate::{Account, Decision, Effects, GroupId, Time};
+use crate::{Account, Decision, Effects, GroupId, Refuse, Time};
 
 #[derive(Clone, Debug)]
 pub struct GroupDraft {
@@ -36,7 +34,7 @@ pub struct GroupChanges {
 impl Account {
     pub fn may_create_group(&self, now: Time) -> Decision {
         Refuse::SubscribeToCreateGroup.unless(self.is_subscriber(now))?;
-        self.has_room_for_group()
+        self.check_group_cap()
     }
 
     pub fn create_group(&self, draft: GroupDraft, id: GroupId, code: InviteCode, now: Time) -> Decision<GroupScene> {
@@ -67,7 +65,7 @@ impl Account {
         Ok(GroupScene { caller, group, book, membership, now })
     }
 
-    pub(crate) fn has_room_for_group(&self) -> Decision {
+    pub(crate) fn check_group_cap(&self) -> Decision {
         Refuse::TooManyOwnedGroups.unless(self.groups.len() < GROUPS_PER_OWNER)
     }
 
@@ -88,7 +86,7 @@ impl GroupScene {
         replace(&mut group.settings.require_approval, changes.require_approval);
         replace(&mut group.settings.members_can_create_rides, changes.members_can_create_rides);
         if !self.is_owner() {
-            self.group.admin_may_change_to(&group)?;
+            self.group.check_admin_changes(&group)?;
         }
         self.group = group;
         Ok(())
@@ -103,7 +101,7 @@ impl GroupScene {
     /// The caller removes the group's documents.
     pub fn delete(&mut self) -> Decision<Effects> {
         self.may_delete()?;
-        Ok(self.group.discard(&self.book, &mut self.caller, Demise::ByOwner))
+        Ok(self.group.delete(&self.book, &mut self.caller, DeletionReason::ByOwner))
     }
 
     pub fn set_admin(&self, member: Option<(&Account, &mut Membership)>, admin: bool) -> Decision<Effects> {
@@ -114,25 +112,25 @@ impl GroupScene {
         let label = self.group.label();
         let mut effects = set_admin(&label, &self.caller.uid, person, &mut membership.admin_spell, admin, self.now)?;
         if !admin {
-            effects.merge(membership.lose_offer());
+            effects.merge(membership.cancel_offer());
         }
         Ok(effects)
     }
 
     /// Whether the owner could make the caller an admin.
     pub fn may_become_admin(&self) -> Decision {
-        self.is_member()?;
+        self.check_member()?;
         Refuse::AlreadyGroupOwner.unless(!self.is_owner())?;
         self.caller.may_become_admin(self.now)
     }
 }
 
 impl Group {
-    pub(crate) fn discard(&self, book: &GroupBook, owner: &mut Account, demise: Demise) -> Effects {
+    pub(crate) fn delete(&self, book: &GroupBook, owner: &mut Account, reason: DeletionReason) -> Effects {
         owner.groups.retain(|id| *id != self.id);
         let mut effects = Effects::settle_offer(book.offer_id.clone());
         effects.run(Task::DetachRides { group_id: self.id.clone() });
-        effects.merge(deleted(self.label(), owner, demise));
+        effects.merge(deleted(self.label(), owner, reason));
         effects
     }
 }

@@ -19,7 +19,7 @@ pub enum Joined {
 
 impl GroupScene {
     pub fn may_join(&self) -> Decision<Joined> {
-        self.in_service()?;
+        self.check_available()?;
         let needs_approval = self.group.settings.require_approval || self.membership.removed;
         if self.membership.is_member() || !needs_approval {
             return Ok(Joined::Member);
@@ -44,7 +44,7 @@ impl GroupScene {
     }
 
     pub fn may_cancel_request(&self) -> Decision {
-        self.in_service()?;
+        self.check_available()?;
         Refuse::NoOwnJoinRequest.unless(self.membership.standing == Standing::Requested)
     }
 
@@ -54,14 +54,19 @@ impl GroupScene {
         Ok(())
     }
 
-    pub fn decide_request(&mut self, asker: Option<(&Account, &mut Membership)>, approve: bool) -> Decision<Effects> {
+    pub fn decide_request(
+        &mut self,
+        requester: Option<(&Account, &mut Membership)>,
+        approve: bool,
+    ) -> Decision<Effects> {
         self.may_administer()?;
-        let (person, request) = asker
+        let (person, request) = requester
             .filter(|(person, request)| request.standing == Standing::Requested && person.is_listed())
             .ok_or(Refuse::NoSuchJoinRequest)?;
         let mut effects = Effects::none();
         if approve {
-            if std::mem::take(&mut request.removed) {
+            if request.removed {
+                request.removed = false;
                 effects.run(Task::RestoreSeats { group_id: self.group.id.clone(), uid: person.uid.clone() });
             }
             request.seats_marked = false;
@@ -74,10 +79,10 @@ impl GroupScene {
     /// A member can leave even a group that is frozen or taken down.
     pub fn may_leave(&self) -> Decision {
         if !self.membership.is_member() || self.is_owner() {
-            self.not_taken_down()?;
+            self.check_not_taken_down()?;
             self.may_read()?;
         }
-        self.is_member()?;
+        self.check_member()?;
         Refuse::GroupOwnerCannotLeave.unless(!self.is_owner())
     }
 
@@ -111,7 +116,7 @@ impl Membership {
         }
     }
 
-    pub(crate) fn lose_offer(&mut self) -> Effects {
+    pub(crate) fn cancel_offer(&mut self) -> Effects {
         Effects::settle_offer(self.offer_id.take())
     }
 
@@ -126,7 +131,7 @@ impl Membership {
         let mut effects = group.revoke_voided_grant(person, self);
         self.move_to(Standing::Outside, group, book);
         self.admin_spell = None;
-        effects.merge(self.lose_offer());
+        effects.merge(self.cancel_offer());
         for (ride, seat) in seats {
             effects.merge(ride.withdraw_former_member(person, seat));
         }

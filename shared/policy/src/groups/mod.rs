@@ -149,7 +149,7 @@ impl Membership {
 
     /// Whether a removal keeps them from a ride of the group's. For one that has been detached, the seat's own mark
     /// says which came first.
-    pub(crate) fn shuts_out_of(&self, ride: &Ride) -> bool {
+    pub(crate) fn is_excluded_from(&self, ride: &Ride) -> bool {
         self.removed && !(ride.detached && self.seats_marked)
     }
 }

@@ -23,17 +23,19 @@ impl Reassignment {
         let recipient = (self.recipient.as_mut())
             .filter(|person| membership.is_member() && person.is_active() && person.is_subscriber(now))
             .ok_or(Refuse::NewOwnerNotEligible)?;
-        let has_room = recipient.has_room_for_group().is_ok();
+        let has_room = recipient.check_group_cap().is_ok();
         Refuse::NewOwnerHasTooManyGroups.unless(has_room)?;
 
-        let (label, mut effects) = (group.label(), Effects::none());
+        let label = group.label();
+        let mut effects = Effects::none();
         if group.is_frozen(now) {
             effects.merge(restored(&label, &owner.uid, Cause::Activity));
         }
         group.hand_over(owner, recipient, membership);
         effects.notify(&recipient.uid, NoticeText::Reassigned { asset: &label }.notice());
-        for (party, deed) in [(&owner.uid, "from this user, who is banned"), (&recipient.uid, "to this user")] {
-            let entry = AuditKind::OwnershipTransferred.because(format!("An operator reassigned the {label} {deed}."));
+        for (party, direction) in [(&owner.uid, "from this user, who is banned"), (&recipient.uid, "to this user")] {
+            let entry =
+                AuditKind::OwnershipTransferred.because(format!("An operator reassigned the {label} {direction}."));
             effects.audit(party, entry.about(&label).done_by(operator));
         }
         Ok(effects)
@@ -43,7 +45,9 @@ impl Reassignment {
 impl Group {
     /// `membership` is the recipient's.
     pub(crate) fn hand_over(&mut self, owner: &mut Account, recipient: &mut Account, membership: &mut Membership) {
-        (self.owner_uid, self.deadlines, membership.admin_spell) = (recipient.uid.clone(), None, None);
+        self.owner_uid = recipient.uid.clone();
+        self.deadlines = None;
+        membership.admin_spell = None;
         owner.groups.retain(|id| *id != self.id);
         recipient.groups.push(self.id.clone());
     }

@@ -18,11 +18,11 @@ impl GroupScene {
         self.may_administer()?;
 
         let (person, membership) = member.ok_or(Refuse::PersonIsNotMember)?;
-        let was_there = membership.is_member() || self.keeps_a_ride(person, seats);
-        Refuse::PersonIsNotMember.unless(was_there || (bar && !person.is_being_purged(self.now)))?;
+        let was_in_group = membership.is_member() || self.is_on_pending_ride(person, seats);
+        Refuse::PersonIsNotMember.unless(was_in_group || (bar && !person.is_being_purged(self.now)))?;
         let role = self.group.role_of(person, membership, self.now);
-        let outranked = self.is_owner() || matches!(role, None | Some(GroupRole::Member));
-        Refuse::AdminCannotRemoveAdmin.unless(outranked)?;
+        let caller_outranks = self.is_owner() || matches!(role, None | Some(GroupRole::Member));
+        Refuse::AdminCannotRemoveAdmin.unless(caller_outranks)?;
         Refuse::GroupOwnerCannotLeave.unless(role != Some(GroupRole::Owner))?;
 
         let mut effects = membership.depart(person, &mut self.group, &mut self.book, seats, self.now);
@@ -35,12 +35,12 @@ impl GroupScene {
                 continue;
             }
             if ride.is_owned_by(&person.uid) {
-                effects.merge(self.take_out(ride, true));
+                effects.merge(self.detach_and_notify(ride, true));
             } else {
-                effects.merge(person.put_off(seat, EndReason::RemovedFromGroup, self.now));
+                effects.merge(person.eject_from_ride(seat, EndReason::RemovedFromGroup, self.now));
             }
         }
-        if was_there {
+        if was_in_group {
             let label = self.group.label();
             let notice = NoticeText::MemberRemoved { asset: &label }.notice();
             effects.notify(&person.uid, notice.clone());
@@ -56,14 +56,14 @@ impl GroupScene {
     /// Rejects a request and bars its sender, who cannot avoid that by cancelling it first.
     pub fn reject_and_bar(
         &mut self,
-        asker: Option<(&mut Account, &mut Membership)>,
+        requester: Option<(&mut Account, &mut Membership)>,
         seats: &mut [(Ride, Seat)],
     ) -> Decision<Effects> {
         self.may_administer()?;
-        let (person, request) = asker
+        let (person, request) = requester
             .filter(|(person, request)| !request.is_member() && !person.is_being_purged(self.now))
             .ok_or(Refuse::NoSuchJoinRequest)?;
-        if self.keeps_a_ride(person, seats) {
+        if self.is_on_pending_ride(person, seats) {
             return self.remove_or_bar(Some((person, request)), seats, true);
         }
         request.move_to(Standing::Outside, &mut self.group, &mut self.book);
@@ -77,14 +77,16 @@ impl GroupScene {
     }
 
     /// Leaving keeps a ride that one owns or has started, so someone who left first can still be removed.
-    fn keeps_a_ride(&self, person: &Account, seats: &[(Ride, Seat)]) -> bool {
+    fn is_on_pending_ride(&self, person: &Account, seats: &[(Ride, Seat)]) -> bool {
         let mut pending = seats.iter().filter(|(ride, _)| !ride.is_completed(self.now));
         pending.any(|(ride, seat)| seat.hears_news() || person.session_on(&ride.id).is_some())
     }
 
     fn set_bar(&self, membership: &mut Membership, barred: bool) -> Effects {
-        let (label, mut effects) = (self.group.label(), Effects::none());
-        if std::mem::replace(&mut membership.barred, barred) != barred {
+        let label = self.group.label();
+        let mut effects = Effects::none();
+        if membership.barred != barred {
+            membership.barred = barred;
             let entry = match barred {
                 true => AuditKind::Barred.because(format!("Barred from the {label}.")),
                 false => AuditKind::Readmitted.because(format!("Readmitted to the {label}.")),

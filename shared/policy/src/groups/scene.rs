@@ -85,39 +85,39 @@ impl GroupScene {
 
     /// The invite code, for those who may see it.
     pub fn invite_code(&self) -> Option<&InviteCode> {
-        let manages = matches!(self.role(), Some(GroupRole::Owner | GroupRole::Admin));
-        (manages && self.may_read().is_ok()).then_some(&self.book.invite_code)
+        let is_owner_or_admin = matches!(self.role(), Some(GroupRole::Owner | GroupRole::Admin));
+        (is_owner_or_admin && self.may_read().is_ok()).then_some(&self.book.invite_code)
     }
 
     pub fn may_read(&self) -> Decision {
-        if self.is_owner() { Ok(()) } else { self.not_frozen() }
+        if self.is_owner() { Ok(()) } else { self.check_not_frozen() }
     }
 
     pub fn may_list_members(&self) -> Decision {
-        self.not_taken_down()?;
+        self.check_not_taken_down()?;
         self.may_read()?;
-        self.is_member()
+        self.check_member()
     }
 
     pub fn may_list_rides(&self) -> Decision {
-        self.in_service()?;
-        self.is_member()
+        self.check_available()?;
+        self.check_member()
     }
 
     /// Updating, deciding join requests, removing members and renewing the invite code.
     pub fn may_administer(&self) -> Decision {
-        self.in_service()?;
+        self.check_available()?;
         let subscribed = self.caller.is_subscriber(self.now);
-        let manages = matches!(self.role(), Some(GroupRole::Owner | GroupRole::Admin));
+        let is_owner_or_admin = matches!(self.role(), Some(GroupRole::Owner | GroupRole::Admin));
         let unsubscribed =
-            if manages { Refuse::GroupAdminNeedsSubscription } else { Refuse::NotGroupAdminOrSubscriber };
+            if is_owner_or_admin { Refuse::GroupAdminNeedsSubscription } else { Refuse::NotGroupAdminOrSubscriber };
         unsubscribed.unless(subscribed)?;
-        Refuse::NotGroupAdmin.unless(manages)
+        Refuse::NotGroupAdmin.unless(is_owner_or_admin)
     }
 
     /// Winding down: managing admins and transferring. The owner may, subscribed or not, frozen or not.
     pub fn may_wind_down(&self) -> Decision {
-        self.not_taken_down()?;
+        self.check_not_taken_down()?;
         self.may_delete()
     }
 
@@ -130,20 +130,20 @@ impl GroupScene {
         self.group.owner_uid == self.caller.uid
     }
 
-    pub(crate) fn is_member(&self) -> Decision {
+    pub(crate) fn check_member(&self) -> Decision {
         Refuse::NotMember.unless(self.membership.is_member())
     }
 
-    pub(crate) fn in_service(&self) -> Decision {
-        self.not_taken_down()?;
-        self.not_frozen()
+    pub(crate) fn check_available(&self) -> Decision {
+        self.check_not_taken_down()?;
+        self.check_not_frozen()
     }
 
-    pub(crate) fn not_taken_down(&self) -> Decision {
+    pub(crate) fn check_not_taken_down(&self) -> Decision {
         Refuse::GroupTakenDown.unless(!self.group.taken_down)
     }
 
-    fn not_frozen(&self) -> Decision {
+    fn check_not_frozen(&self) -> Decision {
         let frozen = if self.is_owner() { Refuse::OwnGroupFrozen } else { Refuse::GroupFrozen };
         frozen.unless(!self.group.is_frozen(self.now))
     }

@@ -54,7 +54,7 @@ impl OwnerSettings {
 
 impl Group {
     /// Only what differs counts, since an app's form sends every field back.
-    pub(super) fn admin_may_change_to(&self, changed: &Self) -> Decision {
+    pub(super) fn check_admin_changes(&self, changed: &Self) -> Decision {
         let allowed = self.owner_settings;
         let same_settings =
             (self.kind, &self.base_location, self.settings) == (changed.kind, &changed.base_location, changed.settings);

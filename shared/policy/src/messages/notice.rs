@@ -5,7 +5,6 @@ use serde::{Deserialize, Serialize};
 
 use super::phrases;
 use crate::limits::PUSH_LIFE;
-
 use crate::values::Label;
 use crate::{GroupId, OfferId, RideId, Time, Uid};
 
@@ -123,7 +122,7 @@ pub enum RideField {
 
 impl RideField {
     /// As in "start time and title".
-    pub(crate) fn in_words(fields: &[Self]) -> String {
+    pub(crate) fn describe_list(fields: &[Self]) -> String {
         let name = |field: &Self| match field {
             Self::Origin => "meeting point",
             Self::Destination => "destination",
@@ -174,7 +173,7 @@ impl Notice {
     /// What the notice is one repeat of, if someone could cause it over and over. Doing and undoing count together.
     pub fn topic(&self) -> Option<String> {
         use NoticeKind::*;
-        let matter = match self.kind {
+        let category = match self.kind {
             TransferOffered | TransferAccepted | TransferDeclined | TransferCancelled | TransferExpired => "offer",
             AdminGranted | AdminRevoked => "grant",
             JoinRequested | JoinApproved | MemberRemoved => "membership",
@@ -188,7 +187,7 @@ impl Notice {
             }
         };
         let asset = self.ride_id.as_ref().map(RideId::as_str).or(self.group_id.as_ref().map(GroupId::as_str));
-        Some(format!("{matter} {} {}", asset.unwrap_or_default(), self.uid.as_ref().map_or("", Uid::as_str)))
+        Some(format!("{category} {} {}", asset.unwrap_or_default(), self.uid.as_ref().map_or("", Uid::as_str)))
     }
 
     pub(super) fn about(self, Label { asset, name }: &Label) -> Self {

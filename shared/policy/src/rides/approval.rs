@@ -16,10 +16,12 @@ pub struct Waiting {
 }
 
 impl RideScene {
-    pub(super) fn ask_to_ride(&mut self, answer: Rsvp) -> Effects {
-        self.ride.hold_place(&mut self.seat, self.now);
+    pub(super) fn request_approval(&mut self, answer: Rsvp) -> Effects {
+        self.ride.reserve_place(&mut self.seat, self.now);
         let mut effects = Effects::none();
-        if self.seat.waiting.replace(Waiting { answer, round: self.ride.approval_round }).is_none() {
+        let is_new_request = self.seat.waiting.is_none();
+        self.seat.waiting = Some(Waiting { answer, round: self.ride.approval_round });
+        if is_new_request {
             let label = self.ride.label();
             let notice = NoticeText::RsvpRequested { asset: &label }.notice();
             effects.announce(&label, Audience::Managers, None, notice.naming(&self.caller.uid));
@@ -36,21 +38,21 @@ impl RideScene {
     /// The lists of those who wait and those who are barred.
     pub fn may_list_outsiders(&self) -> Decision {
         self.may_list_people()?;
-        self.manages()
+        self.check_owner_or_admin()
     }
 
     pub fn may_decide_rsvp(&self) -> Decision {
-        self.in_service()?;
-        self.manages()?;
-        self.not_completed()
+        self.check_available()?;
+        self.check_owner_or_admin()?;
+        self.check_not_completed()
     }
 
     /// Rejection bars, even someone who has just taken their request back.
-    pub fn decide_rsvp(&mut self, asker: Option<(&Account, &mut Seat)>, approve: bool) -> Decision<Effects> {
+    pub fn decide_rsvp(&mut self, requester: Option<(&Account, &mut Seat)>, approve: bool) -> Decision<Effects> {
         self.may_decide_rsvp()?;
-        let took_it_back = |seat: &Seat| !approve && seat.number.is_some() && !seat.is_going() && !seat.barred;
-        let (_, seat) = asker
-            .filter(|(person, seat)| (seat.waiting.is_some() || took_it_back(seat)) && person.is_listed())
+        let was_withdrawn = |seat: &Seat| !approve && seat.number.is_some() && !seat.is_going() && !seat.barred;
+        let (_, seat) = requester
+            .filter(|(person, seat)| (seat.waiting.is_some() || was_withdrawn(seat)) && person.is_listed())
             .ok_or(Refuse::NoSuchRsvpRequest)?;
         Ok(if approve { self.ride.approve(seat) } else { self.ride.bar(seat, &self.caller.uid) })
     }
@@ -59,7 +61,9 @@ impl RideScene {
 impl Ride {
     pub fn set_require_approval(&mut self, required: bool) -> Effects {
         let mut effects = Effects::none();
-        if std::mem::replace(&mut self.require_approval, required) && !required {
+        let switched_off = self.require_approval && !required;
+        self.require_approval = required;
+        if switched_off {
             self.approval_round += 1;
             effects.run(Task::ApproveWaiting { ride_id: self.id.clone() });
         }
@@ -68,8 +72,9 @@ impl Ride {
 
     /// Seats a rider who was waiting when approval was switched off, even if it has been switched on again since.
     pub fn approve_if_let_in(&self, seat: &mut Seat) -> Effects {
-        let let_in = seat.waiting.is_some_and(|waiting| !self.require_approval || waiting.round != self.approval_round);
-        if let_in { self.approve(seat) } else { Effects::none() }
+        let is_approved =
+            seat.waiting.is_some_and(|waiting| !self.require_approval || waiting.round != self.approval_round);
+        if is_approved { self.approve(seat) } else { Effects::none() }
     }
 
     /// A request from someone who is shut out would hold a place that they cannot give up.

@@ -8,8 +8,8 @@ use crate::{Account, Decision, Effects, Refuse, Uid};
 impl RideScene {
     /// Neither a freeze nor a takedown stands in the way.
     pub fn may_remove_rider(&self) -> Decision {
-        self.manages().map_err(|refusal| if self.ride.taken_down { Ride::missing() } else { refusal })?;
-        self.not_completed()
+        self.check_owner_or_admin().map_err(|refusal| if self.ride.taken_down { Ride::missing() } else { refusal })?;
+        self.check_not_completed()
     }
 
     /// It works on anyone with an account, so that leaving first does not avoid the bar. A spent slot stays spent.
@@ -25,22 +25,24 @@ impl RideScene {
             effects.notify(&person.uid, NoticeText::ParticipantRemoved { asset: &self.ride.label() }.notice());
         }
         if !seat.barred {
-            effects.merge(person.put_off(seat, EndReason::Removed, self.now));
+            effects.merge(person.eject_from_ride(seat, EndReason::Removed, self.now));
         }
         effects.merge(self.ride.bar(seat, &self.caller.uid));
         Ok(effects)
     }
 
     pub fn may_readmit(&self) -> Decision {
-        self.in_service()?;
-        self.owner_only()
+        self.check_available()?;
+        self.check_owner()
     }
 
     /// The person may then answer again like any newcomer. One who is not barred counts as readmitted.
     pub fn readmit(&self, seat: &mut Seat) -> Decision<Effects> {
         self.may_readmit()?;
-        let (label, mut effects) = (self.ride.label(), Effects::none());
-        if std::mem::take(&mut seat.barred) {
+        let label = self.ride.label();
+        let mut effects = Effects::none();
+        if seat.barred {
+            seat.barred = false;
             let entry = AuditKind::Readmitted.because(format!("Readmitted to the {label}."));
             effects.audit(&seat.uid, entry.about(&label).done_by(&self.caller.uid));
         }
@@ -51,7 +53,8 @@ impl RideScene {
 impl Ride {
     pub(super) fn bar(&mut self, seat: &mut Seat, by: &Uid) -> Effects {
         let mut effects = if seat.holds_place() { self.unseat_rider(seat) } else { Effects::none() };
-        if !std::mem::replace(&mut seat.barred, true) {
+        if !seat.barred {
+            seat.barred = true;
             let entry = AuditKind::RiderRemoved.because(format!("Removed and barred from the {}.", self.label()));
             effects.audit(&seat.uid, entry.about(&self.label()).done_by(by));
         }

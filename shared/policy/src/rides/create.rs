@@ -1,15 +1,13 @@
 //! Creating a ride, alone or in a group.
 
 use super::{Ride, RideScene, Rsvp, Seat};
-use crate::Refuse;
 use crate::groups::GroupScene;
 use crate::limits::{
     DEFAULT_RIDERS, MOST_RIDERS, PENDING_RIDES_PER_GROUP, PENDING_RIDES_PER_OWNER, RIDE_LENGTH, RIDE_START_AHEAD,
     RIDE_START_PAST, STOPS,
 };
-
 use crate::values::{Entropy, Place};
-use crate::{Account, Decision, GroupId, RideId, Time};
+use crate::{Account, Decision, GroupId, Refuse, RideId, Time};
 
 /// A ride to be. `P` is a [`Place`] once any favorites among the places have been looked up.
 #[derive(Clone, Debug)]
@@ -26,10 +24,10 @@ pub struct RideDraft<P = Place> {
 
 impl<P> RideDraft<P> {
     pub fn validate(&self, now: Time) -> Decision {
-        valid_start(self.start_at, now)?;
-        valid_end(self.start_at, self.end_at, now)?;
-        valid_stops(self.stops.len())?;
-        valid_max_riders(self.max_riders)
+        validate_start(self.start_at, now)?;
+        validate_end(self.start_at, self.end_at, now)?;
+        validate_stops(self.stops.len())?;
+        validate_max_riders(self.max_riders)
     }
 
     pub fn try_map<E>(self, resolve: impl Fn(P) -> Result<Place, E>) -> Result<RideDraft, E> {
@@ -46,29 +44,29 @@ impl<P> RideDraft<P> {
     }
 }
 
-pub(super) fn valid_start(start_at: Time, now: Time) -> Decision {
+pub(super) fn validate_start(start_at: Time, now: Time) -> Decision {
     let allowed = now - RIDE_START_PAST..=now + RIDE_START_AHEAD;
     Refuse::StartOutOfRange.unless(allowed.contains(&start_at))
 }
 
-pub(super) fn valid_end(start_at: Time, end_at: Time, now: Time) -> Decision {
+pub(super) fn validate_end(start_at: Time, end_at: Time, now: Time) -> Decision {
     Refuse::EndTooEarly.unless(end_at > start_at.max(now))?;
     Refuse::EndTooLate.unless(end_at <= start_at + RIDE_LENGTH)
 }
 
-pub(super) fn valid_stops(count: usize) -> Decision {
+pub(super) fn validate_stops(count: usize) -> Decision {
     Refuse::TooManyStops.unless(count <= STOPS)
 }
 
-pub(super) fn valid_max_riders(max_riders: Option<u32>) -> Decision {
-    let allowed = max_riders.is_none_or(|most| (1..=MOST_RIDERS).contains(&most));
+pub(super) fn validate_max_riders(max_riders: Option<u32>) -> Decision {
+    let allowed = max_riders.is_none_or(|max| (1..=MOST_RIDERS).contains(&max));
     Refuse::MaxRidersOutOfRange.unless(allowed)
 }
 
 impl Account {
     pub fn may_create_ride(&self, now: Time) -> Decision {
         Refuse::SubscribeToCreateRide.unless(self.is_subscriber(now))?;
-        self.has_room_for_ride(now)
+        self.check_ride_cap(now)
     }
 
     pub fn create_ride(&self, draft: RideDraft, entropy: Entropy, now: Time) -> Decision<RideScene> {
@@ -77,14 +75,14 @@ impl Account {
         Ok(new_ride(self.clone(), draft, None, entropy, now))
     }
 
-    pub(crate) fn has_room_for_ride(&self, now: Time) -> Decision {
+    pub(crate) fn check_ride_cap(&self, now: Time) -> Decision {
         Refuse::TooManyOwnedRides.unless(self.rides.pending(now) < PENDING_RIDES_PER_OWNER)
     }
 
-    pub(crate) fn take_ride(&mut self, ride: &Ride, now: Time) {
+    pub(crate) fn add_owned_ride(&mut self, ride: &Ride, now: Time) {
         // A ride that froze and then ended stays listed, so that it can be restored or deleted.
         let keep_after = self.open_lapse().map_or(now, |lapse| lapse.deadlines.freeze_at.min(now));
-        self.rides.forget_ended_by(keep_after);
+        self.rides.remove_ended_by(keep_after);
         self.rides.put(ride);
     }
 }
@@ -104,7 +102,7 @@ impl GroupScene {
         draft.validate(self.now)?;
         self.may_create_ride()?;
         let scene = new_ride(self.caller.clone(), draft, Some(self.group.id.clone()), entropy, self.now);
-        self.book.rides.forget_ended_by(self.now);
+        self.book.rides.remove_ended_by(self.now);
         self.book.rides.put(&scene.ride);
         Ok(scene)
     }
@@ -138,6 +136,6 @@ fn new_ride(mut owner: Account, draft: RideDraft, group_id: Option<GroupId>, ent
     };
     let mut seat = Seat::vacant(ride.id.clone(), owner.uid.clone());
     ride.seat_rider(&mut seat, Rsvp::Yes, now);
-    owner.take_ride(&ride, now);
+    owner.add_owned_ride(&ride, now);
     RideScene { caller: owner, ride, seat, now }
 }

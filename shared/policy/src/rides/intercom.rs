@@ -20,8 +20,9 @@ pub fn patrol_intercom(ride_id: &RideId, uid: &Uid, was_there: bool, until: Opti
 impl Account {
     /// Ends the user's segment on the seat's ride. One who stopped first may still hold a token, so the room is watched
     /// for anyone who has started.
-    pub(crate) fn put_off(&mut self, seat: &Seat, reason: EndReason, now: Time) -> Effects {
-        let (ride_id, mut effects) = (seat.ride_id.clone(), Effects::none());
+    pub(crate) fn eject_from_ride(&mut self, seat: &Seat, reason: EndReason, now: Time) -> Effects {
+        let ride_id = seat.ride_id.clone();
+        let mut effects = Effects::none();
         if seat.started && !self.is_on_intercom(&ride_id) {
             effects.run(Task::KeepOffIntercom { ride_id, uid: self.uid.clone(), until: now + INTERCOM_TOKENS_EXPIRE });
         }

@@ -1,9 +1,9 @@
 //! What a ride's owner and admins can do.
 
-use super::create::{valid_end, valid_max_riders, valid_start, valid_stops};
+use super::create::{validate_end, validate_max_riders, validate_start, validate_stops};
 use super::{Ride, RideScene, Seat};
 use crate::accounts::{Role, set_admin};
-use crate::effects::assets::{Demise, deleted};
+use crate::effects::assets::{DeletionReason, deleted};
 use crate::effects::{Audience, Task};
 use crate::groups::GroupBook;
 use crate::messages::{Notice, NoticeText, RideField};
@@ -30,7 +30,7 @@ pub struct RideRevision {
 }
 
 /// What differs, the most pressing first.
-fn differences(old: &Ride, new: &Ride) -> Vec<RideField> {
+fn changed_fields(old: &Ride, new: &Ride) -> Vec<RideField> {
     let fields = [
         (old.origin != new.origin, RideField::Origin),
         (old.destination != new.destination, RideField::Destination),
@@ -58,9 +58,9 @@ impl RideChanges {
             Refuse::StartedRideOnlyGrows.unless(only_longer)?;
         }
         if changed.start_at != ride.start_at {
-            valid_start(changed.start_at, now)?;
+            validate_start(changed.start_at, now)?;
         }
-        valid_end(changed.start_at, changed.end_at, now)?;
+        validate_end(changed.start_at, changed.end_at, now)?;
         Refuse::MaxRidersBelowCount.unless(changed.max_riders >= ride.rider_count)?;
         Ok(changed)
     }
@@ -68,11 +68,11 @@ impl RideChanges {
 
 impl RideScene {
     pub fn may_update(&self) -> Decision {
-        self.in_service()?;
-        self.manages()?;
+        self.check_available()?;
+        self.check_owner_or_admin()?;
         let allowed = self.caller.role(self.now) != Role::FreeEssential || !self.ride.transferred || self.is_creator();
         Refuse::TransferredRideNeedsSubscription.unless(allowed)?;
-        self.not_completed()
+        self.check_not_completed()
     }
 
     /// The creator has the first seat, whoever has owned the ride since.
@@ -83,14 +83,14 @@ impl RideScene {
     /// Updates the ride, and tells its riders of any change but one of settings. If the end time has moved, call
     /// [`Ride::relist`] next, since the caps count rides by it.
     pub fn revise(&mut self, changes: RideChanges, revision: RideRevision) -> Decision<Effects> {
-        valid_max_riders(changes.max_riders)?;
-        valid_stops(revision.stops.as_ref().map_or(0, Vec::len))?;
+        validate_max_riders(changes.max_riders)?;
+        validate_stops(revision.stops.as_ref().map_or(0, Vec::len))?;
         self.may_update()?;
         let mut ride = changes.applied_to(&self.ride, self.now)?;
         ride.origin = revision.origin.unwrap_or(ride.origin);
         ride.destination = revision.destination.unwrap_or(ride.destination);
         ride.stops = revision.stops.unwrap_or(ride.stops);
-        let changed = differences(&self.ride, &ride);
+        let changed = changed_fields(&self.ride, &ride);
         let mut effects = ride.set_require_approval(revision.require_approval.unwrap_or(ride.require_approval));
         self.ride = ride;
         if changed.is_empty() {
@@ -106,25 +106,25 @@ impl RideScene {
         // An offer ends with its ride, so its timer may have to move.
         effects.merge(self.ride.settle_offer());
         let label = self.ride.label();
-        let notice = NoticeText::RideUpdated { asset: &label, changed: &RideField::in_words(&changed) }.notice();
+        let notice = NoticeText::RideUpdated { asset: &label, changed: &RideField::describe_list(&changed) }.notice();
         effects.announce(&label, Audience::Everyone, Some(&self.caller.uid), Notice { changed, ..notice });
         Ok(effects)
     }
 
     pub fn may_delete(&self) -> Decision {
-        self.owner_only()?;
-        self.not_started()
+        self.check_owner()?;
+        self.check_not_started()
     }
 
     /// The caller removes the ride's document.
     pub fn delete(&mut self, book: Option<&mut GroupBook>) -> Decision<Effects> {
         self.may_delete()?;
-        Ok(self.ride.discard(&mut self.caller, book, Demise::ByOwner))
+        Ok(self.ride.delete(&mut self.caller, book, DeletionReason::ByOwner))
     }
 
     pub fn may_set_admin(&self) -> Decision {
-        self.not_taken_down()?;
-        self.owner_only()
+        self.check_not_taken_down()?;
+        self.check_owner()
     }
 
     /// There is no timing restriction: before, during and after the ride are all the same.
@@ -138,7 +138,7 @@ impl RideScene {
 
     /// Whether the owner could make the caller an admin.
     pub fn may_become_admin(&self) -> Decision {
-        self.is_participant()?;
+        self.check_participant()?;
         Refuse::AlreadyRideOwner.unless(!self.is_owner())?;
         self.caller.may_become_admin(self.now)
     }
@@ -168,13 +168,13 @@ impl Ride {
         Effects::settle_offer(self.offer_id.clone())
     }
 
-    pub(crate) fn discard(&self, owner: &mut Account, book: Option<&mut GroupBook>, demise: Demise) -> Effects {
+    pub(crate) fn delete(&self, owner: &mut Account, book: Option<&mut GroupBook>, reason: DeletionReason) -> Effects {
         owner.rides.remove(&self.id);
         if let Some(book) = book {
             book.rides.remove(&self.id);
         }
         let mut effects = self.settle_offer();
-        effects.merge(deleted(self.label(), owner, demise));
+        effects.merge(deleted(self.label(), owner, reason));
         effects
     }
 }

@@ -126,11 +126,11 @@ impl Ride {
     }
 
     pub fn is_frozen(&self, now: Time) -> bool {
-        self.threat().is_some_and(|lapse| now >= lapse.freeze_at)
+        self.effective_deadlines().is_some_and(|lapse| now >= lapse.freeze_at)
     }
 
     /// The deadlines, unless it is spared by having started, or by ending before the freeze.
-    pub(crate) fn threat(&self) -> Option<Deadlines> {
+    pub(crate) fn effective_deadlines(&self) -> Option<Deadlines> {
         self.deadlines.filter(|lapse| !self.started && self.end_at > lapse.freeze_at)
     }
 
@@ -255,7 +255,7 @@ impl RideList {
         self.0.retain(|ride| ride.id != *id);
     }
 
-    pub(crate) fn forget_ended_by(&mut self, time: Time) {
+    pub(crate) fn remove_ended_by(&mut self, time: Time) {
         self.0.retain(|ride| time < ride.end_at);
     }
 }

@@ -13,11 +13,11 @@ impl Rsvp {
 
 impl RideScene {
     pub fn may_rsvp(&self, answer: Rsvp) -> Decision {
-        let gets_away = answer.is_way_out() && self.seat.holds_place() && !self.is_owner();
-        if !gets_away {
-            self.in_service()?;
+        let is_leaving = answer.is_way_out() && self.seat.holds_place() && !self.is_owner();
+        if !is_leaving {
+            self.check_available()?;
         }
-        self.not_completed()?;
+        self.check_not_completed()?;
         let locked = self.seat.started && self.seat.is_going() && answer != Rsvp::Yes;
         Refuse::RsvpLocked.unless(!locked)?;
         if answer == Rsvp::No {
@@ -35,7 +35,7 @@ impl RideScene {
             return Ok(effects);
         }
         if self.ride.require_approval && !self.seat.is_going() {
-            return Ok(self.ask_to_ride(answer));
+            return Ok(self.request_approval(answer));
         }
         self.ride.seat_rider(&mut self.seat, answer, self.now);
         Ok(Effects::none())
@@ -44,11 +44,11 @@ impl RideScene {
 
 impl Ride {
     pub(crate) fn seat_rider(&mut self, seat: &mut Seat, answer: Rsvp, now: Time) {
-        self.hold_place(seat, now);
+        self.reserve_place(seat, now);
         seat.rsvp = Some(answer);
     }
 
-    pub(super) fn hold_place(&mut self, seat: &mut Seat, now: Time) {
+    pub(super) fn reserve_place(&mut self, seat: &mut Seat, now: Time) {
         if !seat.holds_place() && !self.is_owned_by(&seat.uid) {
             self.rider_count += 1;
         }
@@ -85,7 +85,8 @@ impl Ride {
     pub fn withdraw_former_member(&mut self, rider: &Account, seat: &mut Seat) -> Effects {
         let mut effects = self.revoke_voided_grant(rider, seat);
         seat.admin_spell = None;
-        if (seat.waiting.is_some() || (seat.is_going() && !seat.started)) && !self.is_owned_by(&seat.uid) {
+        let can_be_cancelled = seat.waiting.is_some() || (seat.is_going() && !seat.started);
+        if can_be_cancelled && !self.is_owned_by(&seat.uid) {
             effects.merge(self.unseat_rider(seat));
         }
         effects
@@ -94,13 +95,15 @@ impl Ride {
     /// Marks the seat that a removed member kept, since the ride can outlast their membership's record. A ride that was
     /// detached before the removal is no longer the group's business.
     pub fn expel(&self, seat: &mut Seat, membership: &Membership) {
-        seat.expelled |= membership.shuts_out_of(self) && seat.is_going() && !self.is_owned_by(&seat.uid);
+        seat.expelled |= membership.is_excluded_from(self) && seat.is_going() && !self.is_owned_by(&seat.uid);
     }
 }
 
 impl Membership {
     /// Makes a seat work again that a removal from the group had marked, if the person is a member again.
     pub fn restore(&self, seat: &mut Seat) {
-        seat.expelled &= !self.is_member();
+        if self.is_member() {
+            seat.expelled = false;
+        }
     }
 }

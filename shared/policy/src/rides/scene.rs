@@ -25,9 +25,9 @@ impl GroupRelation {
 
     /// As [`GroupRelation::of`], knowing also of detachment, takedown and removal.
     pub fn around(ride: &Ride, group: Option<&Group>, membership: Option<&Membership>) -> Self {
-        let group = group.filter(|_| !ride.detached);
+        let group = if ride.detached { None } else { group };
         match Self::of(group.is_some(), membership) {
-            Self::NoGroup if membership.is_some_and(|membership| membership.shuts_out_of(ride)) => Self::Outsider,
+            Self::NoGroup if membership.is_some_and(|membership| membership.is_excluded_from(ride)) => Self::Outsider,
             Self::Member if group.is_some_and(|group| group.taken_down) => Self::MemberWhileTakenDown,
             relation => relation,
         }
@@ -97,7 +97,7 @@ impl RideScene {
 
     /// Whose block would hide the ride: its owner's, unless the caller has a seat.
     pub fn gatekeeper(&self) -> Option<&Uid> {
-        self.ride.owner_uid.as_ref().filter(|_| !self.seat.is_going())
+        if self.seat.is_going() { None } else { self.ride.owner_uid.as_ref() }
     }
 
     /// `blocked` says whether the [`RideScene::gatekeeper`] has blocked the caller.
@@ -109,28 +109,31 @@ impl RideScene {
     pub fn without_hidden_words(mut self) -> Self {
         if self.ride.taken_down {
             let Ride { title, description, origin, destination, stops, .. } = &mut self.ride;
-            [title, description, &mut origin.name, &mut destination.name].into_iter().for_each(String::clear);
+            title.clear();
+            description.clear();
+            origin.name.clear();
+            destination.name.clear();
             stops.clear();
         }
         self
     }
 
     pub fn may_read(&self) -> Decision {
-        if self.is_owner() { Ok(()) } else { self.not_frozen() }
+        if self.is_owner() { Ok(()) } else { self.check_not_frozen() }
     }
 
     pub fn may_list_riders(&self) -> Decision {
         self.may_list_people()?;
-        if self.ride.require_approval { self.is_participant() } else { Ok(()) }
+        if self.ride.require_approval { self.check_participant() } else { Ok(()) }
     }
 
     pub(crate) fn may_list_people(&self) -> Decision {
-        self.not_taken_down()?;
+        self.check_not_taken_down()?;
         self.may_read()
     }
 
     /// The owner, of any user type, or an admin who is subscribed.
-    pub(crate) fn manages(&self) -> Decision {
+    pub(crate) fn check_owner_or_admin(&self) -> Decision {
         if self.is_owner() {
             return Ok(());
         }
@@ -139,12 +142,12 @@ impl RideScene {
         Refuse::RideAdminNeedsSubscription.unless(self.caller.is_subscriber(self.now))
     }
 
-    pub(crate) fn in_service(&self) -> Decision {
-        self.not_taken_down()?;
-        self.not_frozen()
+    pub(crate) fn check_available(&self) -> Decision {
+        self.check_not_taken_down()?;
+        self.check_not_frozen()
     }
 
-    pub(crate) fn not_taken_down(&self) -> Decision {
+    pub(crate) fn check_not_taken_down(&self) -> Decision {
         Refuse::RideTakenDown.unless(!self.ride.taken_down)
     }
 
@@ -152,26 +155,26 @@ impl RideScene {
         self.ride.is_owned_by(&self.caller.uid)
     }
 
-    fn not_frozen(&self) -> Decision {
+    fn check_not_frozen(&self) -> Decision {
         let frozen = if self.is_owner() { Refuse::OwnRideFrozen } else { Refuse::RideFrozen };
         frozen.unless(!self.ride.is_frozen(self.now))
     }
 
     /// What only the owner may do, subscribed or not, frozen or not.
-    pub(crate) fn owner_only(&self) -> Decision {
+    pub(crate) fn check_owner(&self) -> Decision {
         self.may_read()?;
         Refuse::NotRideOwner.unless(self.is_owner())
     }
 
-    pub(crate) fn not_started(&self) -> Decision {
+    pub(crate) fn check_not_started(&self) -> Decision {
         Refuse::RideStarted.unless(!self.ride.started)
     }
 
-    pub(crate) fn not_completed(&self) -> Decision {
+    pub(crate) fn check_not_completed(&self) -> Decision {
         Refuse::RideCompleted.unless(!self.ride.closed && !self.ride.is_completed(self.now))
     }
 
-    pub(crate) fn is_participant(&self) -> Decision {
+    pub(crate) fn check_participant(&self) -> Decision {
         Refuse::RsvpNotApproved.unless(self.seat.waiting.is_none())?;
         Refuse::RsvpFirst.unless(self.seat.is_going())
     }

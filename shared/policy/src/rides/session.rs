@@ -139,8 +139,8 @@ impl Account {
             effects.run(leave.clone());
             effects.schedule(now + INTERCOM_TOKENS_EXPIRE, leave);
             // Someone who is put off the ride may well step out for a moment, and come back.
-            let put_off = matches!(reason, EndReason::Removed | EndReason::RemovedFromGroup | EndReason::Banned);
-            effects.merge(patrol_intercom(&session.ride_id, &self.uid, put_off, None, now));
+            let was_ejected = matches!(reason, EndReason::Removed | EndReason::RemovedFromGroup | EndReason::Banned);
+            effects.merge(patrol_intercom(&session.ride_id, &self.uid, was_ejected, None, now));
         }
         let ended = Session { ended_at: Some(now), end_reason: Some(reason), ..session };
         effects.push(Effect::SegmentEnded(self.uid.clone(), ended));

@@ -1,12 +1,10 @@
 //! Start: the moment at which a rider's tier is chosen and a free slot may be spent.
 
 use super::{EndReason, Features, RideScene, Rsvp, Session, Tier};
-use crate::Refuse;
 use crate::effects::{AuditKind, Task};
 use crate::limits::{FREE_SLOTS, START_WINDOW_LEAD};
-
 use crate::values::Entropy;
-use crate::{Decision, Effects, SessionId};
+use crate::{Decision, Effects, Refuse, SessionId};
 
 #[derive(Clone, Copy, Debug)]
 pub struct StartRequest {
@@ -24,8 +22,8 @@ pub struct Started {
 
 impl RideScene {
     pub fn may_start(&self, request: StartRequest) -> Decision {
-        self.in_service()?;
-        self.is_participant()?;
+        self.check_available()?;
+        self.check_participant()?;
         Refuse::TooLateToStart.unless(self.now < self.ride.end_at && !self.ride.closed)?;
         Refuse::TooEarlyToStart.unless(self.now >= self.ride.start_at - START_WINDOW_LEAD)?;
         let confirmed = self.seat.rsvp == Some(Rsvp::Yes) || request.confirm_yes;
@@ -60,7 +58,8 @@ impl RideScene {
     fn spend_slot(&mut self) -> Effects {
         let rider = &mut self.caller;
         self.seat.slot_spent = true;
-        let (mut effects, label) = (rider.use_slots(rider.slots_used + 1, self.now), self.ride.label());
+        let mut effects = rider.use_slots(rider.slots_used + 1, self.now);
+        let label = self.ride.label();
         let why = format!("Free slot {} of {FREE_SLOTS} was spent on starting the {label}.", rider.slots_used);
         effects.audit(&rider.uid, AuditKind::SlotSpent.because(why).about(&label));
         effects

@@ -147,10 +147,11 @@ impl Ride {
 
     /// Lets the rider in `blocker`'s seat decide whether to ride.
     pub fn warn_of(&self, blocked: &Seat, blocker: &Seat, now: Time) -> Effects {
-        let (label, mut effects) = (self.label(), Effects::none());
+        let label = self.label();
+        let mut effects = Effects::none();
         if blocked.is_going() && blocker.hears_news() && !self.is_completed(now) {
-            effects
-                .notify(&blocker.uid, NoticeText::BlockedRiderJoined { asset: &label }.notice().naming(&blocked.uid));
+            let notice = NoticeText::BlockedRiderJoined { asset: &label }.notice();
+            effects.notify(&blocker.uid, notice.naming(&blocked.uid));
         }
         effects
     }
@@ -167,6 +168,6 @@ impl Membership {
         if self.standing == Standing::Requested {
             self.move_to(Standing::Outside, group, book);
         }
-        self.lose_offer()
+        self.cancel_offer()
     }
 }

@@ -3,14 +3,12 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use crate::Refuse;
 use crate::accounts::{Ban, LedgerEntry};
 use crate::effects::{AuditEntry, AuditKind, Task};
 use crate::groups::Group;
-
 use crate::rides::Ride;
 use crate::values::{LedgerKey, ReportId};
-use crate::{Account, Asset, Decision, Effect, Effects, Time, Uid};
+use crate::{Account, Asset, Decision, Effect, Effects, Refuse, Time, Uid};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "snake_case")]
@@ -93,8 +91,8 @@ impl Complaint {
             asset,
             words: Words { name: name.cloned(), description: description.cloned(), places },
         };
-        let mut effects = report
-            .record(AuditKind::Reported.because(format!("Report {} was made.", report.id)).done_by(&self.reporter));
+        let entry = AuditKind::Reported.because(format!("Report {} was made.", report.id));
+        let mut effects = report.audit_subject(entry.done_by(&self.reporter));
         effects.run(Task::AlertOperators { report_id: report.id.clone() });
         Ok((report, effects))
     }
@@ -104,7 +102,7 @@ impl Report {
     /// The caller removes the report.
     pub fn resolve(&self, operator: &Uid, note: Option<String>) -> Effects {
         let entry = AuditKind::ReportResolved.because(format!("An operator resolved report {}.", self.id));
-        self.record(AuditEntry { note, ..entry.done_by(operator) })
+        self.audit_subject(AuditEntry { note, ..entry.done_by(operator) })
     }
 
     /// Bans the subject, and never lightens a ban. `accounts` are those that have any of the report's ledger keys, and
@@ -131,14 +129,21 @@ impl Report {
         self.reporter_uid.take_if(|reporter| *reporter == user.uid);
         if self.subject_uid.take_if(|subject| *subject == user.uid).is_some() {
             self.ledger_keys = user.ledger_keys.clone();
-            self.words.name.take_if(|_| self.asset.is_none());
+            // In a report of a ride or a group, the name is the asset's and not the user's.
+            if self.asset.is_none() {
+                self.words.name = None;
+            }
         }
     }
 
-    fn record(&self, entry: AuditEntry) -> Effects {
+    fn audit_subject(&self, entry: AuditEntry) -> Effects {
         let mut effects = Effects::none();
-        let entry = self.asset.iter().fold(entry, AuditEntry::about_asset);
-        self.subject_uid.iter().for_each(|subject| effects.audit(subject, entry.clone()));
+        let Some(subject) = &self.subject_uid else { return effects };
+        let entry = match &self.asset {
+            Some(asset) => entry.about_asset(asset),
+            None => entry,
+        };
+        effects.audit(subject, entry);
         effects
     }
 }

@@ -9,23 +9,29 @@ use crate::{Asset, Effects, Uid};
 
 impl Ride {
     pub fn set_taken_down(&mut self, down: bool, operator: &Uid, note: Option<String>) -> Effects {
-        let changed = std::mem::replace(&mut self.taken_down, down) != down;
+        if self.taken_down == down {
+            return Effects::none();
+        }
+        self.taken_down = down;
+        let Some(owner) = &self.owner_uid else { return Effects::none() };
         let label = Label { asset: Asset::Ride(self.id.clone()), name: self.title.clone() };
-        tell(self.owner_uid.as_ref().filter(|_| changed), &label, down, operator, note)
+        notify_and_audit(owner, &label, down, operator, note)
     }
 }
 
 impl Group {
     pub fn set_taken_down(&mut self, down: bool, operator: &Uid, note: Option<String>) -> Effects {
-        let changed = std::mem::replace(&mut self.taken_down, down) != down;
+        if self.taken_down == down {
+            return Effects::none();
+        }
+        self.taken_down = down;
         let label = Label { asset: Asset::Group(self.id.clone()), name: self.name.clone() };
-        tell(changed.then_some(&self.owner_uid), &label, down, operator, note)
+        notify_and_audit(&self.owner_uid, &label, down, operator, note)
     }
 }
 
-fn tell(owner: Option<&Uid>, label: &Label, down: bool, operator: &Uid, note: Option<String>) -> Effects {
+fn notify_and_audit(owner: &Uid, label: &Label, down: bool, operator: &Uid, note: Option<String>) -> Effects {
     let mut effects = Effects::none();
-    let Some(owner) = owner else { return effects };
     let (text, entry) = match down {
         true => (
             NoticeText::TakenDown { asset: label },

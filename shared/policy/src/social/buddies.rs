@@ -45,7 +45,8 @@ impl Pair {
     }
 
     pub fn other_than(&self, uid: &Uid) -> &Uid {
-        &self.people[usize::from(self.people[0] == *uid)]
+        let [first, second] = &self.people;
+        if first == uid { second } else { first }
     }
 
     /// Who sent the request that is open.
@@ -67,7 +68,7 @@ impl Pair {
 
     /// A repeat of an open request, or one to a buddy, changes nothing and is not counted.
     pub fn send(&mut self, caller: &Uid, other: Option<&Account>, now: Time) -> Decision<Effects> {
-        let recipient = reachable(other)?;
+        let recipient = eligible_buddy(other)?;
         if self.requester(now) == Some(&recipient.uid) {
             return self.accept(caller, other, now);
         }
@@ -87,8 +88,8 @@ impl Pair {
     }
 
     pub fn accept(&mut self, caller: &Uid, other: Option<&Account>, now: Time) -> Decision<Effects> {
-        self.has_request_from(self.other_than(caller), now)?;
-        let sender = reachable(other)?;
+        self.check_request_from(self.other_than(caller), now)?;
+        let sender = eligible_buddy(other)?;
         self.bond = Bond::Buddies;
         let mut effects = Effects::none();
         effects.notify(&sender.uid, NoticeText::BuddyAccepted.notice().naming(caller));
@@ -97,7 +98,7 @@ impl Pair {
 
     /// Declining and cancelling: either ends the request that `sender` made.
     pub fn drop_request(&mut self, sender: &Uid, now: Time) -> Decision {
-        self.has_request_from(sender, now)?;
+        self.check_request_from(sender, now)?;
         self.bond = Bond::Strangers;
         Ok(())
     }
@@ -121,12 +122,12 @@ impl Pair {
         }
     }
 
-    fn has_request_from(&self, sender: &Uid, now: Time) -> Decision {
+    fn check_request_from(&self, sender: &Uid, now: Time) -> Decision {
         Refuse::NoSuchBuddyRequest.unless(self.requester(now) == Some(sender))
     }
 }
 
-fn reachable(person: Option<&Account>) -> Decision<&Account> {
+fn eligible_buddy(person: Option<&Account>) -> Decision<&Account> {
     let person = person.filter(|person| person.is_listed()).ok_or_else(Account::missing)?;
     Refuse::CannotBeBuddy.unless(person.is_active())?;
     Ok(person)

@@ -32,7 +32,7 @@ impl OfferScene {
         if *caller != self.offer.to_uid || self.is_hidden_from(caller) {
             return Err(Offer::missing());
         }
-        self.still_open()
+        self.check_open()
     }
 
     /// Everything is checked again, the recipient's own limits included.
@@ -41,10 +41,10 @@ impl OfferScene {
         let recipient = &self.recipient;
         if self.offer.label.asset.ride_id().is_some() {
             Refuse::SubscribeToTakeRide.unless(recipient.role(self.now) != Role::FreeEssential)?;
-            return recipient.has_room_for_ride(self.now);
+            return recipient.check_ride_cap(self.now);
         }
         Refuse::TakingGroupNeedsSubscription.unless(recipient.is_subscriber(self.now))?;
-        recipient.has_room_for_group()
+        recipient.check_group_cap()
     }
 
     pub fn may_cancel(&self, caller: &Uid) -> Decision {
@@ -56,7 +56,7 @@ impl OfferScene {
         if *caller != self.offer.from_uid {
             return Err(Offer::missing());
         }
-        self.still_open()
+        self.check_open()
     }
 
     pub fn accept(&mut self, caller: &Uid) -> Decision<Effects> {
@@ -64,10 +64,10 @@ impl OfferScene {
         self.close(OfferStatus::Accepted);
         let mut effects = self.hand_over();
         let offer = &self.offer;
-        effects
-            .notify(&offer.from_uid, offer.notice(NoticeText::TransferAccepted { asset: &offer.label }, &offer.to_uid));
-        for (party, other, deed) in [(&offer.from_uid, caller, "Gave up"), (caller, &offer.from_uid, "Took over")] {
-            let entry = AuditKind::OwnershipTransferred.because(format!("{deed} the {}.", offer.label));
+        let notice = offer.notice(NoticeText::TransferAccepted { asset: &offer.label }, &offer.to_uid);
+        effects.notify(&offer.from_uid, notice);
+        for (party, other, action) in [(&offer.from_uid, caller, "Gave up"), (caller, &offer.from_uid, "Took over")] {
+            let entry = AuditKind::OwnershipTransferred.because(format!("{action} the {}.", offer.label));
             effects.audit(party, entry.about(&offer.label).done_by(other));
         }
         Ok(effects)
@@ -90,12 +90,13 @@ impl OfferScene {
     pub fn cancel(&mut self, caller: &Uid) -> Decision<Effects> {
         self.may_cancel(caller)?;
         self.close(OfferStatus::Cancelled);
-        let (offer, mut effects) = (&self.offer, Effects::none());
+        let offer = &self.offer;
+        let mut effects = Effects::none();
         effects.notify(&offer.to_uid, offer.notice(NoticeText::TransferCancelled { asset: &offer.label }, caller));
         Ok(effects)
     }
 
-    fn still_open(&self) -> Decision {
+    fn check_open(&self) -> Decision {
         Refuse::OfferClosed.unless(self.is_open())
     }
 
@@ -120,7 +121,7 @@ impl OfferScene {
                 }
                 effects.merge(subject.ride.review_requests());
                 sender.rides.remove(&subject.ride.id);
-                recipient.take_ride(&subject.ride, *now);
+                recipient.add_owned_ride(&subject.ride, *now);
                 was_frozen
             }
             Subject::Group(subject) => {

@@ -16,21 +16,21 @@ impl RideScene {
     pub fn prospects_of(&self, person: &Account) -> Option<Prospects> {
         self.is_owner().then(|| Prospects {
             can_be_admin: person.uid != self.caller.uid && person.can_be_admin(self.now),
-            can_receive: self.can_go_to(person) && self.may_offer(None).is_ok(),
+            can_receive: self.is_eligible_recipient(person) && self.may_offer(None).is_ok(),
         })
     }
 
-    fn can_go_to(&self, person: &Account) -> bool {
+    fn is_eligible_recipient(&self, person: &Account) -> bool {
         person.role(self.now) != Role::FreeEssential && can_receive(person, &self.caller)
     }
 
     /// `latest` is the offer that the ride points to.
     pub fn may_offer(&self, latest: Option<&OfferScene>) -> Decision {
-        self.not_taken_down()?;
-        self.owner_only()?;
-        self.not_started()?;
-        self.not_completed()?;
-        none_open(latest)
+        self.check_not_taken_down()?;
+        self.check_owner()?;
+        self.check_not_started()?;
+        self.check_not_completed()?;
+        check_no_open_offer(latest)
     }
 
     /// The recipient's seat on a pending group ride implies their membership, since leaving cancels it.
@@ -43,12 +43,12 @@ impl RideScene {
         self.may_offer(latest)?;
 
         let (recipient, seat) = rider
-            .filter(|(person, seat)| seat.is_going() && self.can_go_to(person))
+            .filter(|(person, seat)| seat.is_going() && self.is_eligible_recipient(person))
             .ok_or(Refuse::RideRecipientNotEligible)?;
         self.ride.offer_id = Some(id.clone());
         seat.offer_id = Some(id.clone());
         let (mut offer, mut effects) =
-            new_offer(id, self.ride.label(), &self.caller, recipient, self.ride.threat(), self.now);
+            new_offer(id, self.ride.label(), &self.caller, recipient, self.ride.effective_deadlines(), self.now);
         offer.ride_end_at = Some(self.ride.end_at);
         effects.schedule(offer.expires_at.min(self.ride.end_at), Task::SettleOffer { offer_id: offer.id.clone() });
         Ok((offer, effects))
@@ -60,18 +60,18 @@ impl GroupScene {
     pub fn prospects_of(&self, person: &Account, membership: &Membership) -> Option<Prospects> {
         self.is_owner().then(|| Prospects {
             can_be_admin: person.uid != self.caller.uid && person.can_be_admin(self.now),
-            can_receive: self.can_go_to(person, membership),
+            can_receive: self.is_eligible_recipient(person, membership),
         })
     }
 
-    fn can_go_to(&self, person: &Account, membership: &Membership) -> bool {
+    fn is_eligible_recipient(&self, person: &Account, membership: &Membership) -> bool {
         person.works_as_admin(membership.admin_spell, self.now) && can_receive(person, &self.caller)
     }
 
     /// `latest` is the offer that the group's book points to.
     pub fn may_offer(&self, latest: Option<&OfferScene>) -> Decision {
         self.may_wind_down()?;
-        none_open(latest)
+        check_no_open_offer(latest)
     }
 
     pub fn offer(
@@ -82,7 +82,7 @@ impl GroupScene {
     ) -> Decision<(Offer, Effects)> {
         self.may_offer(latest)?;
         let (recipient, membership) = member
-            .filter(|(person, membership)| self.can_go_to(person, membership))
+            .filter(|(person, membership)| self.is_eligible_recipient(person, membership))
             .ok_or(Refuse::GroupRecipientNotAdmin)?;
         self.book.offer_id = Some(id.clone());
         membership.offer_id = Some(id.clone());
@@ -93,7 +93,7 @@ impl GroupScene {
     }
 }
 
-fn none_open(latest: Option<&OfferScene>) -> Decision {
+fn check_no_open_offer(latest: Option<&OfferScene>) -> Decision {
     let open = latest.is_some_and(OfferScene::is_open);
     Refuse::OfferAlreadyOpen.unless(!open)
 }
@@ -107,11 +107,11 @@ fn new_offer(
     label: Label,
     sender: &Account,
     recipient: &Account,
-    threat: Option<Deadlines>,
+    deadlines: Option<Deadlines>,
     now: Time,
 ) -> (Offer, Effects) {
     // An asset whose deletion is overdue, and held up, can still be handed on.
-    let deletion = threat.map(|lapse| lapse.delete_at).filter(|at| now < *at && *at < now + OFFER_LIFE);
+    let deletion = deadlines.map(|lapse| lapse.delete_at).filter(|at| now < *at && *at < now + OFFER_LIFE);
     let offer = Offer {
         id,
         label,

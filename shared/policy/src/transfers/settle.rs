@@ -60,7 +60,8 @@ impl OfferScene {
     /// As [`OfferScene::settle`], for a job that came due at `due_at`. Whatever changed the asset queued that job, so an
     /// offer that was void by then is cancelled, even if it would have expired since.
     pub fn settle_when_due(&mut self, due_at: Time) -> Effects {
-        let now = std::mem::replace(&mut self.now, due_at);
+        let now = self.now;
+        self.now = due_at;
         if self.is_open() {
             self.now = now;
         }
@@ -106,11 +107,11 @@ impl OfferScene {
                 subject.recipient.offer_id.as_ref() != Some(&offer.id),
             ),
         };
-        let sender_shut_out = sender.offer_epoch != offer.marks.sender_offer_epoch;
-        let recipient_shut_out = recipient.offer_epoch != offer.marks.recipient_offer_epoch;
+        let sender_deactivated = sender.offer_epoch != offer.marks.sender_offer_epoch;
+        let recipient_deactivated = recipient.offer_epoch != offer.marks.recipient_offer_epoch;
         let changes = [
-            (sender_shut_out, sender.shut_out_at, Ending::Withdrawn),
-            (recipient_shut_out, recipient.shut_out_at, Ending::Disqualified(Cause::Activity)),
+            (sender_deactivated, sender.shut_out_at, Ending::Withdrawn),
+            (recipient_deactivated, recipient.shut_out_at, Ending::Disqualified(Cause::Activity)),
             (deleted, None, Ending::Withdrawn),
             (lapsed, self.recipient_lapsed_at(), Ending::Disqualified(Cause::Subscription)),
             (disqualified, None, Ending::Disqualified(Cause::Activity)),

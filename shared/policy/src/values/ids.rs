@@ -109,7 +109,7 @@ impl fmt::Display for Entropy {
     }
 }
 
-macro_rules! made_of_bits {
+macro_rules! from_entropy {
     ($($name:ident),*) => {$(
         impl $name {
             pub fn new(bits: Entropy) -> Self {
@@ -119,7 +119,7 @@ macro_rules! made_of_bits {
     )*};
 }
 
-made_of_bits!(GroupId, OfferId, NoticeId, ReportId, SubscriptionKey, LedgerKey);
+from_entropy!(GroupId, OfferId, NoticeId, ReportId, SubscriptionKey, LedgerKey);
 
 impl RideId {
     /// A group ride's id begins with its group's, so one read can fetch the ride and the caller's membership.

@@ -20,8 +20,10 @@ pub fn clean(typed: &str) -> String {
     let is_blank = |letter: char| letter.is_whitespace() || is_invisible(letter);
     let visible = line.trim_start_matches(is_blank);
     let (body, tail) = visible.split_at(visible.trim_end_matches(is_blank).len());
+    if body.ends_with(|last: char| last.is_ascii()) {
+        return body.to_owned();
+    }
     // A joiner ends some Malayalam and Marathi words, and a selector or tags end some emoji.
-    let shapes = |letter: &char| matches!(letter, '\u{200c}' | '\u{200d}' | '\u{180b}'..='\u{180f}' | '\u{fe00}'..='\u{fe0f}' | '\u{e0000}'..='\u{e0fff}');
-    let ending = tail.chars().take_while(shapes).filter(|_| !body.ends_with(|last: char| last.is_ascii()));
-    body.chars().chain(ending).collect()
+    let shapes_previous = |letter: &char| matches!(letter, '\u{200c}' | '\u{200d}' | '\u{180b}'..='\u{180f}' | '\u{fe00}'..='\u{fe0f}' | '\u{e0000}'..='\u{e0fff}');
+    body.chars().chain(tail.chars().take_while(shapes_previous)).collect()
 }

@@ -13,9 +13,9 @@ use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
 const LAST_MILLISECOND: i64 = 253_402_300_799_999;
 
 /// Java drops seconds that are zero, and Swift can leave out the dashes and colons. An offset needs no colon or minutes.
-const ISO_FORMS: [&str; 3] = ["%Y-%m-%dT%H:%M:%S%.f %#z", "%Y-%m-%dT%H:%M %#z", "%Y%m%dT%H%M%S%.f%#z"];
+const ISO_FORMATS: [&str; 3] = ["%Y-%m-%dT%H:%M:%S%.f %#z", "%Y-%m-%dT%H:%M %#z", "%Y%m%dT%H%M%S%.f%#z"];
 /// `Date.toString()` in JavaScript, and in Java.
-const WORDED_FORMS: [&str; 2] = ["%a %b %d %Y %H:%M:%S GMT%z", "%a %b %d %H:%M:%S GMT%z %Y"];
+const TO_STRING_FORMATS: [&str; 2] = ["%a %b %d %Y %H:%M:%S GMT%z", "%a %b %d %H:%M:%S GMT%z %Y"];
 
 /// An instant, to the millisecond.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -36,36 +36,40 @@ impl Time {
     /// Reads a time with an offset, as RFC 3339 or the usual formatters write it. The error says what to change.
     pub fn parse(text: &str) -> Result<Self, &'static str> {
         let text = text.trim();
-        if let Some(time) = DateTime::parse_from_rfc3339(text).ok().or_else(|| read_loosely(text)) {
+        if let Some(time) = DateTime::parse_from_rfc3339(text).ok().or_else(|| parse_leniently(text)) {
             return Self::checked(time.timestamp_millis());
         }
-        if read_loosely(&format!("{text}Z")).is_some() || text.parse::<NaiveDate>().is_ok() {
+        if parse_leniently(&format!("{text}Z")).is_some() || text.parse::<NaiveDate>().is_ok() {
             return Err("has no UTC offset; end it with Z or an offset such as +05:30");
         }
         Err("must be an RFC 3339 time, written like 2027-03-01T06:30:00+05:30, or epoch milliseconds")
     }
 
     fn checked(millis: i64) -> Result<Self, &'static str> {
-        Some(Self::from_millis(millis)).filter(|time| time.0 == millis).ok_or("must lie in the years 1970 to 9999")
+        if (0..=LAST_MILLISECOND).contains(&millis) {
+            Ok(Self(millis))
+        } else {
+            Err("must lie in the years 1970 to 9999")
+        }
     }
 }
 
-fn read_loosely(text: &str) -> Option<DateTime<FixedOffset>> {
+fn parse_leniently(text: &str) -> Option<DateTime<FixedOffset>> {
     // Java's ZonedDateTime and JavaScript's toString add the zone's name after the offset.
     let text = text.split(['[', '(']).next()?.trim_end();
     let iso = text.to_uppercase().replacen(' ', "T", 1).replace(',', ".");
-    let mut iso_forms = ISO_FORMS.iter().filter_map(|form| DateTime::parse_from_str(&iso, form).ok());
-    let mut worded_forms = WORDED_FORMS.iter().filter_map(|form| {
-        DateTime::parse_from_str(&text.replace(" UTC", " GMT").replace(" GMT ", " GMT+0000 "), form).ok()
-    });
+    let with_offset = text.replace(" UTC", " GMT").replace(" GMT ", " GMT+0000 ");
     // A name such as CST stands for more than one zone.
     let has_plain_zone = text.ends_with("GMT") || text.ends_with(|last: char| last.is_ascii_digit());
+    let time = parse_any(&iso, &ISO_FORMATS)
+        .or_else(|| parse_any(&with_offset, &TO_STRING_FORMATS))
+        .or_else(|| if has_plain_zone { DateTime::parse_from_rfc2822(text).ok() } else { None });
     // The parser would take 01-03-27 for the year 1.
-    iso_forms
-        .next()
-        .or_else(|| worded_forms.next())
-        .or_else(|| DateTime::parse_from_rfc2822(text).ok().filter(|_| has_plain_zone))
-        .filter(|time| time.year() >= 1_000)
+    time.filter(|time| time.year() >= 1_000)
+}
+
+fn parse_any(text: &str, formats: &[&str]) -> Option<DateTime<FixedOffset>> {
+    formats.iter().find_map(|format| DateTime::parse_from_str(text, format).ok())
 }
 
 impl Add<Span> for Time {
