@@ -1,7 +1,7 @@
-//! "What may I do?", answered by the very checks that the actions run.
+//! The answers of `get-permissions`. They come from the same checks that the actions run.
 //!
-//! Each answer assumes sound arguments: an eligible person where one is named, and for Start, precise location
-//! and a confirmed RSVP.
+//! Each answer assumes valid arguments. Any person named is taken to be eligible, and Start is taken to have precise
+//! location and a confirmed RSVP.
 
 use crate::groups::GroupScene;
 use crate::rides::{RideScene, Rsvp, StartRequest};
@@ -12,6 +12,7 @@ use crate::{Account, Decision, Refuse, Time, Uid};
 /// An action's name, and the check that predicts it from `Facts`.
 pub type Action<Facts> = (&'static str, fn(&Facts) -> Decision);
 
+/// What the checks in [`ACCOUNT_ACTIONS`] need to know.
 pub struct AccountFacts {
     pub account: Account,
     pub searches: SearchLog,
@@ -30,7 +31,7 @@ impl<Scene> AssetFacts<Scene> {
     }
 }
 
-/// The account's actions that more than the status gate decides, or that can also be about an asset.
+/// The actions of an account that have a check besides the status gate, or that can also apply to a ride or a group.
 pub const ACCOUNT_ACTIONS: &[Action<AccountFacts>] = &[
     ("create-ride", |facts| facts.account.may_create_ride(facts.now)),
     ("create-group", |facts| facts.account.may_create_group(facts.now)),
@@ -42,6 +43,7 @@ pub const ACCOUNT_ACTIONS: &[Action<AccountFacts>] = &[
     ("become-admin", |facts| facts.account.may_become_admin(facts.now)),
 ];
 
+/// The actions on a ride.
 pub const RIDE_ACTIONS: &[Action<AssetFacts<RideScene>>] = &[
     ("get-ride", |facts| facts.scene.may_read()),
     ("list-participants", |facts| facts.scene.may_list_riders()),
@@ -66,6 +68,7 @@ pub const RIDE_ACTIONS: &[Action<AssetFacts<RideScene>>] = &[
     ("become-admin", |facts| facts.scene.may_become_admin()),
 ];
 
+/// The actions on a group.
 pub const GROUP_ACTIONS: &[Action<AssetFacts<GroupScene>>] = &[
     ("get-group", |facts| facts.scene.may_read()),
     ("update-group", |facts| facts.scene.may_administer()),

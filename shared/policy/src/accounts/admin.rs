@@ -9,7 +9,8 @@ use crate::values::Label;
 use crate::{Decision, Effects, Refuse, Time, Uid};
 
 impl Account {
-    /// Whether no lapse has voided this grant. It may still be suspended by an unconfirmed expiry.
+    /// Whether the user has an admin grant that no lapse has voided. The grant also needs a current subscription to
+    /// work, which [`Account::works_as_admin`] checks.
     pub(crate) fn holds_grant(&self, admin_spell: Option<u32>) -> bool {
         admin_spell == Some(self.spell)
     }
@@ -19,12 +20,13 @@ impl Account {
         self.is_active() && self.is_subscriber(now)
     }
 
+    /// Whether the user can act as an admin now: their grant is valid and they are a subscriber.
     pub fn works_as_admin(&self, admin_spell: Option<u32>, now: Time) -> bool {
         self.holds_grant(admin_spell) && self.is_subscriber(now)
     }
 }
 
-/// Grants or removes the role of `person`, whose standing on the asset the caller has checked.
+/// Grants or removes the admin role. The calling code has checked that `person` is a rider or a member.
 pub(crate) fn set_admin(
     label: &Label,
     owner: &Uid,
@@ -52,15 +54,16 @@ pub(crate) fn set_admin(
 }
 
 impl Ride {
-    /// Clears the rider's grant if a lapse voided it. A job does this soon after the lapse, and anything that would
-    /// drop the grant before then does it first, so the two notices are never lost.
+    /// Clears the rider's admin grant if a lapse voided it, and tells the rider and the owner. A job does this soon
+    /// after the lapse. Code that drops a grant calls this first, so that the notices are sent even if the job has not
+    /// run yet.
     pub fn revoke_voided_grant(&self, rider: &Account, seat: &mut Seat) -> Effects {
         revoke_voided(&self.label(), self.owner_uid.as_ref(), rider, &mut seat.admin_spell)
     }
 }
 
 impl Group {
-    /// As [`Ride::revoke_voided_grant`].
+    /// Does for a member's grant what [`Ride::revoke_voided_grant`] does for a rider's.
     pub fn revoke_voided_grant(&self, member: &Account, membership: &mut Membership) -> Effects {
         revoke_voided(&self.label(), Some(&self.owner_uid), member, &mut membership.admin_spell)
     }

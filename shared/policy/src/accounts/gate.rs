@@ -1,4 +1,4 @@
-//! The status gate: the first thing asked of a signed-in caller.
+//! The status gate, which is the first check on a signed-in caller.
 
 use super::{Account, Status};
 use crate::{Decision, Refuse};
@@ -29,8 +29,8 @@ impl Gate {
         Refuse::NotOperator.unless(self != Self::Operator || operator)
     }
 
-    /// Whether a caller whom [`Gate::admit`] refuses may still hear an earlier call's result again. A deletion
-    /// request shuts the gate behind itself, and its retry must not look like a failure.
+    /// Whether a caller whom [`Gate::admit`] refuses may still get the stored result of an earlier call. After a
+    /// deletion request the gate refuses the user, but a retry of that request must not look like a failure.
     pub fn admits_repeat(self, account: &Account) -> bool {
         self == Self::RequestDeletion && account.status() == Status::ToBeDeleted
     }

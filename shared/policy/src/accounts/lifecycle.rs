@@ -19,6 +19,7 @@ pub struct LedgerEntry {
 }
 
 impl LedgerEntry {
+    /// The highest count of used slots and the strictest ban among the entries.
     fn strictest(ledger: &[Self]) -> Self {
         let slots_used = ledger.iter().map(|entry| entry.slots_used).max().unwrap_or(0).min(FREE_SLOTS);
         Self { slots_used, ban: ledger.iter().filter_map(|entry| entry.ban).max() }
@@ -26,7 +27,7 @@ impl LedgerEntry {
 }
 
 impl Account {
-    /// A new account, which takes the highest count and the gravest ban in the ledger.
+    /// Creates an account, which inherits the highest count of used slots and the strictest ban in `ledger`.
     pub fn create(uid: Uid, purchase_account_token: String, ledger: &[LedgerEntry]) -> (Self, Effects) {
         let LedgerEntry { slots_used, ban } = LedgerEntry::strictest(ledger);
         let account = Self {
@@ -60,7 +61,7 @@ impl Account {
         (account, effects)
     }
 
-    /// Whether someone who signed in with `provider` may have an account. With none `allowed` by name, any may.
+    /// Whether someone who signed in with `provider` may have an account. An empty `allowed` permits every provider.
     pub fn may_create(provider: Option<&str>, allowed: &[String]) -> Decision {
         let listed = allowed.iter().any(|name| provider.is_some_and(|provider| name.eq_ignore_ascii_case(provider)));
         Refuse::SignInNotAllowed.unless(allowed.is_empty() || listed)
@@ -95,8 +96,8 @@ impl Account {
         effects
     }
 
-    /// Takes the highest count and the gravest ban of identities that are new to the account. Call it before
-    /// [`Account::link_identities`].
+    /// Inherits the highest count of used slots and the strictest ban from identities that are new to the account. Call
+    /// it before [`Account::link_identities`].
     pub fn inherit(&mut self, ledger: &[LedgerEntry], now: Time) -> Effects {
         let LedgerEntry { slots_used, ban } = LedgerEntry::strictest(ledger);
         let mut effects = Effects::none();
@@ -114,11 +115,12 @@ impl Account {
         effects
     }
 
-    /// Whether a token shows an identity whose ledger entry this account must first take in.
+    /// Whether the caller's token has an identity that is not yet linked to the account.
     pub fn has_identities_to_link(&self, keys: &[LedgerKey], now: Time) -> bool {
         !self.is_being_purged(now) && keys.iter().any(|key| !self.ledger_keys.contains(key))
     }
 
+    /// Sets the total of used slots to `used`, on the account and in the ledger.
     pub(crate) fn use_slots(&mut self, used: u8, now: Time) -> Effects {
         self.slots_used = used;
         self.last_slot_spent_at = Some(now);
@@ -130,7 +132,7 @@ impl Account {
         effects
     }
 
-    /// A repeat keeps the first name.
+    /// Sets the user's name. A repeated call keeps the first name that was given.
     pub fn complete_onboarding(&mut self, name: String) {
         self.name.get_or_insert(name);
     }
@@ -160,7 +162,8 @@ impl Account {
         effects
     }
 
-    /// A banned user cannot wind anything down, so their assets go with the account.
+    /// A user must first transfer or delete their groups and pending rides. A banned user cannot do that, so their
+    /// assets are deleted with the account.
     pub fn may_request_deletion(&self, now: Time) -> Decision {
         let owns_nothing = self.groups.is_empty() && self.rides.pending(now) == 0;
         Refuse::OwnsAssets.unless(owns_nothing || self.ban.is_some())
@@ -190,8 +193,9 @@ impl Account {
         Ok(effects)
     }
 
-    /// Moves a deadline that has just passed well into the past, and says whether it did. Committing this before the
-    /// Auth user goes defeats a cancellation that is still in flight, or that comes from a slow clock.
+    /// Makes the purge irreversible by moving a deadline that has just passed well into the past. Returns whether it
+    /// moved the deadline. Commit this before deleting the Auth user. A cancellation that is still in flight, or that
+    /// runs on a slow clock, then fails.
     pub fn seal_for_purge(&mut self, now: Time) -> bool {
         let just_passed = |purge_at: &Time| (*purge_at..*purge_at + ACCOUNT_DELETION_GRACE).contains(&now);
         let Some(purge_at) = self.purge_at.filter(just_passed) else { return false };
@@ -199,6 +203,7 @@ impl Account {
         true
     }
 
+    /// Ends the segment, offers and requests of a user who was banned or asked for deletion.
     fn deactivate(&mut self, reason: EndReason, now: Time) -> Effects {
         self.offer_epoch += 1;
         self.shut_out_at = Some(now);

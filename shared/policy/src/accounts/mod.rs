@@ -28,7 +28,7 @@ pub enum Status {
     ToBeDeleted,
 }
 
-/// In rising order of severity.
+/// The kinds of ban, in rising order of severity.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "snake_case")]
 pub enum Ban {
@@ -36,6 +36,7 @@ pub enum Ban {
     BannedFinal,
 }
 
+/// The user type: a subscriber, a free user who has free Premium rides left, or a free user who has none.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, JsonSchema)]
 #[serde(rename_all = "snake_case")]
 pub enum Role {
@@ -66,32 +67,39 @@ pub struct Account {
     /// The end of the period whose expiry notice has been shown.
     pub expiry_notice_shown_for: Option<Time>,
     pub purchase_account_token: String,
+    /// The running segment.
     pub session: Option<Session>,
+    /// The rides that the user owns.
     pub rides: RideList,
+    /// The groups that the user owns.
     pub groups: Vec<GroupId>,
     pub ledger_keys: Vec<LedgerKey>,
     /// Rises at each ban and deletion request, which voids every earlier offer to or from the user for good.
     pub offer_epoch: u32,
-    /// The last upsell deadline that passed before the user subscribed. It ended the ride offers then open to them.
+    /// The last upsell deadline that the user missed before subscribing. Ride offers that were open to them at that
+    /// time stay cancelled.
     pub missed_upsell_at: Option<Time>,
-    /// When the user was last banned or asked for deletion. It tells whether that came before an offer's expiry.
+    /// When the user was last banned or asked for deletion. It shows whether an offer was cancelled before it expired.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub shut_out_at: Option<Time>,
-    /// When the last lapse that the user has recovered from began, for the same purpose.
+    /// The start of the last lapse that the user has recovered from. It too shows whether an offer was cancelled before
+    /// it expired.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub earlier_lapse_at: Option<Time>,
-    /// Each of the user's seats has its ride's start. The first release drops this whenever it gives them one that has not.
+    /// Whether each of the user's seats has a copy of its ride's start time. The first release writes seats without
+    /// one. It also drops this field when it saves the account, so the seats are then checked again.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub seats_timed: bool,
 }
 
 impl Account {
-    /// Also the answer about someone who is hidden.
+    /// The refusal for a user who does not exist. A hidden user gets the same one.
     pub fn missing() -> Refusal {
         Refuse::NoSuchPerson.into()
     }
 
-    /// A deletion request hides a ban, and a ban hides onboarding, so lifting one uncovers the next.
+    /// The account's status. A deletion request takes precedence over a ban, and a ban over onboarding. When one is
+    /// lifted, the next applies again.
     pub fn status(&self) -> Status {
         match (self.purge_at, self.ban, &self.name) {
             (Some(_), _, _) => Status::ToBeDeleted,
@@ -106,7 +114,7 @@ impl Account {
         self.status() == Status::Active
     }
 
-    /// Everything that is pushed is about a ride, a group or a buddy, which only an active user can open.
+    /// Only an active user gets pushes. Every push is about a ride, a group or a buddy, which other users cannot open.
     pub fn gets_pushes(&self) -> bool {
         self.is_active()
     }
@@ -121,6 +129,7 @@ impl Account {
         self.is_listed() && self.name.is_some()
     }
 
+    /// Whether the grace period of a deletion request has passed.
     pub fn is_being_purged(&self, now: Time) -> bool {
         self.purge_at.is_some_and(|purge_at| now >= purge_at)
     }

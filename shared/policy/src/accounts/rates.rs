@@ -18,7 +18,7 @@ impl Rate {
     /// Takes one call from the allowance, and gives the time at which it is then full again.
     pub fn spend(self, full_at: Option<Time>, now: Time) -> Decision<Time> {
         let empty = now + self.then_every * self.at_once;
-        // Only a clock that has been put back leaves a later time than that.
+        // A stored time later than `empty` means that the clock has been put back, so that time is ignored.
         let full_at = full_at.filter(|full_at| *full_at <= empty + CLOCK_SKEW).map_or(now, |full_at| full_at.max(now));
         let spent = full_at + self.then_every;
         if spent <= empty {
@@ -52,7 +52,7 @@ struct Use {
 }
 
 impl Tally {
-    /// Counts a use, if there is room. One with a `name` counts once, however often it is tried.
+    /// Counts a use, or refuses if the limit is reached. Uses with the same `name` count once, so a retry is free.
     pub fn take(&mut self, limit: Hourly, name: Option<&str>, now: Time) -> Decision {
         self.uses.retain(|counted| now < counted.at + HOUR);
         if name.is_some() && self.uses.iter().any(|counted| counted.name.as_deref() == name) {
@@ -66,7 +66,7 @@ impl Tally {
         Ok(())
     }
 
-    /// When it will hold nothing that counts.
+    /// When the last of the uses stops counting.
     pub fn empty_at(&self) -> Option<Time> {
         self.uses.iter().map(|counted| counted.at + HOUR).max()
     }

@@ -1,4 +1,4 @@
-//! Whose a subscription is.
+//! Deciding which user a subscription belongs to.
 
 use super::{Lookup, StoreName, Subscription, SubscriptionState};
 use crate::{Account, Decision, Refuse, Time, Uid};
@@ -8,7 +8,7 @@ use crate::{Account, Decision, Refuse, Time, Uid};
 pub struct Claimants<'a> {
     /// The record's holder.
     pub holder: Option<&'a Account>,
-    /// The purchase that it follows, with that one's holder.
+    /// The earlier purchase that this one follows, and the holder of that earlier purchase.
     pub predecessor: Option<(&'a Subscription, &'a Account)>,
     /// The account that the store names.
     pub named: Option<&'a Account>,
@@ -17,7 +17,7 @@ pub struct Claimants<'a> {
 }
 
 impl Account {
-    /// An account that is past its deletion grace holds no subscription, and follows none.
+    /// An account that is past its deletion grace cannot hold a subscription, and store events no longer update it.
     pub fn can_hold_subscription(&self, now: Time) -> bool {
         !self.is_being_purged(now)
     }
@@ -37,8 +37,8 @@ impl Claimants<'_> {
         Ok(chosen.map(|account| account.uid.clone()))
     }
 
-    /// Chooses the holder. It differs from [`Claimants::holder`] for an ended Apple subscription that is bought again
-    /// with no account token. That returns to its last holder, but only until someone presents the new purchase.
+    /// Chooses the holder, like [`Claimants::holder`] but with one more case. An ended Apple subscription that is
+    /// bought again with no account token returns to its last holder, but only until someone presents the new purchase.
     /// `presented` is the time of the purchase that the presenter shows.
     pub fn award(
         &self,
@@ -60,6 +60,7 @@ impl Claimants<'_> {
         Ok(chosen)
     }
 
+    /// The account with the best claim, going by the record and the store's answer.
     fn rightful_holder(&self, record: &Subscription, lookup: &Lookup, now: Time) -> Option<&Account> {
         let Some(holder) = self.holder else {
             return match self.predecessor {
@@ -97,10 +98,11 @@ impl Subscription {
     }
 }
 
-/// RevenueCat gives the same answer under each of a customer's names, so an event is for those that hold a live
-/// subscription already, or else for one whose payment is being retried, or else for the first
-/// that has an account. `records` and `accounts` are those of the
-/// customer's names, the likeliest first.
+/// Chooses the users to look up after a RevenueCat event, since RevenueCat gives the same answer under each of a
+/// customer's aliases. It chooses all who already hold a live subscription. Failing that, it chooses one whose payment
+/// is being retried, and failing that, the first who has an account.
+///
+/// `records` and `accounts` belong to the customer's aliases, the likeliest first.
 pub fn aliases_to_refresh(records: &[Subscription], accounts: &[Account], now: Time) -> Vec<Uid> {
     let live = records.iter().filter(|record| record.term().is_some());
     let holders: Vec<_> = live.filter_map(|record| record.reference.id.clone().try_into().ok()).collect();
@@ -113,6 +115,7 @@ pub fn aliases_to_refresh(records: &[Subscription], accounts: &[Account], now: T
     eligible().find(is_retried).or(eligible().next()).cloned().into_iter().collect()
 }
 
+/// Whether two accounts have a ledger key in common, and so belong to the same person.
 pub(super) fn share_identity(one: &Account, other: &Account) -> bool {
     one.ledger_keys.iter().any(|key| other.ledger_keys.contains(key))
 }

@@ -1,4 +1,5 @@
-//! RevenueCat's customers. One can have several of our users among its names, and its purchases can move to another.
+//! RevenueCat's customers. One customer can have several of our UIDs as aliases, and a customer's purchases can move to
+//! another customer.
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
@@ -13,20 +14,22 @@ use crate::{Account, Decision, Refuse, Time};
 #[serde(rename_all = "camelCase")]
 pub enum Departure {
     ToAnotherUser,
-    /// As when a new phone restores before anyone has signed in on it.
+    /// For example, a new phone restored the purchases before anyone had signed in on it.
     ToAnonymous,
 }
 
 impl Lookup {
-    /// Knowing that purchases have left this customer, whatever remains is no reason for doubt.
+    /// The look-up as it reads once we know that purchases have left this customer. Any verdict but a live one is
+    /// explained by the move.
     pub fn after(self, departure: Departure) -> Self {
         if self.is_live() { self } else { Self { verdict: Verdict::Moved(departure), ..self } }
     }
 }
 
 impl Subscription {
-    /// What to assume when its holder's app finds it gone. A phone that has restored and then signed in asks sooner
-    /// than the transfer's event comes. A grant or a lifetime purchase also vanishes when it is taken back.
+    /// Where to assume that the purchase went, when the holder's app asks and the purchase is gone. A phone that
+    /// restores and then signs in asks before the transfer event arrives, so we assume an anonymous customer. We assume
+    /// nothing for a grant or a lifetime purchase, which also vanishes when it is revoked.
     pub fn presumed_departure(&self, lookup: &Lookup) -> Option<Departure> {
         let can_be_taken_back = matches!(self.basis, Basis::Grant | Basis::Lifetime);
         (self.has_vanished(lookup) && !can_be_taken_back).then_some(Departure::ToAnonymous)
@@ -37,20 +40,21 @@ impl Subscription {
     }
 }
 
-/// What RevenueCat has just said of one of our users, beside what we hold of them.
+/// RevenueCat's latest answer about one of our users, with that user's account and subscription record.
 #[derive(Clone, Debug)]
 pub struct CustomerFacts {
     pub account: Account,
     pub record: Subscription,
     pub lookup: Lookup,
-    /// The same under each of the customer's names.
+    /// The customer's first id, which is the same under each of their aliases.
     pub original_id: Option<String>,
-    /// Names the payments that count, wherever they move.
+    /// The transaction ids of the payments that count. They stay the same when a purchase moves.
     pub transactions: Vec<String>,
 }
 
 impl CustomerFacts {
-    /// Takes in what we know of where the customer's purchases went. `presenting` says that the user's own app asks.
+    /// Adjusts the look-up by what we know of where the customer's purchases went. `presenting` is true when the user's
+    /// own app is asking.
     pub fn explain_absence(&mut self, question: &Question, presenting: bool, now: Time) {
         let departure = match question.departure {
             Some(departure) => self.record_transfer(departure, question.moved_at(), now),
@@ -62,8 +66,9 @@ impl CustomerFacts {
         }
     }
 
-    /// The departure, unless later news has overtaken it: events come late, twice and in any order. Each move to an
-    /// anonymous customer starts its own wait for a sign-in, and only once.
+    /// Returns the transfer's departure, or `None` if we already know of something later. Events can arrive late, twice
+    /// and in any order. Each move to an anonymous customer starts its own wait for a sign-in, and a repeated event
+    /// does not restart the wait.
     fn record_transfer(&mut self, departure: Departure, moved_at: Option<Time>, now: Time) -> Option<Departure> {
         let Some(moved_at) = moved_at.filter(|moved_at| *moved_at <= now + CLOCK_SKEW) else { return Some(departure) };
         let record = &mut self.record;
@@ -82,8 +87,9 @@ impl CustomerFacts {
         Some(departure)
     }
 
-    /// Leaves one purchase with one user, where `holder` had what this user now shows. It refuses a user who presents
-    /// a purchase that stays with the holder.
+    /// Makes sure that one purchase gives access to only one user. `holder` is another user whose record has the
+    /// purchase that this user now shows. If this user is presenting the purchase and it stays with `holder`, the call
+    /// is refused.
     pub fn settle_with(&mut self, holder: &mut Self, presenting: bool) -> Decision {
         holder.apply_departure(Departure::ToAnotherUser);
         let is_shared = self.lookup.is_live()
@@ -99,7 +105,8 @@ impl CustomerFacts {
         if presenting { takeover } else { Ok(()) }
     }
 
-    /// The names under which a live purchase is claimed, so that the next user to show it meets this one.
+    /// The names under which to claim a live purchase. When another user shows the same purchase, the claims lead to
+    /// this user's record.
     pub fn claims(&self) -> Vec<String> {
         if !self.lookup.is_live() {
             return Vec::new();

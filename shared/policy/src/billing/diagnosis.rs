@@ -4,8 +4,9 @@ use super::{Entitlement, Subscription, SubscriptionState};
 use crate::{Account, Time};
 
 impl Account {
-    /// The account as support sees it beside `records`, the subscriptions that it holds. Past the deletion grace, a
-    /// look-up releases a subscription and leaves the account to the purge, so the account may still list it.
+    /// Drops the entitlements that are not among `records`, the subscriptions that the account still holds. Once the
+    /// deletion grace has passed, a look-up releases a subscription without updating the account, so the account may
+    /// still list it.
     pub fn without_released(mut self, records: &[Subscription], now: Time) -> Self {
         if self.is_being_purged(now) {
             self.entitlements.retain(|held| records.iter().any(|record| record.key == held.key));

@@ -11,13 +11,15 @@ use crate::messages::Cause;
 use crate::values::SubscriptionKey;
 use crate::{Account, Effects, Time};
 
+/// An account's copy of one live subscription.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "camelCase")]
 pub struct Entitlement {
     pub key: SubscriptionKey,
     pub store: StoreName,
     pub term: Term,
-    /// Names the period for the expiry notice. Grace or a short extension prolongs a period and does not begin one.
+    /// Identifies the billing period, so that the expiry notice is shown once in each. It stays the same through a
+    /// grace period or a short extension.
     pub period_end: Time,
 }
 
@@ -28,13 +30,14 @@ impl Entitlement {
 }
 
 impl Account {
-    /// The subscription that carries the user furthest, while they are a subscriber.
+    /// The current subscription that expires last. `None` if the user is not a subscriber.
     pub fn subscription(&self, now: Time) -> Option<&Entitlement> {
         let current = self.entitlements.iter().filter(|entitlement| now < entitlement.paid_until());
         current.max_by_key(|entitlement| entitlement.term.expires_at)
     }
 
-    /// The expiry to warn of, once per period. It is kept for a user who cannot reach the app to see it.
+    /// Returns the expiry to warn the user of, once in each billing period. An inactive user could not see the warning,
+    /// so it is saved until they are active.
     pub fn take_expiry_notice(&mut self, now: Time) -> Option<Time> {
         let Entitlement { term, period_end, .. } = *self.subscription(now)?;
         let due = now >= term.expires_at - EXPIRY_NOTICE_LEAD && now < term.expires_at;
@@ -45,7 +48,8 @@ impl Account {
         Some(term.expires_at)
     }
 
-    /// When the ride offers made to this user are cancelled, if they can hold no ride at present.
+    /// For a user with no subscription and no free slot, the time at which ride offers to them are cancelled unless
+    /// they subscribe. The cause says which of the two they lost last.
     pub(crate) fn upsell_deadline(&self, now: Time) -> Option<(Time, Cause)> {
         if self.role(now) != Role::FreeEssential {
             return None;
@@ -54,7 +58,7 @@ impl Account {
         Some((self.paid_until.max(self.last_slot_spent_at)? + UPSELL_WINDOW, cause))
     }
 
-    /// Brings one entitlement into line with its record, and says what changed.
+    /// Updates one entitlement to match its record. Returns a sentence for the audit trail if anything changed.
     fn sync_entitlement(&mut self, record: &Subscription, is_tester: bool) -> Option<String> {
         let store = record.reference.store;
         let is_held = record.holder.as_ref() == Some(&self.uid);
@@ -83,8 +87,8 @@ impl Account {
 }
 
 impl Holdings {
-    /// The one transition behind every store event: the account follows `records`, and lapses or recovers.
-    /// `is_tester` says whether test purchases count for this user.
+    /// Updates the account to match `records`, and begins or ends a lapse if that follows. Every store event goes
+    /// through this transition. `is_tester` says whether test purchases count for this user.
     pub fn reconcile(&mut self, records: &[&Subscription], is_tester: bool, now: Time) -> Effects {
         let account = &mut self.account;
         let missed_upsell_at = account.upsell_deadline(now).map(|(at, _)| at).filter(|deadline| now >= *deadline);
@@ -96,7 +100,7 @@ impl Holdings {
         for change in changes {
             effects.audit(&account.uid, AuditKind::StoreEvent.because(change));
         }
-        // Access that has stopped keeps the time at which it did: the upsell window runs from there.
+        // Remember when access stopped, because the upsell window runs from that time.
         let stopped_at = account.paid_until.map(|paid_until| paid_until.min(now));
         account.paid_until = account.entitlements.iter().map(Entitlement::paid_until).max().max(stopped_at);
         if account.is_subscriber(now) {

@@ -13,7 +13,8 @@ use crate::rides::Ride;
 use crate::values::Label;
 use crate::{Account, Effects, Time};
 
-/// Stored on each threatened asset and compared at each request, so no sweep is needed to freeze it.
+/// When a lapse freezes an asset, and when it deletes the asset. Each asset at risk stores a copy that every request
+/// compares with the time, so the freeze does not wait for a sweep.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "camelCase")]
 pub struct Deadlines {
@@ -30,6 +31,7 @@ pub enum LapseStage {
     Closed,
 }
 
+/// The confirmed end of a user's subscription, and what is due to follow.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "camelCase")]
 pub struct Lapse {
@@ -38,7 +40,7 @@ pub struct Lapse {
     pub stage: LapseStage,
 }
 
-/// What the sweep owes a lapse.
+/// What the sweep must do next about a lapse.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum LapseStep {
     Nothing,
@@ -63,12 +65,13 @@ impl Account {
         if now >= due_at { step } else { LapseStep::WaitUntil(due_at) }
     }
 
-    /// Whether the user's rides are headed for the freeze: an owner with a slot left on day 7 keeps them all.
+    /// Whether the user's rides are due to freeze. An owner who still has a free slot on day 7 keeps all their rides.
     pub fn has_rides_at_risk(&self, now: Time) -> bool {
         self.slots_left() == 0 && self.lapse.is_some_and(|lapse| now < lapse.deadlines.freeze_at)
     }
 
-    /// The last slot has been spent during the handoff, so the owner too is told of each ride that will now freeze.
+    /// Call this when the user has spent a slot. If it was their last and they are in the handoff, their rides are now
+    /// due to freeze, and the owner and each ride's admins are told.
     pub fn put_rides_at_risk(&self, rides: &mut [Ride], now: Time) -> Effects {
         if !self.has_rides_at_risk(now) {
             return Effects::none();
@@ -82,7 +85,8 @@ impl Account {
         effects
     }
 
-    /// Puts the deadlines on those of the owner's `rides` that the lapse threatens.
+    /// If the owner's rides are at risk, puts the lapse's deadlines on those that have neither started nor completed,
+    /// and tells their admins.
     fn set_ride_deadlines(&self, rides: &mut [Ride], now: Time) -> Effects {
         let mut effects = Effects::none();
         if !self.has_rides_at_risk(now) {
@@ -135,7 +139,8 @@ impl Holdings {
         effects
     }
 
-    /// The user is a subscriber again: whatever has not been deleted is as it was. Admin roles stay lost.
+    /// Ends the lapse, because the user is a subscriber again. Assets that have not been deleted are restored. Admin
+    /// roles stay lost.
     pub(super) fn recover(&mut self, now: Time) -> Effects {
         let mut effects = Effects::none();
         let Some(lapse) = self.account.lapse.take() else { return effects };
@@ -155,6 +160,7 @@ impl Holdings {
         rides.chain(self.groups.iter().filter(|group| group.is_frozen(now)).map(Group::label)).collect()
     }
 
+    /// Day 7: tells people of the assets that have frozen, and schedules the deletion.
     pub fn announce_freeze(&mut self, now: Time) -> Effects {
         let mut effects = Effects::none();
         if self.account.lapse_step(now) != LapseStep::AnnounceFreeze {
@@ -170,8 +176,9 @@ impl Holdings {
         effects
     }
 
-    /// Day 30: deletes what is still frozen. `records` are the owner's subscriptions, just looked up again, and
-    /// `books` those of every group concerned. The caller removes the assets that leave `self`.
+    /// Day 30: deletes the assets that are still frozen. `records` are the owner's subscriptions, just looked up again.
+    /// `books` are those of every group concerned. The calling code deletes the documents of the assets that are
+    /// removed from `self`.
     pub fn close_lapse(
         &mut self,
         records: &[Subscription],
@@ -194,16 +201,18 @@ impl Holdings {
         self.delete_assets(|ride| ride.is_frozen(now), books, DeletionReason::ByLapse)
     }
 
-    /// The account is being purged: its groups and waiting rides go, and its other rides lose their owner.
+    /// Deletes the assets of an account that is being purged: its groups, and its rides that have neither started nor
+    /// completed. The other rides stay in `self`, and are to lose their owner.
     pub fn liquidate(&mut self, books: &mut [GroupBook], now: Time) -> Effects {
         let should_delete = |ride: &Ride| !(ride.started || ride.is_completed(now));
         let effects = self.delete_assets(should_delete, books, DeletionReason::WithAccount);
-        // One that froze and then completed would otherwise stay frozen, with nobody left to thaw it.
+        // A ride that froze and then completed would otherwise stay frozen, with no owner left to restore it.
         self.rides.iter_mut().for_each(|ride| ride.deadlines = None);
         self.account.rides = Default::default();
         effects
     }
 
+    /// Deletes the chosen rides, and each of the owner's groups whose book is in `books`.
     fn delete_assets(
         &mut self,
         should_delete: impl Fn(&Ride) -> bool,

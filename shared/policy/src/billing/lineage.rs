@@ -2,10 +2,11 @@
 
 use super::{Lookup, Predecessor, Reference, Subscription};
 
-/// Events come in any order, so we follow the store's links back past any purchase whose buyer we do not know.
+/// The chain of purchases before a new one. Events come in any order, so we may not know who made the previous
+/// purchase. We follow the store's links back until we reach one whose buyer we know.
 #[derive(Debug)]
 pub struct Lineage {
-    /// Nearest first, each with whether the purchase after it replaced it.
+    /// The earlier purchases, newest first. The flag says whether the next purchase replaced this one.
     earlier: Vec<(Subscription, bool)>,
     next: Option<Predecessor>,
     /// The purchase's own account token, or else the nearest one before it.
@@ -25,8 +26,8 @@ impl Lineage {
         if self.earlier.len() < Self::MAX_LINKS { self.next.as_ref().map(|link| &link.reference) } else { None }
     }
 
-    /// Adds that purchase's record. `lookup` is its store's answer, which is needed only if the record does not
-    /// [name its buyer](Subscription::names_its_buyer).
+    /// Adds the record of the purchase that [`Lineage::next_link`] named. `lookup` is the store's answer about it,
+    /// which is needed only if the record does not [name its buyer](Subscription::names_its_buyer).
     pub fn add(&mut self, record: Subscription, lookup: Option<Lookup>) {
         self.earlier.push((record, self.next.take().is_some_and(|link| link.replaced)));
         if let Some(lookup) = lookup {
@@ -44,7 +45,8 @@ impl Lineage {
         self.records().find(|record| record.holder.is_some())
     }
 
-    /// Ends the unbroken run of purchases that the one in `lookup` has replaced.
+    /// Marks earlier purchases as replaced by the one in `lookup`. It stops at the first link that is not a
+    /// replacement.
     pub fn give_way_to(&mut self, lookup: &Lookup) {
         for (record, _) in self.earlier.iter_mut().take_while(|(_, replaced)| *replaced) {
             record.give_way_to(lookup);

@@ -1,4 +1,4 @@
-//! Subscriptions, in terms that no store owns, and what their start and end do to an account.
+//! Subscriptions, described in the same terms for every store, and what their start and end do to an account.
 
 mod claim;
 mod customer;
@@ -47,7 +47,7 @@ pub struct Reference {
     pub store: StoreName,
     /// Apple's original transaction id, Play's purchase token, or RevenueCat's app user id.
     pub id: String,
-    /// The id belongs to Apple's test environment, whose ids are apart from production's.
+    /// Whether the id belongs to Apple's test environment, whose ids are separate from those of production.
     pub test_environment: bool,
 }
 
@@ -61,13 +61,13 @@ pub struct Term {
 }
 
 impl Term {
-    /// Until 9999-01-01.
+    /// The term of a lifetime purchase, which expires on 9999-01-01 and does not renew.
     pub fn lifetime() -> Self {
         Self { expires_at: Time::from_millis(253_370_764_800_000), auto_renew: false, in_grace: false }
     }
 }
 
-/// A store's word on a subscription.
+/// What a store says of a subscription.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Verdict {
     Live(Term),
@@ -81,29 +81,29 @@ pub enum Verdict {
     Unpaid,
     /// A purchase of something other than our subscription.
     OtherProduct,
-    /// The store has a customer, known to it since this time, who has no subscription of ours.
+    /// The store knows the customer, but they have no subscription of ours. `known_since` is when it first saw them.
     Absent {
         known_since: Time,
     },
     /// A healthy store does not know the purchase.
     Unknown,
-    /// A change to our product that is agreed, and takes effect when the present one runs out.
+    /// The user has changed to our product, and the change takes effect when their present plan runs out.
     Upcoming {
         starts_at: Time,
     },
-    /// RevenueCat has given it to another customer.
+    /// RevenueCat has moved the purchase to another customer.
     Moved(Departure),
 }
 
-/// An earlier purchase from which a new one takes its user.
+/// An earlier purchase that the store links to a new one. The link tells us whose the new purchase is.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Predecessor {
     pub reference: Reference,
-    /// The new purchase replaces it, as an upgrade does.
+    /// Whether the new purchase replaces the earlier one, as an upgrade does.
     pub replaced: bool,
 }
 
-/// Why a purchase counts.
+/// Why a purchase counts as a subscription.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "camelCase")]
 pub enum Basis {
@@ -143,6 +143,7 @@ pub struct Lookup {
 }
 
 impl Lookup {
+    /// An answer that holds only a verdict.
     pub fn of(verdict: Verdict) -> Self {
         Self {
             verdict,

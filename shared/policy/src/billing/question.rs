@@ -7,13 +7,14 @@ use super::{Departure, Reference, StoreName};
 use crate::limits::UNSEEN_PURCHASE_WAIT;
 use crate::{Time, Uid};
 
+/// A look-up that is to be made at a store.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "camelCase")]
 pub struct Question {
     pub reference: Reference,
-    /// The user whose UID the reference is, at RevenueCat.
+    /// For RevenueCat, whose customer ids are our UIDs, the user to ask about.
     pub uid: Option<Uid>,
-    /// What a transfer's event said of this customer's purchases.
+    /// Where a transfer event said that this customer's purchases went.
     pub departure: Option<Departure>,
     /// When the need to ask arose. For a transfer it is the time of the move, or the epoch if the event gave none.
     pub since: Time,
@@ -28,7 +29,7 @@ impl Question {
         Self { reference, uid, departure: None, since: now }
     }
 
-    /// About the customer whom a RevenueCat transfer took purchases from.
+    /// A question about the customer who lost purchases in a RevenueCat transfer.
     pub fn after_transfer(reference: Reference, departure: Departure, moved_at: Option<Time>) -> Self {
         Self { departure: Some(departure), ..Self::new(reference, moved_at.unwrap_or(Time::EPOCH)) }
     }
@@ -37,7 +38,8 @@ impl Question {
         (self.since != Time::EPOCH).then_some(self.since)
     }
 
-    /// Whether to stop asking a store that has never known the purchase. At first it may only be slow to hear of it.
+    /// Whether to stop asking about a purchase that the store has never known. We keep asking for a while, because a
+    /// store can be slow to learn of a new purchase.
     pub fn is_hopeless(&self, now: Time) -> bool {
         now >= self.since + UNSEEN_PURCHASE_WAIT
     }

@@ -16,32 +16,37 @@ pub enum SubscriptionState {
     Ended {
         retrying: bool,
     },
-    /// A newer purchase took its place for good, whatever the store goes on to say of this one.
+    /// A newer purchase has replaced this one. The state is final, whatever the store says later.
     Replaced,
 }
 
-/// The store's answer proves nothing about a subscription that we hold to be live, so nothing may change.
+/// Our record says that the subscription is live, and the store's answer neither confirms nor ends it. Nothing may
+/// change.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Inconclusive;
 
+/// Our record of one subscription at one store.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "camelCase")]
 pub struct Subscription {
     pub key: SubscriptionKey,
     pub reference: Reference,
+    /// The user to whom the subscription belongs.
     pub holder: Option<Uid>,
     pub account_token: Option<String>,
     pub state: SubscriptionState,
+    /// Whether it is a test purchase, for which nobody paid.
     pub test: bool,
     /// When a look-up first found it live.
     pub first_live_at: Option<Time>,
     /// When a look-up first found the present purchase live, if the holder has bought again since `first_live_at`.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub bought_again_at: Option<Time>,
-    /// Makes every answer change the record, so one that began earlier cannot commit over it.
+    /// Counts the store's answers. Since each answer then changes the record, a look-up that began earlier cannot
+    /// commit over a later one.
     pub lookups: u32,
     pub checked_at: Option<Time>,
-    /// As the store last named it.
+    /// The product id that the store last gave.
     pub product: Option<String>,
     #[serde(default, skip_serializing_if = "Basis::is_product")]
     pub basis: Basis,
@@ -50,15 +55,17 @@ pub struct Subscription {
     pub other_product: bool,
     /// When a change to our product takes effect.
     pub starts_at: Option<Time>,
-    /// Since when its store has not known it.
+    /// When the store stopped knowing the subscription. For a live one, this is taken to be its recorded expiry.
     pub unknown_since: Option<Time>,
-    /// Since when it has been with an anonymous RevenueCat customer.
+    /// When RevenueCat moved the purchase to an anonymous customer. The wait for a sign-in runs from this time.
     pub astray_since: Option<Time>,
-    /// The time of a purchase that named nobody. The holder has it only until someone presents it.
+    /// When the present purchase was made, if it named no account. The holder is then only presumed to be the buyer,
+    /// and loses the subscription if someone else presents that purchase first.
     pub presumed_from: Option<Time>,
 }
 
 impl Subscription {
+    /// A blank record, for a subscription that no store has told us about yet.
     pub fn unseen(key: SubscriptionKey, reference: Reference) -> Self {
         let state = SubscriptionState::NeverLive;
         Self {
@@ -82,6 +89,7 @@ impl Subscription {
         }
     }
 
+    /// The paid time, if the store last called the subscription live.
     pub fn term(&self) -> Option<Term> {
         match self.state {
             SubscriptionState::Live(term) => Some(term),
@@ -94,6 +102,7 @@ impl Subscription {
         self.lookups > 0 || self.state != SubscriptionState::NeverLive
     }
 
+    /// Whether a payment failed and the store is still trying to take it.
     pub fn is_being_retried(&self) -> bool {
         self.state == SubscriptionState::Ended { retrying: true } && self.unknown_since.is_none()
     }
@@ -108,22 +117,25 @@ impl Subscription {
         self.is_held_and_live() || (self.holder.is_some() && self.starts_at.is_some())
     }
 
-    /// Whether we know whose it was. If not, a later purchase must follow the store's links back past it.
+    /// Whether we know who bought the subscription. If not, the search for a later purchase's buyer must follow the
+    /// store's links further back.
     pub fn names_its_buyer(&self) -> bool {
         self.holder.is_some() && self.first_live_at.is_some()
     }
 
-    /// Whether its store is asked before its holder's frozen assets are deleted.
+    /// Whether the subscription could become live again. If so, its store is asked before the holder's frozen assets
+    /// are deleted.
     pub fn may_revive(&self) -> bool {
         self.state != SubscriptionState::Replaced
     }
 
-    /// A store may forget a purchase that nobody paid for, which must not hold a deletion up for ever.
+    /// Whether nobody paid for the purchase. A store may forget such a purchase, and that must not delay a deletion for
+    /// ever.
     pub fn may_be_forgotten(&self) -> bool {
         self.test || self.state == SubscriptionState::NeverLive
     }
 
-    /// What it means that a healthy store does not know the purchase. `None` if we never knew it either.
+    /// The look-up to apply when a healthy store does not know the purchase. `None` if we never knew it either.
     pub fn when_unknown_to_its_store(&self) -> Option<Lookup> {
         self.is_seen().then(|| Lookup::of(Verdict::Unknown))
     }
@@ -133,22 +145,25 @@ impl Subscription {
         self.unknown_since.is_some() && !self.may_be_forgotten()
     }
 
-    /// Whether its store has only lately stopped knowing it, as it would under a wrong key. Nothing is deleted then.
+    /// Whether the store stopped knowing a paid subscription only recently. A wrong API key would look the same, so
+    /// none of the holder's assets is deleted yet.
     pub fn is_in_doubt(&self, now: Time) -> bool {
         !self.may_be_forgotten() && self.unknown_since.is_some_and(|since| now < since + FORGOTTEN_AFTER)
     }
 
-    /// What its holder's purge leaves. A store's purchase stays, to be claimed by the next account. RevenueCat's id
-    /// is the UID itself.
+    /// The record to keep when its holder's account is purged. An Apple or Google record stays, so that another account
+    /// can claim it. A RevenueCat record goes, because its id is the UID itself.
     pub fn without_holder(self) -> Option<Self> {
         (self.reference.store != StoreName::RevenueCat).then_some(Self { holder: None, ..self })
     }
 
+    /// Whether the subscription is live and has not reached its recorded expiry.
     pub(super) fn is_running(&self, now: Time) -> bool {
         self.term().is_some_and(|term| now < term.expires_at)
     }
 
-    /// Takes in a look-up, with the holder that [`super::Claimants::holder`] chose.
+    /// Updates the record from a look-up, and returns the jobs that follow. `holder` is the user whom
+    /// [`super::Claimants::holder`] chose.
     pub fn observe(&mut self, lookup: &Lookup, holder: Option<Uid>, now: Time) -> Result<Effects, Inconclusive> {
         let verdict = self.interpret(lookup);
         let before = self.term();
@@ -183,21 +198,22 @@ impl Subscription {
         Ok(self.follow_up_jobs(lookup, now))
     }
 
-    /// `lookup` is of a later purchase that the store links to this one as its replacement. One that has itself
-    /// been superseded leaves that to its own successor, or the user would lapse between the two events.
+    /// Marks the record as replaced by the later purchase in `lookup`. If that purchase has itself been superseded, the
+    /// record is left for the newest purchase to replace. Otherwise the user would lapse between the two events.
     pub fn give_way_to(&mut self, lookup: &Lookup) {
         if matches!(lookup.verdict, Verdict::Live(_) | Verdict::Ended { .. }) {
             self.state = SubscriptionState::Replaced;
         }
     }
 
-    /// What a look-up comes to, given what we already hold.
+    /// The verdict to act on, which can differ from the store's because of what the record already says.
     pub(super) fn interpret(&self, lookup: &Lookup) -> Verdict {
         match lookup.verdict {
             Verdict::Absent { .. } | Verdict::OtherProduct | Verdict::Ended { .. } if self.astray_since.is_some() => {
                 Verdict::Moved(Departure::ToAnonymous)
             }
-            // A customer who is younger than the purchase was made by our own look-up, after an erasure or under a wrong key.
+            // RevenueCat creates any customer that it is asked about. One who is newer than the purchase was created by
+            // our own look-up, after an erasure or under a wrong API key, and so proves nothing.
             Verdict::Absent { known_since }
                 if self.bought_again_at.or(self.first_live_at).is_some_and(|live_at| known_since > live_at) =>
             {
@@ -221,7 +237,7 @@ impl Subscription {
             (_, Verdict::Superseded) if self.is_running(now - RENEWAL_ALLOWANCE) => self.state,
             (_, Verdict::Superseded) => ended,
             (NeverLive, _) | (Ended { .. }, Verdict::OtherProduct | Verdict::Unknown) => self.state,
-            // More likely a product missing from our settings than a rider who stopped paying.
+            // It is more likely that our settings lack the product than that the rider has stopped paying.
             (Live(_), Verdict::OtherProduct) => return Err(Inconclusive),
             (Live(term), Verdict::Unknown) if now < term.expires_at + FORGOTTEN_AFTER => return Err(Inconclusive),
             (Live(_), Verdict::Moved(Departure::ToAnonymous)) if awaits_sign_in => self.state,

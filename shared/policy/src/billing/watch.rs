@@ -7,7 +7,7 @@ use crate::values::Span;
 use crate::{Account, Effects, Time};
 
 impl Subscription {
-    /// What follows a look-up.
+    /// The jobs that follow a look-up: the next checks, and the acknowledgement of a new purchase.
     pub(super) fn follow_up_jobs(&self, lookup: &Lookup, now: Time) -> Effects {
         let mut effects = Effects::none();
         // An unclaimed purchase is left unacknowledged, so the store refunds it if nobody ever gets it.
@@ -28,8 +28,10 @@ impl Subscription {
         effects
     }
 
-    /// When a record that has no routine check should get its first. That includes a RevenueCat customer whom an
-    /// earlier release found wanting, since it misread base plans and knew no entitlements.
+    /// When a record that has no routine check should get its first. `None` if it needs none.
+    ///
+    /// A RevenueCat record of format 1 that was never live gets a check too. The first release misread base plans and
+    /// ignored entitlements, so it may have missed a real subscription.
     pub fn first_watch(&self, now: Time) -> Option<Time> {
         let misread = self.reference.store == StoreName::RevenueCat
             && self.checked_at.is_none()
@@ -48,11 +50,13 @@ impl Subscription {
 }
 
 impl Account {
-    /// Whether the stores are asked daily, in case the user has paid again.
+    /// Whether the user has a lapse that is not yet closed. The stores are then asked daily, in case the user has paid
+    /// again.
     pub fn has_open_lapse(&self, now: Time) -> bool {
         self.open_lapse().is_some() && !self.is_being_purged(now)
     }
 
+    /// Schedules the next daily check, if the lapse is still open.
     pub fn watch_lapse(&self, now: Time) -> Effects {
         let mut effects = Effects::none();
         if self.has_open_lapse(now) {

@@ -14,6 +14,7 @@ pub(crate) enum DeletionReason {
     ByLapse,
 }
 
+/// Tells the owner and the asset's people that the asset has frozen, and records the freeze in the audit trail.
 pub(crate) fn frozen(label: &Label, owner: &Uid, lapsed_at: Time, delete_at: Time) -> Effects {
     let notice = |text: NoticeText| text.notice().due(delete_at).caused_by(Cause::Subscription);
     let mut effects = Effects::none();
@@ -26,6 +27,7 @@ pub(crate) fn frozen(label: &Label, owner: &Uid, lapsed_at: Time, delete_at: Tim
     effects
 }
 
+/// Tells the asset's people that the asset is no longer frozen, and records that in the owner's audit trail.
 pub(crate) fn restored(label: &Label, owner: &Uid, cause: Cause) -> Effects {
     let notice = NoticeText::AssetUnfrozen { asset: label }.notice().caused_by(cause);
     let mut effects = Effects::none();
@@ -34,7 +36,8 @@ pub(crate) fn restored(label: &Label, owner: &Uid, cause: Cause) -> Effects {
     effects
 }
 
-/// The caller removes the owner's own seat or membership with the asset, so the clearing tells only the others.
+/// Records a deletion, and queues the job that removes the asset's people and tells them. The calling code removes the
+/// owner's seat or membership together with the asset, so the job tells only the others.
 pub(crate) fn deleted(label: Label, owner: &Account, reason: DeletionReason) -> Effects {
     let notice = match reason {
         DeletionReason::ByOwner => NoticeText::DeletedByOwner { asset: &label }.notice(),

@@ -16,7 +16,7 @@ pub enum Audience {
 }
 
 impl Audience {
-    /// The first stored format that has it.
+    /// The first stored format that has this audience.
     pub(super) fn format(self) -> i64 {
         match self {
             Self::Everyone | Self::Admins => 1,

@@ -63,7 +63,7 @@ impl AuditKind {
         }
     }
 
-    /// Whether an export shows it to the user whom it is about, who must not learn of a report.
+    /// Whether a user's export includes entries of this kind. A user must not learn that they were reported.
     pub fn is_for_its_user(self) -> bool {
         !matches!(self, Self::Reported | Self::ReportResolved)
     }

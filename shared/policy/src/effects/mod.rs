@@ -17,6 +17,7 @@ use crate::rides::Session;
 use crate::values::{Label, LedgerKey};
 use crate::{OfferId, Time, Uid};
 
+/// One thing that follows from a transition.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Effect {
     Notify(Uid, Notice),
@@ -31,14 +32,15 @@ pub enum Effect {
         name: String,
         session: Session,
     },
-    /// A segment ended: its rider leaves the map, and the session is kept for the device to find.
+    /// A segment ended. The rider leaves the map, and the session is stored so that their device can learn why.
     SegmentEnded(Uid, Session),
-    /// The ledger's count under these keys rises to at least this.
+    /// Raises the ledger's count of used slots under these keys to at least this number.
     LedgerSlots(Vec<LedgerKey>, u8),
-    /// The ledger's ban under these keys is set or lifted.
+    /// Sets or lifts the ledger's ban under these keys.
     LedgerBan(Vec<LedgerKey>, Option<Ban>),
 }
 
+/// All that follows from a transition, in order.
 #[derive(Clone, Debug, PartialEq)]
 #[must_use = "effects are committed with the facts that changed"]
 pub struct Effects(pub Vec<Effect>);
@@ -48,7 +50,7 @@ impl Effects {
         Self(Vec::new())
     }
 
-    /// Has an offer, if there is one, looked at again, since something on which it depends has changed.
+    /// Queues a job to check the offer, if there is one, because something on which it depends has changed.
     pub(crate) fn settle_offer(offer_id: Option<OfferId>) -> Self {
         match offer_id {
             Some(offer_id) => Self(vec![Effect::Run(Task::SettleOffer { offer_id })]),
@@ -80,7 +82,7 @@ impl Effects {
         self.push(Effect::Schedule(at, task));
     }
 
-    /// Tells an asset's people, of whom there may be too many for one commit.
+    /// Queues a job to notify an asset's people, since there may be too many of them for one commit.
     pub(crate) fn announce(&mut self, label: &Label, audience: Audience, except: Option<&Uid>, notice: Notice) {
         self.run(Task::Announce { asset: label.asset.clone(), audience, except: except.cloned(), notice });
     }

@@ -10,12 +10,12 @@ use crate::billing::Question;
 #[non_exhaustive]
 pub struct TaskSpec<'a> {
     pub queue: Queue,
-    /// The lowest stored format whose releases can all run it.
+    /// The first stored format that has this job. A release that knows only earlier ones cannot run it.
     pub format: i64,
     pub id: JobId<'a>,
-    /// The users whom it names, so that a purge can find it.
+    /// The users whom the job names. The purge of an account finds the job by them.
     pub people: Vec<&'a Uid>,
-    /// A function that is deployed without this service leaves the job to its sweep.
+    /// The outside service that the job needs. A function deployed without that service leaves the job to the sweep.
     pub service: Option<Service>,
 }
 
@@ -32,8 +32,8 @@ pub enum Queue {
     Routine,
 }
 
-/// What a job's document id is made from. Queuing a job with the id of one that waits replaces it, which is how a
-/// timer is moved. The parts are therefore stored data, and cannot change.
+/// What a job's document id is made from. A new job replaces a waiting job that has the same id, which is how a timer
+/// is moved. The parts are therefore stored data, and cannot change.
 #[derive(Debug)]
 pub enum JobId<'a> {
     Random,

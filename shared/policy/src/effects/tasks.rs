@@ -1,4 +1,5 @@
-//! Every kind of job. A task only says where to look, and whoever runs it decides afresh from the facts.
+//! Every kind of job. A task only names what to look at. When the job runs, it reads the current facts and decides from
+//! those.
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
@@ -88,10 +89,10 @@ tasks! {
     /// Takes back the requests to join, to ride and to be buddies of a user who was banned or asked for deletion.
     WithdrawRequests { uid: Uid } => Delivery.in_format(2).naming([uid]);
 
-    /// Gives each document of a collection what an earlier release did not write.
+    /// Adds the fields and jobs that the documents of a collection lack because an earlier release wrote them.
     Backfill { collection: String } => Delivery.in_format(2).one_per(&["backfill", collection]);
 
-    /// Asks a store what could not be asked, or applied, when the need arose.
+    /// Retries a store look-up that failed, or whose answer could not be applied.
     AskStore(question: Question) => Delivery.in_format(2).one_per_question(question).naming(&question.uid);
 
     /// The routine check of a live subscription.
@@ -100,7 +101,8 @@ tasks! {
     /// The daily check of an open lapse.
     WatchLapse { uid: Uid } => Routine.in_format(2).one_per(&["watch lapse", uid.as_str()]).naming([uid]);
 
-    /// Seats those who were waiting when a ride stopped needing approval, and turns away any whom its owner has blocked.
+    /// Seats the riders who were waiting when a ride stopped needing approval. Withdraws the requests of people whom
+    /// its owner has blocked.
     ApproveWaiting { ride_id: RideId } => Delivery.in_format(2);
 
     /// Tells each rider who has blocked `uid` that they have taken a seat.
@@ -109,7 +111,7 @@ tasks! {
     /// Makes a removed member's seats work again once they have been let back in.
     RestoreSeats { group_id: GroupId, uid: Uid } => Delivery.in_format(2).naming([uid]);
 
-    /// Removes someone from a room again and again, until they have no token left to come back with.
+    /// Checks an intercom room and disconnects a removed rider. It repeats until all of their tokens have expired.
     KeepOffIntercom { ride_id: RideId, uid: Uid, until: Time } => Delivery
         .in_format(2)
         .one_per(&["intercom", ride_id.as_str(), uid.as_str()])

@@ -7,14 +7,15 @@ use crate::rides::Ride;
 use crate::{Decision, Effects, Refusal, Refuse};
 
 impl Ride {
-    /// Why a ride that the caller can see, and that is in no group of theirs, cannot be detached.
+    /// The refusal for a caller who can see a ride, but is not the owner or an admin of its group.
     pub fn not_theirs_to_detach() -> Refusal {
         Refuse::OnlyGroupAdminsDetach.into()
     }
 }
 
 impl GroupScene {
-    /// Whether the caller runs the group that has this ride. They can then detach it even if its owner hides it from them.
+    /// Whether the ride is in this group and the caller is the group's owner or an admin. Such a caller can detach the
+    /// ride even if it is hidden from them.
     pub fn presides_over(&self, ride: &Ride) -> bool {
         let is_owner_or_admin = self.is_owner() || self.caller.holds_grant(self.membership.admin_spell);
         is_owner_or_admin && ride.group_id.as_ref() == Some(&self.group.id)
@@ -28,7 +29,8 @@ impl GroupScene {
         Ok(self.detach_and_notify(ride, false))
     }
 
-    /// With `owner_removed`, the owner has a notice of their own, and is not told of themselves in the third person.
+    /// Detaches the ride and tells its riders. `owner_removed` means that the cause is the removal of the ride's owner
+    /// from the group. The owner then gets a notice addressed to them in place of the riders' notice.
     pub(super) fn detach_and_notify(&mut self, ride: &mut Ride, owner_removed: bool) -> Effects {
         ride.detach();
         ride.detached = true;
@@ -47,10 +49,8 @@ impl GroupScene {
             effects.notify(owner, notice(NoticeText::OwnRideDetached { asset: &label, group: &group }));
         }
         if let Some(owner) = &ride.owner_uid {
-            effects.audit(
-                owner,
-                AuditKind::RideDetached.because(announcement.message).about(&label).done_by(&self.caller.uid),
-            );
+            let entry = AuditKind::RideDetached.because(announcement.message);
+            effects.audit(owner, entry.about(&label).done_by(&self.caller.uid));
         }
         effects
     }

@@ -19,7 +19,7 @@ impl InviteCode {
         Self(entropy.0.to_le_bytes().iter().take(LENGTH).map(symbol).collect())
     }
 
-    /// Forgives case, spaces, dashes, and letters typed for the digits that they resemble.
+    /// Parses a code as typed. It ignores case, spaces and dashes, and reads O as 0, and I and L as 1.
     pub fn read(typed: &str) -> Option<Self> {
         let symbols =
             typed.chars().filter(|symbol| !symbol.is_whitespace() && !matches!(symbol, '-' | '\u{2010}'..='\u{2015}'));

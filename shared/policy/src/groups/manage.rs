@@ -12,6 +12,7 @@ use crate::rides::RideList;
 use crate::values::{Entropy, Place};
 use crate::{Account, Decision, Effects, GroupId, Refuse, Time};
 
+/// The details of a group that is to be created.
 #[derive(Clone, Debug)]
 pub struct GroupDraft {
     pub name: String,
@@ -21,6 +22,7 @@ pub struct GroupDraft {
     pub settings: GroupSettings,
 }
 
+/// Changes to a group. A field that is `None` stays as it is.
 #[derive(Clone, Debug, Default)]
 pub struct GroupChanges {
     pub name: Option<String>,
@@ -76,6 +78,7 @@ impl Account {
 }
 
 impl GroupScene {
+    /// Updates the group. An admin can change only what the owner's settings allow.
     pub fn revise(&mut self, changes: GroupChanges, owners_changes: OwnerSettingChanges) -> Decision {
         self.may_administer()?;
         let mut group = Group { owner_settings: self.group.owner_settings.with(owners_changes), ..self.group.clone() };
@@ -98,7 +101,7 @@ impl GroupScene {
         Ok(())
     }
 
-    /// The caller removes the group's documents.
+    /// Deletes the group. The calling code removes its documents.
     pub fn delete(&mut self) -> Decision<Effects> {
         self.may_delete()?;
         Ok(self.group.delete(&self.book, &mut self.caller, DeletionReason::ByOwner))
@@ -126,6 +129,7 @@ impl GroupScene {
 }
 
 impl Group {
+    /// Takes the group off its owner's list, and returns the effects of its deletion.
     pub(crate) fn delete(&self, book: &GroupBook, owner: &mut Account, reason: DeletionReason) -> Effects {
         owner.groups.retain(|id| *id != self.id);
         let mut effects = Effects::settle_offer(book.offer_id.clone());

@@ -10,6 +10,7 @@ use crate::messages::NoticeText;
 use crate::rides::{Ride, Seat};
 use crate::{Account, Decision, Effects, Refuse, Time};
 
+/// The result of joining a group: the caller is a member, or their request waits for approval.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, JsonSchema)]
 #[serde(rename_all = "snake_case")]
 pub enum Joined {
@@ -86,7 +87,7 @@ impl GroupScene {
         Refuse::GroupOwnerCannotLeave.unless(!self.is_owner())
     }
 
-    /// `seats` are the caller's on the rides in the group's book.
+    /// Leaves the group. `seats` are the caller's seats on the rides in the group's book.
     pub fn leave(&mut self, seats: &mut [(Ride, Seat)]) -> Decision<Effects> {
         self.may_leave()?;
         Ok(self.membership.depart(&self.caller, &mut self.group, &mut self.book, seats, self.now))
@@ -94,7 +95,8 @@ impl GroupScene {
 }
 
 impl Membership {
-    /// The only way in which a standing changes, so the counts always match.
+    /// Changes the standing, and updates the counts of members and requests. Every change of standing goes through
+    /// here, so that the counts stay right.
     pub fn move_to(&mut self, standing: Standing, group: &mut Group, book: &mut GroupBook) {
         match self.standing {
             Standing::Member => group.member_count = group.member_count.saturating_sub(1),
@@ -109,7 +111,8 @@ impl Membership {
         self.standing = standing;
     }
 
-    /// A request from someone who is shut out would hold a place in the queue that they cannot give up.
+    /// Withdraws the request of someone who was banned or asked for deletion. They could not give up their place in the
+    /// queue themselves.
     pub fn withdraw_request_of_inactive(&mut self, person: &Account, group: &mut Group, book: &mut GroupBook) {
         if self.standing == Standing::Requested && !person.is_active() {
             self.move_to(Standing::Outside, group, book);
@@ -120,6 +123,7 @@ impl Membership {
         Effects::settle_offer(self.offer_id.take())
     }
 
+    /// Takes the person out of the group and off its rides. Leaving and removal both do this.
     pub(super) fn depart(
         &mut self,
         person: &Account,

@@ -62,7 +62,7 @@ pub struct Group {
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub taken_down: bool,
     pub member_count: u32,
-    /// Set while its owner's lapse threatens it.
+    /// Set while the owner's lapse puts the group at risk.
     pub deadlines: Option<Deadlines>,
 }
 
@@ -102,6 +102,7 @@ pub struct GroupBook {
     pub offer_id: Option<OfferId>,
 }
 
+/// Whether a user is outside a group, has asked to join it, or is a member.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "snake_case")]
 pub enum Standing {
@@ -119,11 +120,14 @@ pub struct Membership {
     pub standing: Standing,
     /// They were removed, and need approval to come back.
     pub removed: bool,
-    /// Their removal marked their seats, which the first release's did not.
+    /// Whether the removal set [`crate::rides::Seat::expelled`] on the user's seats. A removal by the first release did
+    /// not.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub seats_marked: bool,
+    /// The user cannot see the group until they are readmitted.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub barred: bool,
+    /// The member's [`Account::spell`] when they were made an admin, if they were.
     pub admin_spell: Option<u32>,
     /// The offer of the group to this admin. Clearing it cancels the offer for good.
     pub offer_id: Option<OfferId>,
@@ -147,8 +151,8 @@ impl Membership {
         self.standing == Standing::Member
     }
 
-    /// Whether a removal keeps them from a ride of the group's. For one that has been detached, the seat's own mark
-    /// says which came first.
+    /// Whether the user's removal from the group excludes them from `ride`. A detached ride excludes them only if it
+    /// was detached after the removal. Where the removal marked their seats, the seat's own mark decides that.
     pub(crate) fn is_excluded_from(&self, ride: &Ride) -> bool {
         self.removed && !(ride.detached && self.seats_marked)
     }

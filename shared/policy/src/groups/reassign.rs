@@ -1,4 +1,4 @@
-//! Saving the club of an owner who has been banned, and so cannot hand it on.
+//! An operator gives a group to a new owner, because its owner is banned and cannot transfer it.
 
 use super::{Group, Membership};
 use crate::effects::AuditKind;
@@ -6,17 +6,18 @@ use crate::effects::assets::restored;
 use crate::messages::{Cause, NoticeText};
 use crate::{Account, Decision, Effects, Refuse, Time, Uid};
 
+/// The facts needed to decide a reassignment.
 #[derive(Clone, Debug)]
 pub struct Reassignment {
     pub group: Group,
     pub owner: Account,
     pub recipient: Option<Account>,
-    /// The recipient's.
+    /// The recipient's membership.
     pub membership: Membership,
 }
 
 impl Reassignment {
-    /// A frozen group thaws. The former owner stays as a plain member.
+    /// Gives the group to the recipient, which unfreezes it if it is frozen. The former owner stays as a plain member.
     pub fn carry_out(&mut self, operator: &Uid, now: Time) -> Decision<Effects> {
         let Self { group, owner, membership, .. } = self;
         Refuse::OwnerNotBanned.unless(owner.ban.is_some())?;
@@ -43,7 +44,7 @@ impl Reassignment {
 }
 
 impl Group {
-    /// `membership` is the recipient's.
+    /// Makes `recipient` the owner. `membership` is the recipient's membership.
     pub(crate) fn hand_over(&mut self, owner: &mut Account, recipient: &mut Account, membership: &mut Membership) {
         self.owner_uid = recipient.uid.clone();
         self.deadlines = None;

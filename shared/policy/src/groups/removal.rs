@@ -1,4 +1,4 @@
-//! Putting someone out of a group, barring them, and letting them back.
+//! Removing someone from a group, barring them, and readmitting them.
 
 use super::{GroupRole, GroupScene, Membership, Standing};
 use crate::effects::AuditKind;
@@ -26,7 +26,8 @@ impl GroupScene {
         Refuse::GroupOwnerCannotLeave.unless(role != Some(GroupRole::Owner))?;
 
         let mut effects = membership.depart(person, &mut self.group, &mut self.book, seats, self.now);
-        // An earlier release's removal stays unmarked, since it may have left seats on rides detached since.
+        // If the first release has already removed this person, `seats_marked` stays false. That removal may have left
+        // unmarked seats on rides that have been detached since.
         membership.seats_marked |= !membership.removed;
         membership.removed = true;
         for (ride, seat) in seats {
@@ -70,13 +71,14 @@ impl GroupScene {
         Ok(self.set_bar(request, true))
     }
 
-    /// Someone who was removed still needs approval. One who is not barred counts as readmitted.
+    /// Lifts a bar. Someone who was removed still needs approval to join. It also succeeds if they are not barred.
     pub fn readmit(&self, membership: &mut Membership) -> Decision<Effects> {
         self.may_administer()?;
         Ok(self.set_bar(membership, false))
     }
 
-    /// Leaving keeps a ride that one owns or has started, so someone who left first can still be removed.
+    /// Whether the person is still on one of the group's pending rides. A member who leaves keeps the rides that they
+    /// own or have started, so they can still be removed after leaving.
     fn is_on_pending_ride(&self, person: &Account, seats: &[(Ride, Seat)]) -> bool {
         let mut pending = seats.iter().filter(|(ride, _)| !ride.is_completed(self.now));
         pending.any(|(ride, seat)| seat.hears_news() || person.session_on(&ride.id).is_some())

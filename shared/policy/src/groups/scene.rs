@@ -1,8 +1,9 @@
-//! A caller before a group that they may see.
+//! Who can see a group, and the checks that the actions on a group share.
 
 use super::{Group, GroupBook, GroupRole, GroupType, InviteCode, Membership, Standing};
 use crate::{Account, Decision, Refusal, Refuse, Time, Uid};
 
+/// The facts for a decision about a group: the caller, a group that they may see, and their membership.
 #[derive(Clone, Debug)]
 pub struct GroupScene {
     pub caller: Account,
@@ -13,11 +14,12 @@ pub struct GroupScene {
 }
 
 impl Group {
+    /// Whether invites are enabled and `typed_code` is the group's invite code.
     pub fn is_opened_by(&self, book: &GroupBook, typed_code: &str) -> bool {
         self.owner_settings.invites_enabled && book.invite_code.matches(typed_code)
     }
 
-    /// Also the answer about a group that is hidden.
+    /// The refusal for a group that does not exist. A hidden group gets the same one.
     pub fn missing() -> Refusal {
         Refuse::NoSuchGroup.into()
     }
@@ -52,7 +54,7 @@ impl GroupScene {
         if visible { Ok(Self { caller, group, book, membership, now }) } else { Err(Group::missing()) }
     }
 
-    /// Whose block would hide the group: its owner's, unless the caller is a member.
+    /// The user whose block would hide the group from the caller. That is the owner, unless the caller is a member.
     pub fn gatekeeper(&self) -> Option<&Uid> {
         (!self.membership.is_member()).then_some(&self.group.owner_uid)
     }
@@ -104,7 +106,7 @@ impl GroupScene {
         self.check_member()
     }
 
-    /// Updating, deciding join requests, removing members and renewing the invite code.
+    /// Whether the caller may update the group, decide join requests, remove members and renew the invite code.
     pub fn may_administer(&self) -> Decision {
         self.check_available()?;
         let subscribed = self.caller.is_subscriber(self.now);
@@ -115,7 +117,8 @@ impl GroupScene {
         Refuse::NotGroupAdmin.unless(is_owner_or_admin)
     }
 
-    /// Winding down: managing admins and transferring. The owner may, subscribed or not, frozen or not.
+    /// Whether the caller may manage admins and transfer the group. Only the owner may, even if they have no
+    /// subscription or the group is frozen.
     pub fn may_wind_down(&self) -> Decision {
         self.check_not_taken_down()?;
         self.may_delete()
@@ -134,6 +137,7 @@ impl GroupScene {
         Refuse::NotMember.unless(self.membership.is_member())
     }
 
+    /// Refuses if the group is taken down or frozen.
     pub(crate) fn check_available(&self) -> Decision {
         self.check_not_taken_down()?;
         self.check_not_frozen()

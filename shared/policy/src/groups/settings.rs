@@ -6,13 +6,14 @@ use serde::{Deserialize, Serialize};
 use super::Group;
 use crate::{Decision, Refuse};
 
+/// The settings that only a group's owner can change.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "camelCase")]
 pub struct OwnerSettings {
     pub invites_enabled: bool,
     pub admins_can_change_name: bool,
     pub admins_can_change_description: bool,
-    /// The type, the base location, and the other two settings.
+    /// Whether admins can change the group's type, its base location, `requireApproval` and `membersCanCreateRides`.
     pub admins_can_change_settings: bool,
 }
 
@@ -53,7 +54,8 @@ impl OwnerSettings {
 }
 
 impl Group {
-    /// Only what differs counts, since an app's form sends every field back.
+    /// Checks that an admin may make these changes. Only fields that differ count, because an app's form sends every
+    /// field back.
     pub(super) fn check_admin_changes(&self, changed: &Self) -> Decision {
         let allowed = self.owner_settings;
         let same_settings =

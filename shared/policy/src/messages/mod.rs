@@ -1,4 +1,4 @@
-//! Refusals and notices, and the catalogue of their texts. No other module words one.
+//! Refusals and notices, and the catalogues of their texts. No other module contains such a text.
 
 mod notice;
 mod notice_catalogue;

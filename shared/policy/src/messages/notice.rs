@@ -62,6 +62,7 @@ pub enum Cause {
     Subscription,
 }
 
+/// A message for a user's inbox.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "camelCase")]
 pub struct Notice {
@@ -106,7 +107,7 @@ pub enum Variant {
     AtLongest,
 }
 
-/// Something of which riders are told when it changes.
+/// A field of a ride whose change is announced to the riders.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "camelCase")]
 pub enum RideField {
@@ -121,7 +122,7 @@ pub enum RideField {
 }
 
 impl RideField {
-    /// As in "start time and title".
+    /// Names the fields for a notice, as in "start time and title".
     pub(crate) fn describe_list(fields: &[Self]) -> String {
         let name = |field: &Self| match field {
             Self::Origin => "meeting point",
@@ -155,7 +156,8 @@ impl Notice {
         }
     }
 
-    /// The stores send their own subscription messages, so ours stay in the inbox.
+    /// Whether the notice is also pushed. Those caused by a subscription are not, because the stores send their own
+    /// messages.
     pub fn is_pushed(&self) -> bool {
         self.cause == Cause::Activity
     }
@@ -165,12 +167,14 @@ impl Notice {
         now < created_at + PUSH_LIFE
     }
 
-    /// Someone who waits for approval must know whose ride it has become before they are let in.
+    /// Whether the notice also goes to people who wait for approval. They must learn that the ride has left its group
+    /// before they are let in.
     pub fn is_for_those_waiting(&self) -> bool {
         self.kind == NoticeKind::RideDetached
     }
 
-    /// What the notice is one repeat of, if someone could cause it over and over. Doing and undoing count together.
+    /// The key under which pushes of this notice are rate-limited. `None` if nobody could cause the notice over and
+    /// over. An action and its undoing share a key.
     pub fn topic(&self) -> Option<String> {
         use NoticeKind::*;
         let category = match self.kind {

@@ -2,7 +2,7 @@
 
 use crate::values::Span;
 
-/// In the largest unit of which it is a whole number above one, so a day is "24 hours".
+/// Writes a span in days, hours or minutes, using the largest unit that divides it. One day is "24 hours".
 pub(crate) fn span(span: Span) -> String {
     match span.num_minutes() {
         60 => "an hour".to_owned(),
@@ -12,7 +12,7 @@ pub(crate) fn span(span: Span) -> String {
     }
 }
 
-/// With a comma for the thousands.
+/// Writes a number with commas between the thousands.
 pub(crate) fn count(count: u32) -> String {
     match count / 1_000 {
         0 => count.to_string(),
@@ -20,7 +20,7 @@ pub(crate) fn count(count: u32) -> String {
     }
 }
 
-/// As in "a, b and c".
+/// Writes a list, as in "a, b and c".
 pub(crate) fn list(things: &[&str]) -> String {
     match things {
         [most @ .., last] if !most.is_empty() => format!("{} and {last}", most.join(", ")),

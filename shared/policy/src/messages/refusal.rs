@@ -8,6 +8,7 @@ use serde::Serialize;
 use super::Refuse;
 use crate::Time;
 
+/// The result of a check or a transition: allowed, or refused.
 pub type Decision<T = ()> = Result<T, Refusal>;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, JsonSchema)]
@@ -55,6 +56,7 @@ pub enum Reason {
     OwnerNotBanned,
 }
 
+/// A refused action, with what the caller is told.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Refusal {
     pub reason: Reason,
@@ -63,7 +65,7 @@ pub struct Refusal {
     /// The argument at fault.
     pub field: Option<String>,
     pub message: Cow<'static, str>,
-    /// For a rate: how long until the same call would pass it.
+    /// For a rate limit, how long until the same call would be allowed.
     pub retry_after_seconds: Option<u64>,
 }
 
@@ -73,7 +75,7 @@ impl Refuse<'_> {
         if allowed { Ok(()) } else { Err(self.into()) }
     }
 
-    /// The refusal of a rate that will allow the same call at `allowed_at`.
+    /// A rate limit's refusal, which says that the same call will be allowed at `allowed_at`.
     pub(crate) fn until(self, allowed_at: Time, now: Time) -> Refusal {
         let millis = u64::try_from(allowed_at.millis() - now.millis()).unwrap_or(0);
         Refusal { retry_after_seconds: Some(millis.div_ceil(1_000)), ..self.into() }

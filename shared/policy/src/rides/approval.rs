@@ -1,4 +1,4 @@
-//! RSVPs that need approval. A waiting one holds a place and gives nothing else.
+//! RSVPs that need approval. A waiting RSVP reserves a place on the ride, but gives none of a rider's rights.
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
@@ -8,10 +8,11 @@ use crate::effects::{Audience, Task};
 use crate::messages::NoticeText;
 use crate::{Account, Decision, Effects, Refuse};
 
+/// An RSVP that waits for approval.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 pub struct Waiting {
     pub answer: Rsvp,
-    /// The ride's [`Ride::approval_round`] when it was asked for.
+    /// The ride's [`Ride::approval_round`] when the rider asked.
     pub round: u32,
 }
 
@@ -29,13 +30,14 @@ impl RideScene {
         effects
     }
 
-    /// A request that was never answered is not one of the caller's past rides. A block no longer withdraws it, so
-    /// listing it would show a blocker's ride.
+    /// Whether the ride appears in the caller's own list. A completed ride does not if their request was never
+    /// answered. A block does not withdraw a request on a completed ride, so listing it could show the caller a
+    /// blocker's ride.
     pub fn is_in_own_list(&self) -> bool {
         self.seat.waiting.is_none() || !self.ride.is_completed(self.now)
     }
 
-    /// The lists of those who wait and those who are barred.
+    /// Whether the caller may list the people who wait for approval, and those who are barred.
     pub fn may_list_outsiders(&self) -> Decision {
         self.may_list_people()?;
         self.check_owner_or_admin()
@@ -47,7 +49,7 @@ impl RideScene {
         self.check_not_completed()
     }
 
-    /// Rejection bars, even someone who has just taken their request back.
+    /// Approves or rejects a request. Rejection also bars the person, even if they have just withdrawn the request.
     pub fn decide_rsvp(&mut self, requester: Option<(&Account, &mut Seat)>, approve: bool) -> Decision<Effects> {
         self.may_decide_rsvp()?;
         let was_withdrawn = |seat: &Seat| !approve && seat.number.is_some() && !seat.is_going() && !seat.barred;
@@ -77,21 +79,22 @@ impl Ride {
         if is_approved { self.approve(seat) } else { Effects::none() }
     }
 
-    /// A request from someone who is shut out would hold a place that they cannot give up.
+    /// Withdraws the request of someone who was banned or asked for deletion. They could not give up the place
+    /// themselves.
     pub fn withdraw_request_of_inactive(&mut self, person: &Account, seat: &mut Seat) {
         if !person.is_active() {
             self.withdraw_request(seat);
         }
     }
 
-    /// It leaves no trace, not even an answer of `no`.
+    /// Withdraws a waiting request and frees its place. It does not record an answer of `no`.
     pub(crate) fn withdraw_request(&mut self, seat: &mut Seat) {
         if seat.waiting.take().is_some() {
             self.rider_count = self.rider_count.saturating_sub(1);
         }
     }
 
-    /// A new owner may have blocked some of those who wait.
+    /// Queues a review of the waiting requests, because a new owner may have blocked some of the people who made them.
     pub(crate) fn review_requests(&self) -> Effects {
         let mut effects = Effects::none();
         if self.require_approval {

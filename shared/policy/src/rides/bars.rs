@@ -1,4 +1,4 @@
-//! Putting someone off a ride, and letting them back.
+//! Removing and barring a rider, and readmitting them.
 
 use super::{EndReason, Ride, RideRole, RideScene, Seat};
 use crate::effects::AuditKind;
@@ -6,13 +6,14 @@ use crate::messages::NoticeText;
 use crate::{Account, Decision, Effects, Refuse, Uid};
 
 impl RideScene {
-    /// Neither a freeze nor a takedown stands in the way.
+    /// A rider can be removed even from a ride that is frozen or taken down.
     pub fn may_remove_rider(&self) -> Decision {
         self.check_owner_or_admin().map_err(|refusal| if self.ride.taken_down { Ride::missing() } else { refusal })?;
         self.check_not_completed()
     }
 
-    /// It works on anyone with an account, so that leaving first does not avoid the bar. A spent slot stays spent.
+    /// Removes and bars a rider. This works on anyone with an account, so a rider cannot avoid the bar by leaving
+    /// first. A spent slot is not returned.
     pub fn remove_rider(&mut self, rider: Option<(&mut Account, &mut Seat)>) -> Decision<Effects> {
         self.may_remove_rider()?;
         let (person, seat) =
@@ -36,7 +37,7 @@ impl RideScene {
         self.check_owner()
     }
 
-    /// The person may then answer again like any newcomer. One who is not barred counts as readmitted.
+    /// Lifts a bar, so that the person can RSVP again like any newcomer. It also succeeds if they are not barred.
     pub fn readmit(&self, seat: &mut Seat) -> Decision<Effects> {
         self.may_readmit()?;
         let label = self.ride.label();

@@ -9,7 +9,8 @@ use crate::limits::{
 use crate::values::{Entropy, Place};
 use crate::{Account, Decision, GroupId, Refuse, RideId, Time};
 
-/// A ride to be. `P` is a [`Place`] once any favorites among the places have been looked up.
+/// The details of a ride that is to be created. `P` is [`Place`] once any favorites among the places have been looked
+/// up.
 #[derive(Clone, Debug)]
 pub struct RideDraft<P = Place> {
     pub title: String,

@@ -1,4 +1,4 @@
-//! The warning before a started ride's end, in time to extend it.
+//! The warning that a started ride is about to end, which comes in time to extend the ride.
 
 use super::Ride;
 use crate::effects::{Audience, Task};
@@ -7,7 +7,7 @@ use crate::messages::NoticeText;
 use crate::{Effects, Time};
 
 impl Ride {
-    /// At the first Start, and after each extension.
+    /// Schedules the warning. This is done at the first Start, and again whenever the end time moves.
     pub(super) fn set_end_warning(&self, now: Time) -> Effects {
         let mut effects = Effects::none();
         if self.started {
@@ -16,12 +16,13 @@ impl Ride {
         effects
     }
 
-    /// Sets the timer only while the warning cannot have been given, so it is safe to repeat.
+    /// Schedules the warning only if its time is still ahead. The warning cannot have been sent yet, so this is safe to
+    /// repeat.
     pub fn set_end_warning_if_ahead(&self, now: Time) -> Effects {
         if now < self.end_at - END_WARNING { self.set_end_warning(now) } else { Effects::none() }
     }
 
-    /// When the timer goes off.
+    /// Sends the warning when its job comes due. If the ride has been extended since, it schedules the job again.
     pub fn warn_of_end(&self, now: Time) -> Effects {
         let mut effects = self.set_end_warning_if_ahead(now);
         if !(self.end_at - END_WARNING..self.end_at).contains(&now) {

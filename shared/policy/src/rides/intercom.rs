@@ -1,12 +1,15 @@
-//! Keeping someone out of a ride's intercom. A self-hosted server cannot revoke a token, and gives a new one at each
-//! connection, so a person who is found in the room can come back until the last of those has run out.
+//! Keeping a removed rider out of a ride's intercom.
+//!
+//! A self-hosted LiveKit cannot revoke tokens, and it issues a new one at each connection. So we check the room
+//! regularly and disconnect the rider, until their last token has expired.
 
 use super::{EndReason, Seat};
 use crate::effects::Task;
 use crate::limits::{INTERCOM_PATROL, INTERCOM_TOKENS_EXPIRE};
 use crate::{Account, Effects, RideId, Time, Uid};
 
-/// What follows a removal from the room. `until` is when the watch was to end, if one is being kept.
+/// Schedules the next check of the room, if one is needed. If the rider `was_there`, they may have a new token, so the
+/// period of checks starts again. Otherwise the checks go on to `until`, if it is given.
 pub fn patrol_intercom(ride_id: &RideId, uid: &Uid, was_there: bool, until: Option<Time>, now: Time) -> Effects {
     let mut effects = Effects::none();
     let until = if was_there { Some(now + INTERCOM_TOKENS_EXPIRE) } else { until };
@@ -18,8 +21,8 @@ pub fn patrol_intercom(ride_id: &RideId, uid: &Uid, was_there: bool, until: Opti
 }
 
 impl Account {
-    /// Ends the user's segment on the seat's ride. One who stopped first may still hold a token, so the room is watched
-    /// for anyone who has started.
+    /// Ends the user's segment on the seat's ride, and keeps them out of its intercom. A rider who has already stopped
+    /// may still hold a token, so the room is checked for anyone who has started.
     pub(crate) fn eject_from_ride(&mut self, seat: &Seat, reason: EndReason, now: Time) -> Effects {
         let ride_id = seat.ride_id.clone();
         let mut effects = Effects::none();

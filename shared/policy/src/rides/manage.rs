@@ -10,6 +10,7 @@ use crate::messages::{Notice, NoticeText, RideField};
 use crate::values::Place;
 use crate::{Account, Decision, Effects, Refuse, Time};
 
+/// Changes to a ride. A field that is `None` stays as it is.
 #[derive(Clone, Debug, Default)]
 pub struct RideChanges {
     pub title: Option<String>,
@@ -29,7 +30,7 @@ pub struct RideRevision {
     pub stops: Option<Vec<Place>>,
 }
 
-/// What differs, the most pressing first.
+/// The fields that differ, with those that matter most to a rider first.
 fn changed_fields(old: &Ride, new: &Ride) -> Vec<RideField> {
     let fields = [
         (old.origin != new.origin, RideField::Origin),
@@ -80,8 +81,8 @@ impl RideScene {
         self.seat.number == Some(0)
     }
 
-    /// Updates the ride, and tells its riders of any change but one of settings. If the end time has moved, call
-    /// [`Ride::relist`] next, since the caps count rides by it.
+    /// Updates the ride, and tells its riders unless only a setting changed. If the end time has moved, call
+    /// [`Ride::relist`] next, because the caps count rides by their end times.
     pub fn revise(&mut self, changes: RideChanges, revision: RideRevision) -> Decision<Effects> {
         validate_max_riders(changes.max_riders)?;
         validate_stops(revision.stops.as_ref().map_or(0, Vec::len))?;
@@ -116,7 +117,7 @@ impl RideScene {
         self.check_not_started()
     }
 
-    /// The caller removes the ride's document.
+    /// Deletes the ride. The calling code removes its document.
     pub fn delete(&mut self, book: Option<&mut GroupBook>) -> Decision<Effects> {
         self.may_delete()?;
         Ok(self.ride.delete(&mut self.caller, book, DeletionReason::ByOwner))
@@ -127,7 +128,7 @@ impl RideScene {
         self.check_owner()
     }
 
-    /// There is no timing restriction: before, during and after the ride are all the same.
+    /// Grants or removes a rider's admin role. The owner can do so before, during and after the ride.
     pub fn set_admin(&self, rider: Option<(&Account, &mut Seat)>, admin: bool) -> Decision<Effects> {
         self.may_set_admin()?;
         let (person, seat) = rider
@@ -145,8 +146,8 @@ impl RideScene {
 }
 
 impl Ride {
-    /// Whether the ride can still be moved, given its owner and its group's book as read at `now`. If its old end has
-    /// passed since the change was decided, they may have acted on that already: given its place to another ride, say.
+    /// Checks that the ride's end time can still be moved. `owner` and `book` are as read at `now`. If the old end has
+    /// passed since the change was decided, another ride may already have taken this ride's place under a cap.
     pub fn may_relist(&self, old_end: Time, owner: Option<&Account>, book: Option<&GroupBook>, now: Time) -> Decision {
         let owners = owner.filter(|owner| !owner.is_being_purged(now)).map(|owner| &owner.rides);
         let mut lists = owners.into_iter().chain(book.map(|book| &book.rides));
@@ -168,6 +169,7 @@ impl Ride {
         Effects::settle_offer(self.offer_id.clone())
     }
 
+    /// Takes the ride off its owner's and its group's lists, and returns the effects of its deletion.
     pub(crate) fn delete(&self, owner: &mut Account, book: Option<&mut GroupBook>, reason: DeletionReason) -> Effects {
         owner.rides.remove(&self.id);
         if let Some(book) = book {

@@ -59,16 +59,16 @@ pub struct Ride {
     /// Absent once the owner's account has been purged.
     pub owner_uid: Option<Uid>,
     pub group_id: Option<GroupId>,
-    /// Set when the ride's group is deleted, or it is detached.
+    /// Only its riders can see the ride. Set when the ride's group is deleted, or the ride is detached from the group.
     pub participants_only: bool,
-    /// It was taken out of a group that goes on without it.
+    /// The ride was taken out of its group while the group still existed.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub detached: bool,
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub taken_down: bool,
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub require_approval: bool,
-    /// Rises when approval is switched off, which lets in everyone who asked before.
+    /// Rises each time that approval is switched off. A request from an earlier round counts as approved.
     #[serde(default, skip_serializing_if = "is_zero")]
     pub approval_round: u32,
     pub title: String,
@@ -83,12 +83,15 @@ pub struct Ride {
     pub rider_count: u32,
     /// How many seats have been numbered.
     pub seats_issued: u32,
+    /// Someone has tapped Start.
     pub started: bool,
-    /// Its end has been acted on, so no call that was decided just before, or by a slow clock, may undo it.
+    /// The ride's end has been processed and is final. This stops a call that was decided just before the end, or on a
+    /// slow clock, from starting or extending the ride.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub closed: bool,
+    /// The ride has changed owner at least once.
     pub transferred: bool,
-    /// Set while its owner's lapse threatens it.
+    /// Set while the owner's lapse puts the ride at risk.
     pub deadlines: Option<Deadlines>,
     /// The latest offer, until that is settled.
     pub offer_id: Option<OfferId>,
@@ -113,8 +116,8 @@ impl Ride {
         now >= self.end_at
     }
 
-    /// Whether nothing that lands during a request could bar a Start. A started ride cannot be deleted, frozen or cut
-    /// short, but it can be closed.
+    /// Whether no concurrent change to the ride could forbid a Start during this request. A started ride cannot be
+    /// deleted, frozen or shortened. It can be closed, so its end must be far enough away.
     pub fn is_sure_to_run(&self, now: Time) -> bool {
         self.started && now + REQUEST_TIME + CLOCK_SKEW < self.end_at
     }
@@ -129,7 +132,7 @@ impl Ride {
         self.effective_deadlines().is_some_and(|lapse| now >= lapse.freeze_at)
     }
 
-    /// The deadlines, unless it is spared by having started, or by ending before the freeze.
+    /// The lapse's deadlines, if they apply. A ride is spared if it has started, or if it ends before the freeze.
     pub(crate) fn effective_deadlines(&self) -> Option<Deadlines> {
         self.deadlines.filter(|lapse| !self.started && self.end_at > lapse.freeze_at)
     }
@@ -152,7 +155,7 @@ impl Ride {
         }
     }
 
-    /// The ride's group was deleted: it becomes standalone, but not open to all.
+    /// Makes the ride standalone, and visible only to its riders.
     pub fn detach(&mut self) {
         self.group_id = None;
         self.participants_only = true;
@@ -169,15 +172,18 @@ pub struct Seat {
     /// The order in which riders first said `yes` or `maybe`.
     pub number: Option<u32>,
     pub joined_at: Option<Time>,
-    /// A copy of the ride's, by which a rider's list is ordered.
+    /// A copy of the ride's start time, by which the rider's list of rides is sorted.
     pub start_at: Option<Time>,
+    /// The rider's [`Account::spell`] when they were made an admin, if they were.
     pub admin_spell: Option<u32>,
+    /// The rider has tapped Start on this ride.
     pub started: bool,
-    /// A free slot bought this ride, every restart included.
+    /// The rider has spent a free slot on this ride. The slot covers every restart too.
     pub slot_spent: bool,
     /// The offer of the ride to this rider. Clearing it cancels the offer for good.
     pub offer_id: Option<OfferId>,
     pub waiting: Option<Waiting>,
+    /// The rider was removed or rejected, and cannot see the ride until they are readmitted.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub barred: bool,
     /// The rider was removed from the ride's group, so the seat works only while they are a member again.
@@ -209,18 +215,19 @@ impl Seat {
         matches!(self.rsvp, Some(Rsvp::Yes | Rsvp::Maybe))
     }
 
-    /// Going, or waiting for approval.
+    /// Whether the rider is going or is waiting for approval. Either takes up one of the ride's places.
     pub fn holds_place(&self) -> bool {
         self.is_going() || self.waiting.is_some()
     }
 
-    /// Whether the rider is told what becomes of the ride.
+    /// Whether the rider gets notices about the ride.
     pub fn hears_news(&self) -> bool {
         self.holds_place() && !self.expelled
     }
 }
 
-/// An owner's or a group's rides with their end times. A cap rests on this, since a query cannot be guarded.
+/// An owner's or a group's rides, with their end times. The caps on pending rides count this list, because a commit can
+/// guard a document but not the result of a query.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(transparent)]
 pub struct RideList(Vec<ListedRide>);

@@ -1,11 +1,11 @@
-//! Answering an invitation. It never costs a slot, whatever the user type.
+//! RSVPs. An RSVP never costs a slot, whatever the user type.
 
 use super::{Ride, RideScene, Rsvp, Seat};
 use crate::groups::Membership;
 use crate::{Account, Decision, Effects, Refuse, Time};
 
 impl Rsvp {
-    /// A rider can always get away, so `no` works on a ride that is frozen or taken down.
+    /// Whether the answer leaves the ride. A rider can leave even a ride that is frozen or taken down.
     pub fn is_way_out(self) -> bool {
         self == Self::No
     }
@@ -48,6 +48,7 @@ impl Ride {
         seat.rsvp = Some(answer);
     }
 
+    /// Counts the rider towards the ride's limit, and numbers their seat if it has no number yet.
     pub(super) fn reserve_place(&mut self, seat: &mut Seat, now: Time) {
         if !seat.holds_place() && !self.is_owned_by(&seat.uid) {
             self.rider_count += 1;
@@ -71,8 +72,8 @@ impl Ride {
         Effects::settle_offer(seat.offer_id.take())
     }
 
-    /// As [`Ride::withdraw_former_member`], for a ride that had completed when the rider left. A later ride's seat was
-    /// either cancelled on leaving, or taken since rejoining.
+    /// Runs [`Ride::withdraw_former_member`] only if the ride had completed when the rider left the group. A seat on a
+    /// later ride was either cancelled when they left, or taken after they rejoined.
     pub fn withdraw_if_completed_by(&mut self, left_at: Time, rider: &Account, seat: &mut Seat) -> Effects {
         if self.is_completed(left_at) && !self.detached {
             self.withdraw_former_member(rider, seat)
@@ -81,7 +82,8 @@ impl Ride {
         }
     }
 
-    /// The rider has left the ride's group. They keep a ride that they own, and the RSVP of one that they started.
+    /// Ends the admin role and cancels the RSVP of a rider who has left the ride's group. They keep their RSVP if they
+    /// own the ride or have started it.
     pub fn withdraw_former_member(&mut self, rider: &Account, seat: &mut Seat) -> Effects {
         let mut effects = self.revoke_voided_grant(rider, seat);
         seat.admin_spell = None;
@@ -92,15 +94,15 @@ impl Ride {
         effects
     }
 
-    /// Marks the seat that a removed member kept, since the ride can outlast their membership's record. A ride that was
-    /// detached before the removal is no longer the group's business.
+    /// Disables a seat that a removed member has kept. The mark goes on the seat because the ride can outlast the group
+    /// and its memberships. A ride that was detached before the removal is not affected.
     pub fn expel(&self, seat: &mut Seat, membership: &Membership) {
         seat.expelled |= membership.is_excluded_from(self) && seat.is_going() && !self.is_owned_by(&seat.uid);
     }
 }
 
 impl Membership {
-    /// Makes a seat work again that a removal from the group had marked, if the person is a member again.
+    /// Undoes [`Ride::expel`], if the person is a member again.
     pub fn restore(&self, seat: &mut Seat) {
         if self.is_member() {
             seat.expelled = false;

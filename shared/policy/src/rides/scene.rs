@@ -1,16 +1,17 @@
-//! A caller before a ride that they may see.
+//! Who can see a ride, and the checks that the actions on a ride share.
 
 use super::{Ride, Seat};
 use crate::groups::{Group, Membership};
 use crate::{Account, Decision, Refusal, Refuse, Time, Uid};
 
-/// How a user stands with the group in which a ride was created.
+/// A user's relation to the group in which a ride was created.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum GroupRelation {
     /// The ride is standalone, or its group has been deleted.
     NoGroup,
     Member,
     Outsider,
+    /// The user is a member, and an operator has taken the group down.
     MemberWhileTakenDown,
 }
 
@@ -23,7 +24,8 @@ impl GroupRelation {
         }
     }
 
-    /// As [`GroupRelation::of`], knowing also of detachment, takedown and removal.
+    /// Like [`GroupRelation::of`], but also allows for a detached ride, a group that is taken down, and a member who
+    /// was removed.
     pub fn around(ride: &Ride, group: Option<&Group>, membership: Option<&Membership>) -> Self {
         let group = if ride.detached { None } else { group };
         match Self::of(group.is_some(), membership) {
@@ -34,6 +36,7 @@ impl GroupRelation {
     }
 }
 
+/// The facts for a decision about a ride: the caller, a ride that they may see, and their seat on it.
 #[derive(Clone, Debug)]
 pub struct RideScene {
     pub caller: Account,
@@ -43,14 +46,15 @@ pub struct RideScene {
 }
 
 impl Seat {
-    /// A rider who has started keeps their seat on leaving the group, but the ride is hidden from them, and so is its news.
+    /// Whether the rider gets notices about the ride, given their relation to its group. A rider who has started keeps
+    /// their seat when they leave the group. The ride is then hidden from them, so they get no notices.
     pub fn hears_news_in(&self, ride: &Ride, relation: GroupRelation) -> bool {
         self.hears_news() && (relation != GroupRelation::Outsider || ride.is_owned_by(&self.uid))
     }
 }
 
 impl Ride {
-    /// Also the answer about a ride that is hidden.
+    /// The refusal for a ride that does not exist. A hidden ride gets the same one.
     pub fn missing() -> Refusal {
         Refuse::NoSuchRide.into()
     }
@@ -95,7 +99,7 @@ impl RideScene {
         if visible { Ok(Self { caller, ride, seat, now }) } else { Err(Ride::missing()) }
     }
 
-    /// Whose block would hide the ride: its owner's, unless the caller has a seat.
+    /// The user whose block would hide the ride from the caller. That is the owner, unless the caller is already going.
     pub fn gatekeeper(&self) -> Option<&Uid> {
         if self.seat.is_going() { None } else { self.ride.owner_uid.as_ref() }
     }
@@ -105,7 +109,7 @@ impl RideScene {
         if blocked { Err(Ride::missing()) } else { Ok(self) }
     }
 
-    /// For the answer to a rider who leaves a ride that has been taken down.
+    /// Blanks the text of a ride that has been taken down. A rider who leaves such a ride still gets it in the result.
     pub fn without_hidden_words(mut self) -> Self {
         if self.ride.taken_down {
             let Ride { title, description, origin, destination, stops, .. } = &mut self.ride;
@@ -132,7 +136,7 @@ impl RideScene {
         self.may_read()
     }
 
-    /// The owner, of any user type, or an admin who is subscribed.
+    /// Allows the owner, of any user type, and an admin who is subscribed.
     pub(crate) fn check_owner_or_admin(&self) -> Decision {
         if self.is_owner() {
             return Ok(());
@@ -142,6 +146,7 @@ impl RideScene {
         Refuse::RideAdminNeedsSubscription.unless(self.caller.is_subscriber(self.now))
     }
 
+    /// Refuses if the ride is taken down or frozen.
     pub(crate) fn check_available(&self) -> Decision {
         self.check_not_taken_down()?;
         self.check_not_frozen()
@@ -160,7 +165,7 @@ impl RideScene {
         frozen.unless(!self.ride.is_frozen(self.now))
     }
 
-    /// What only the owner may do, subscribed or not, frozen or not.
+    /// Allows only the owner, even if they have no subscription or the ride is frozen.
     pub(crate) fn check_owner(&self) -> Decision {
         self.may_read()?;
         Refuse::NotRideOwner.unless(self.is_owner())

@@ -47,6 +47,7 @@ impl EndReason {
     }
 }
 
+/// One rider's navigation on one ride, from a Start to its end.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "camelCase")]
 pub struct Session {
@@ -57,7 +58,8 @@ pub struct Session {
     pub sharing_location: bool,
     pub features: Features,
     pub seat_number: u32,
-    /// The ride's end time at Start. It can only grow, so until then the ride need not be read.
+    /// The ride's end time at Start. A started ride can only be extended, so the session is known to run until then
+    /// without reading the ride.
     pub runs_until_at_least: Time,
     pub joined_intercom: bool,
     pub ended_at: Option<Time>,
@@ -65,7 +67,7 @@ pub struct Session {
 }
 
 impl Session {
-    /// The session as it stands: the end of its ride ends it, whether or not that has been recorded.
+    /// The session's true state at `now`. A session ends when its ride does, even if that has not been recorded yet.
     pub fn as_of(mut self, ride: &Ride, now: Time) -> Self {
         self.runs_until_at_least = ride.end_at;
         if ride.is_completed(self.ended_at.unwrap_or(now)) {
@@ -75,7 +77,8 @@ impl Session {
         self
     }
 
-    /// Whether its ride must be read, since it may have ended, or its rider needs to know just when it will.
+    /// Whether the ride's known end is near or past. The ride must then be read, to learn whether and when it really
+    /// ends.
     pub fn nears_its_end(&self, now: Time) -> bool {
         now >= self.runs_until_at_least - END_WARNING
     }
@@ -122,7 +125,7 @@ impl Account {
         Ok(())
     }
 
-    /// Whether the rider belongs in the ride's intercom room, as after a restart that joined it again.
+    /// Whether the rider's running segment has joined the ride's intercom, so that they must not be disconnected.
     pub fn is_on_intercom(&self, ride_id: &RideId) -> bool {
         self.session_on(ride_id).is_some_and(|session| session.joined_intercom)
     }
@@ -138,7 +141,7 @@ impl Account {
             let leave = Task::LeaveIntercom { ride_id: session.ride_id.clone(), uid: self.uid.clone() };
             effects.run(leave.clone());
             effects.schedule(now + INTERCOM_TOKENS_EXPIRE, leave);
-            // Someone who is put off the ride may well step out for a moment, and come back.
+            // An ejected rider may leave the room for a moment and come back, so keep checking it.
             let was_ejected = matches!(reason, EndReason::Removed | EndReason::RemovedFromGroup | EndReason::Banned);
             effects.merge(patrol_intercom(&session.ride_id, &self.uid, was_ejected, None, now));
         }
@@ -147,7 +150,7 @@ impl Account {
         effects
     }
 
-    /// Puts the rider on their ride's map, if their running segment shares.
+    /// Puts the rider on their ride's map, if their running segment shares its location.
     pub fn show_on_map(&self) -> Effects {
         let mut effects = Effects::none();
         if let Some(session) = self.session.clone().filter(Session::accepts_position) {

@@ -13,9 +13,11 @@ pub struct StartRequest {
     pub confirm_yes: bool,
 }
 
+/// The result of a Start.
 #[derive(Debug)]
 pub struct Started {
     pub session: Session,
+    /// Whether this Start spent a free slot.
     pub quota_consumed: bool,
     pub effects: Effects,
 }

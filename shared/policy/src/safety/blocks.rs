@@ -11,6 +11,7 @@ use crate::rides::{Ride, RideScene, Rsvp, Seat};
 use crate::social::{Bond, Pair};
 use crate::{Account, Asset, Decision, Effects, Refuse, Time, Uid};
 
+/// A record that the user `by` has blocked the user `uid`.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "camelCase")]
 pub struct Block {
@@ -19,18 +20,19 @@ pub struct Block {
     pub created_at: Time,
 }
 
-/// What spares nearly every call the reading of blocks. No app can read it.
+/// A summary of one user's blocks, which lets nearly every call skip reading the blocks themselves. No app can read it.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(default)]
 pub struct BlockSummary {
     /// How many people the user has blocked.
     pub made: u32,
-    /// Set if anyone may have blocked the user. Each block sets it anew, without reading it.
+    /// Set if anyone may have blocked the user. Each new block overwrites the mark without reading it first.
     pub mark: Option<String>,
 }
 
 impl BlockSummary {
-    /// It works on someone who has blocked the caller too, or a refusal would tell of that.
+    /// Counts and returns a new block of `person`. This works even if `person` has blocked the caller, because a
+    /// refusal would reveal that block.
     pub fn add(&mut self, caller: &Uid, person: Option<&Account>, now: Time) -> Decision<Block> {
         let person = person.filter(|person| !person.is_being_purged(now)).ok_or_else(Account::missing)?;
         Refuse::TooManyBlocks.unless(self.made < BLOCKS_PER_USER)?;
@@ -42,18 +44,19 @@ impl BlockSummary {
         self.made = self.made.saturating_sub(1);
     }
 
-    /// What follows when this user, who was not going, may have taken `seat`.
+    /// Queues a warning to the riders who have blocked this user, if there may be any. Call it when the user was not
+    /// going before and may have just taken `seat`.
     pub fn warn_blockers(&self, seat: &Seat) -> Effects {
         if self.mark.is_some() { seat.warn_blockers() } else { Effects::none() }
     }
 }
 
-/// A caller who blocks someone.
+/// The facts needed to decide one user's block of another.
 #[derive(Clone, Debug)]
 pub struct BlockScene {
     pub caller: Account,
     pub person: Option<Account>,
-    /// The caller's.
+    /// The caller's summary.
     pub summary: BlockSummary,
     pub pair: Pair,
     pub already_blocked: bool,
@@ -71,8 +74,9 @@ impl BlockScene {
         Ok(Some(block))
     }
 
-    /// Where the block ends a request or an offer: each group and pending ride of either user, with the other user.
-    /// [`Ride::part_with`] and [`Membership::part_with_owner`] end them.
+    /// The assets on which the block may end a request or an offer. They are the groups and pending rides that either
+    /// user owns, each paired with the other user. [`Ride::part_with`] and [`Membership::part_with_owner`] do the
+    /// ending.
     pub fn places_affected(&self) -> Vec<(Asset, Uid)> {
         let Some(person) = &self.person else { return Vec::new() };
         let mut places = Vec::new();
@@ -86,7 +90,7 @@ impl BlockScene {
 }
 
 impl RideScene {
-    /// As [`RideScene::rsvp`]. If the caller takes a seat, the riders who have blocked them are warned.
+    /// Answers like [`RideScene::rsvp`]. If the caller takes a seat, it also warns the riders who have blocked them.
     pub fn rsvp_and_warn(&mut self, answer: Rsvp, callers_blocks: &BlockSummary) -> Decision<Effects> {
         let was_going = self.seat.is_going();
         let mut effects = self.rsvp(answer)?;
@@ -98,11 +102,12 @@ impl RideScene {
 }
 
 impl Seat {
-    /// Whether a block between its rider and the owner has anything to end here.
+    /// Whether the seat has a request or an offer that a block between the rider and the owner would end.
     pub fn has_request_or_offer(&self) -> bool {
         self.waiting.is_some() || self.offer_id.is_some()
     }
 
+    /// If this seat's rider is going, queues the job that warns the riders who have blocked them.
     pub fn warn_blockers(&self) -> Effects {
         let mut effects = Effects::none();
         if self.is_going() {
@@ -113,14 +118,16 @@ impl Seat {
 }
 
 impl Pair {
-    /// A block ends the friendship and any request. Requests that were sent still count.
+    /// Applies a block, which ends the friendship and any open request. Requests already sent still count towards the
+    /// limit.
     pub fn part(&mut self) {
         self.bond = Bond::Strangers;
     }
 }
 
 impl Ride {
-    /// There is a block between the owner and this rider: it ends a request or an offer, and not a seat.
+    /// Applies a block between the owner and this rider. The rider's request and any offer to them end, but a rider who
+    /// is already going keeps their seat.
     pub fn part_with(&mut self, seat: &mut Seat) -> Effects {
         self.withdraw_request(seat);
         Effects::settle_offer(seat.offer_id.take())
@@ -134,8 +141,8 @@ impl Ride {
     }
 
     /// When approval is switched off, a job seats each waiting rider and tells them. If the rider makes a call first,
-    /// that call seats them, and the job no longer finds them. So the call must send the job's notices, which are these.
-    /// `stored` is the seat as it was before the call.
+    /// that call seats them, and the job no longer finds them. So the call must send the job's notices, which this
+    /// returns. `stored` is the seat as it was before the call.
     pub fn notices_of_late_approval(&self, mut stored: Seat) -> Effects {
         if stored.waiting.is_none() {
             return Effects::none();
@@ -145,7 +152,8 @@ impl Ride {
         effects
     }
 
-    /// Lets the rider in `blocker`'s seat decide whether to ride.
+    /// Tells the rider in `blocker` that someone whom they have blocked is going, so that they can decide whether to
+    /// ride.
     pub fn warn_of(&self, blocked: &Seat, blocker: &Seat, now: Time) -> Effects {
         let label = self.label();
         let mut effects = Effects::none();
@@ -158,12 +166,13 @@ impl Ride {
 }
 
 impl Membership {
-    /// As [`Seat::has_request_or_offer`].
+    /// Whether the membership has a request or an offer that a block between this user and the owner would end.
     pub fn has_request_or_offer(&self) -> bool {
         self.standing == Standing::Requested || self.offer_id.is_some()
     }
 
-    /// As [`Ride::part_with`], with the group's owner.
+    /// Applies a block between the group's owner and this user. The user's join request and any offer to them end, but
+    /// a member stays a member.
     pub fn part_with_owner(&mut self, group: &mut Group, book: &mut GroupBook) -> Effects {
         if self.standing == Standing::Requested {
             self.move_to(Standing::Outside, group, book);

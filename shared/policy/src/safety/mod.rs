@@ -1,4 +1,4 @@
-//! Blocks, reports and takedowns. Removing someone from a ride or a group is with that ride or group.
+//! Blocks, reports and takedowns. Removing someone from a ride or a group is in the `rides` and `groups` modules.
 
 mod blocks;
 mod reports;

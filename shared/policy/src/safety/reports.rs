@@ -20,15 +20,17 @@ pub enum ReportReason {
     Other,
 }
 
-/// What was reported, as it read then, since its author can change it.
+/// A copy of the reported text as it was at the time of the report, since its author can change it later.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 pub struct Words {
     /// The user's or the group's name, or the ride's title.
     pub name: Option<String>,
     pub description: Option<String>,
+    /// The names of the ride's places, or of the group's base location.
     pub places: Vec<String>,
 }
 
+/// An open report of a user, a ride or a group.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "camelCase")]
 pub struct Report {
@@ -36,17 +38,17 @@ pub struct Report {
     pub created_at: Time,
     pub reason: ReportReason,
     pub note: Option<String>,
-    /// Absent once they have been purged.
+    /// Who made the report. Absent once their account has been purged.
     pub reporter_uid: Option<Uid>,
     /// The user reported, or the asset's owner. Absent once they have been purged.
     pub subject_uid: Option<Uid>,
-    /// The subject's, so that deleting the account does not escape a ban.
+    /// The reported user's ledger keys, so that they can still be banned after deleting their account.
     pub ledger_keys: Vec<LedgerKey>,
     pub asset: Option<Asset>,
     pub words: Words,
 }
 
-/// Something that the reporter can see.
+/// What is being reported. The calling code has checked that the reporter can see it.
 #[derive(Clone, Copy, Debug)]
 pub enum Reported<'a> {
     User,
@@ -54,6 +56,7 @@ pub enum Reported<'a> {
     Group(&'a Group),
 }
 
+/// A report as its reporter submits it, before it is filed.
 #[derive(Clone, Debug)]
 pub struct Complaint {
     pub id: ReportId,
@@ -63,7 +66,7 @@ pub struct Complaint {
 }
 
 impl Complaint {
-    /// `subject` is the user reported, or the asset's owner.
+    /// Makes the report and alerts the operators. `subject` is the user reported, or the asset's owner.
     pub fn file(self, reported: Reported, subject: Option<&Account>, now: Time) -> Decision<(Report, Effects)> {
         let (asset, name, description, places) = match reported {
             Reported::User => {
@@ -99,14 +102,14 @@ impl Complaint {
 }
 
 impl Report {
-    /// The caller removes the report.
+    /// Records that an operator has resolved the report. The calling code deletes the report.
     pub fn resolve(&self, operator: &Uid, note: Option<String>) -> Effects {
         let entry = AuditKind::ReportResolved.because(format!("An operator resolved report {}.", self.id));
         self.audit_subject(AuditEntry { note, ..entry.done_by(operator) })
     }
 
-    /// Bans the subject, and never lightens a ban. `accounts` are those that have any of the report's ledger keys, and
-    /// `ledger` the entries under those keys.
+    /// Bans the reported user. A stricter ban that they already have stays. `accounts` are those that have any of the
+    /// report's ledger keys, and `ledger` holds the entries under those keys.
     pub fn ban(
         &self,
         accounts: &mut [Account],

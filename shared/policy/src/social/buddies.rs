@@ -8,6 +8,7 @@ use crate::limits::{BUDDY_REQUEST_LIFE, BUDDY_REQUESTS_PER_PERSON, SEARCH_WINDOW
 use crate::messages::NoticeText;
 use crate::{Account, Decision, Effects, Refuse, Time, Uid};
 
+/// The relationship between two people.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(tag = "kind", rename_all = "camelCase", rename_all_fields = "camelCase")]
 pub enum Bond {
@@ -16,17 +17,19 @@ pub enum Bond {
     Buddies,
 }
 
+/// The buddy record that two people share.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "camelCase")]
 pub struct Pair {
-    /// In sorted order.
+    /// The two UIDs, in sorted order.
     pub people: [Uid; 2],
     pub bond: Bond,
     /// How many requests each of `people` has ever sent the other.
     pub requests_sent: [u8; 2],
 }
 
-/// How someone stands with the caller.
+/// Another person's buddy relationship with the caller. `sent` and `received` mean that the caller has sent or received
+/// a request that is still open.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, JsonSchema)]
 #[serde(rename_all = "camelCase")]
 pub enum BuddyState {
@@ -66,7 +69,8 @@ impl Pair {
         }
     }
 
-    /// A repeat of an open request, or one to a buddy, changes nothing and is not counted.
+    /// Sends a request, or accepts the one that `other` has already sent. Repeating an open request, or asking a buddy,
+    /// changes nothing and does not count towards the limit.
     pub fn send(&mut self, caller: &Uid, other: Option<&Account>, now: Time) -> Decision<Effects> {
         let recipient = eligible_buddy(other)?;
         if self.requester(now) == Some(&recipient.uid) {
@@ -96,7 +100,7 @@ impl Pair {
         Ok(effects)
     }
 
-    /// Declining and cancelling: either ends the request that `sender` made.
+    /// Ends the request that `sender` made. Both declining and cancelling do this.
     pub fn drop_request(&mut self, sender: &Uid, now: Time) -> Decision {
         self.check_request_from(sender, now)?;
         self.bond = Bond::Strangers;
@@ -115,7 +119,7 @@ impl Pair {
         }
     }
 
-    /// Takes back the request of someone who is shut out. It still counts among theirs.
+    /// Withdraws the request of someone who was banned or asked for deletion. It still counts towards their limit.
     pub fn withdraw_request_of_inactive(&mut self, person: &Account, now: Time) {
         if !person.is_active() && self.requester(now) == Some(&person.uid) {
             self.bond = Bond::Strangers;

@@ -11,9 +11,9 @@ use crate::{Decision, Refuse};
 pub enum PlaceCheck {
     Valid,
     Invalid,
-    /// An outage, a quota or a fault in our own set-up: nothing about the place.
+    /// Google gave no verdict, because of an outage, a quota or a fault in our own set-up.
     NoAnswer,
-    /// The user has caused too many look-ups.
+    /// Google was not asked, because the user has caused too many look-ups.
     NotAsked,
 }
 
@@ -27,12 +27,12 @@ impl PlaceCheck {
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 pub struct Favorite {
     pub place: Place,
-    /// Stays set until the user removes the favorite.
+    /// Google has called the place id invalid. The flag stays set until the user removes the favorite.
     pub stale: bool,
 }
 
 impl Favorite {
-    /// Only Google's word that the id is invalid keeps a place out, so an outage never blocks a rider.
+    /// Refuses a place only if Google says that its id is invalid, so an outage never stops a rider from adding one.
     pub fn add(place: Place, check: PlaceCheck) -> Decision<Self> {
         Refuse::StalePlace.unless(check != PlaceCheck::Invalid)?;
         Ok(Self { place, stale: false })

@@ -9,6 +9,7 @@ use crate::rides::{GroupRelation, Rsvp};
 use crate::{Decision, Effects, Refusal, Refuse, Uid};
 
 impl Offer {
+    /// The refusal for an offer that does not exist. A hidden offer gets the same one.
     pub fn missing() -> Refusal {
         Refuse::NoSuchOffer.into()
     }
@@ -73,6 +74,7 @@ impl OfferScene {
         Ok(effects)
     }
 
+    /// Declines the offer. If the recipient only dismissed the prompt to subscribe, the offer counts as cancelled.
     pub fn decline(&mut self, caller: &Uid, dismissed_upsell: bool) -> Decision<Effects> {
         self.may_decline(caller)?;
         self.close(if dismissed_upsell { OfferStatus::Cancelled } else { OfferStatus::Declined });
@@ -100,7 +102,8 @@ impl OfferScene {
         Refuse::OfferClosed.unless(self.is_open())
     }
 
-    /// The former owner stays on as an admin only if subscribed. A frozen asset thaws.
+    /// Makes the recipient the owner, which unfreezes a frozen asset. The former owner becomes an admin if they are
+    /// subscribed.
     fn hand_over(&mut self) -> Effects {
         let Self { sender, recipient, now, .. } = self;
         let former_owners_grant = sender.is_subscriber(*now).then_some(sender.spell);

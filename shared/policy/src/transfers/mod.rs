@@ -23,6 +23,7 @@ pub enum OfferStatus {
     Expired,
 }
 
+/// An owner's offer to transfer a ride or a group to another user.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "camelCase")]
 pub struct Offer {
@@ -35,12 +36,13 @@ pub struct Offer {
     pub cut_short_from: Option<Time>,
     /// The ride's end time when the offer was last settled, for use once the ride has been deleted.
     pub ride_end_at: Option<Time>,
-    /// As last recorded. [`OfferScene::status`] gives the truth.
+    /// The status as last recorded, which can be out of date. [`OfferScene::status`] gives the current one.
     pub status: OfferStatus,
     pub marks: Marks,
 }
 
-/// The parties' counters when the offer was made. Any that moves has voided it, even if the cause has since passed.
+/// The sender's and the recipient's counters when the offer was made. A ban, a deletion request or a lapse raises a
+/// counter, so a difference shows that one happened, even if it has since been undone.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "camelCase")]
 pub struct Marks {
@@ -55,7 +57,7 @@ impl Offer {
     }
 }
 
-/// What an owner could do with one of their asset's people.
+/// Whether the owner could make a person an admin, and whether they could transfer the ride or group to them.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, JsonSchema)]
 #[serde(rename_all = "camelCase")]
 pub struct Prospects {
@@ -76,7 +78,7 @@ pub struct RideSubject {
     pub ride: Ride,
     pub sender: Seat,
     pub recipient: Seat,
-    /// How the sender stands with the ride's group.
+    /// The sender's relation to the ride's group.
     pub sender_circle: GroupRelation,
 }
 

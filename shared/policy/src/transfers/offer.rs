@@ -12,7 +12,8 @@ use crate::values::Label;
 use crate::{Account, Decision, Effects, OfferId, Refuse, Time};
 
 impl RideScene {
-    /// What the owner, and nobody else, is told of a rider. It takes no account of blocks.
+    /// Whether a rider could be made an admin or be offered the ride. `None` unless the caller is the owner. Blocks are
+    /// not considered.
     pub fn prospects_of(&self, person: &Account) -> Option<Prospects> {
         self.is_owner().then(|| Prospects {
             can_be_admin: person.uid != self.caller.uid && person.can_be_admin(self.now),
@@ -33,7 +34,8 @@ impl RideScene {
         check_no_open_offer(latest)
     }
 
-    /// The recipient's seat on a pending group ride implies their membership, since leaving cancels it.
+    /// Offers the ride to a rider. A group ride needs no check of membership, because leaving the group cancels the
+    /// rider's seat.
     pub fn offer(
         &mut self,
         latest: Option<&OfferScene>,
@@ -56,7 +58,8 @@ impl RideScene {
 }
 
 impl GroupScene {
-    /// As [`RideScene::prospects_of`].
+    /// Whether a member could be made an admin or be offered the group. `None` unless the caller is the owner. Blocks
+    /// are not considered.
     pub fn prospects_of(&self, person: &Account, membership: &Membership) -> Option<Prospects> {
         self.is_owner().then(|| Prospects {
             can_be_admin: person.uid != self.caller.uid && person.can_be_admin(self.now),
@@ -110,7 +113,8 @@ fn new_offer(
     deadlines: Option<Deadlines>,
     now: Time,
 ) -> (Offer, Effects) {
-    // An asset whose deletion is overdue, and held up, can still be handed on.
+    // The offer expires no later than the asset's deletion. If that deletion is already overdue, the asset can still be
+    // transferred, and the offer gets its full life.
     let deletion = deadlines.map(|lapse| lapse.delete_at).filter(|at| now < *at && *at < now + OFFER_LIFE);
     let offer = Offer {
         id,

@@ -9,13 +9,14 @@ use crate::{Account, Effects, Time};
 #[derive(Clone, Copy, PartialEq)]
 enum Ending {
     Expired,
-    /// The sender was shut out, or the asset deleted.
+    /// The sender was banned or asked for deletion, or the asset was deleted.
     Withdrawn,
     /// The recipient or the ride no longer qualifies.
     Disqualified(Cause),
 }
 
 impl OfferScene {
+    /// The offer's current status, including an ending that has not been recorded yet.
     pub fn status(&self) -> OfferStatus {
         match self.ending() {
             None => self.offer.status,
@@ -28,8 +29,8 @@ impl OfferScene {
         self.status() == OfferStatus::Open
     }
 
-    /// Records an ending that the facts imply and tells the parties, or sets the timer of an offer still open.
-    /// `withdrawal` is what deleted the asset, if it has gone.
+    /// If the offer has ended, records that and tells the parties. If it is still open, schedules a job for its next
+    /// deadline. `withdrawal` is the cause to give in the notices if the asset has been deleted.
     pub fn settle(&mut self, withdrawal: Cause) -> Effects {
         let mut effects = Effects::none();
         let Some(ending) = self.ending() else {
@@ -57,8 +58,8 @@ impl OfferScene {
         effects
     }
 
-    /// As [`OfferScene::settle`], for a job that came due at `due_at`. Whatever changed the asset queued that job, so an
-    /// offer that was void by then is cancelled, even if it would have expired since.
+    /// Runs [`OfferScene::settle`] for a job that came due at `due_at`. The change that voided an offer also queued the
+    /// job. So an offer that was void at `due_at` counts as cancelled, even if the job runs after its expiry.
     pub fn settle_when_due(&mut self, due_at: Time) -> Effects {
         let now = self.now;
         self.now = due_at;
@@ -68,6 +69,7 @@ impl OfferScene {
         self.settle(Cause::Activity)
     }
 
+    /// Records the final status, and clears the references to the offer from the asset and the recipient.
     pub(super) fn close(&mut self, status: OfferStatus) {
         self.offer.status = status;
         let pointers = match &mut self.subject {
@@ -80,7 +82,8 @@ impl OfferScene {
         }
     }
 
-    /// Whatever came first: a change that voided the offer, or a deadline.
+    /// How an offer that is recorded as open has ended, if it has. The earlier of a voiding change and a deadline
+    /// decides.
     fn ending(&self) -> Option<Ending> {
         if self.offer.status != OfferStatus::Open {
             return None;

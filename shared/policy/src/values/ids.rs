@@ -1,4 +1,4 @@
-//! Identifiers. Each is checked when it is made, so none can bend a document path.
+//! Identifiers. Each is validated when it is made, so a malformed id never reaches a document path.
 
 use std::fmt;
 
@@ -99,7 +99,7 @@ id!(
     LedgerKey, is_plain, NOT_PLAIN
 );
 
-/// Random bits from which an id is made, drawn by the caller since this crate is pure.
+/// Random bits from which an id is made. The caller supplies them, because this crate has no side effects.
 #[derive(Clone, Copy, Debug)]
 pub struct Entropy(pub u128);
 
@@ -134,8 +134,8 @@ impl RideId {
 }
 
 impl SessionId {
-    /// A session's id names its ride and whether it sees others, so one read can fetch all that a sync needs.
-    /// Both are hints for reading ahead. Decisions come from the stored session.
+    /// A session's id includes its ride's id and whether the rider sees others, so that one read can fetch all that a
+    /// sync needs. Both are only hints for what to read. Decisions use the stored session.
     pub fn new(ride: &RideId, sees_riders: bool, entropy: Entropy) -> Self {
         Self(format!("{ride}_{}{entropy}", if sees_riders { 's' } else { 'n' }))
     }
@@ -149,7 +149,7 @@ impl SessionId {
     }
 }
 
-/// Something that has an owner.
+/// A ride or a group: something that has an owner.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "camelCase")]
 pub enum Asset {
@@ -181,7 +181,8 @@ pub struct Label {
 }
 
 impl Label {
-    /// The name of what has been taken down may be the very words that were reported, so no notice repeats it.
+    /// Leaves out the name of an asset that has been taken down. The name may be what was reported, so no notice may
+    /// repeat it.
     pub(crate) fn new(asset: Asset, name: &str, taken_down: bool) -> Self {
         Self { asset, name: if taken_down { String::new() } else { name.to_owned() } }
     }

@@ -8,8 +8,8 @@ pub fn is_invisible(letter: char) -> bool {
     )
 }
 
-/// Makes each line break a space, and drops control characters, those that would turn the text after the name round,
-/// and whatever is invisible at either end. Empty if nothing visible is left.
+/// Tidies a name as typed. Line breaks become spaces. Control characters, characters that change the direction of the
+/// text, and invisible characters at either end are dropped. The result is empty if nothing visible is left.
 pub fn clean(typed: &str) -> String {
     let breaks_line =
         |letter: char| letter.is_whitespace() && (letter.is_control() || matches!(letter, '\u{2028}' | '\u{2029}'));
@@ -23,7 +23,8 @@ pub fn clean(typed: &str) -> String {
     if body.ends_with(|last: char| last.is_ascii()) {
         return body.to_owned();
     }
-    // A joiner ends some Malayalam and Marathi words, and a selector or tags end some emoji.
+    // Some invisible characters belong to the last letter and must stay. A joiner ends some Malayalam and Marathi
+    // words, and a variation selector or tags end some emoji.
     let shapes_previous = |letter: &char| matches!(letter, '\u{200c}' | '\u{200d}' | '\u{180b}'..='\u{180f}' | '\u{fe00}'..='\u{fe0f}' | '\u{e0000}'..='\u{e0fff}');
     body.chars().chain(tail.chars().take_while(shapes_previous)).collect()
 }

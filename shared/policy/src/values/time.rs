@@ -12,7 +12,8 @@ use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
 /// The end of the year 9999, past which neither RFC 3339 nor Firestore can write a time.
 const LAST_MILLISECOND: i64 = 253_402_300_799_999;
 
-/// Java drops seconds that are zero, and Swift can leave out the dashes and colons. An offset needs no colon or minutes.
+/// The forms of ISO 8601 that we accept besides RFC 3339. Java drops seconds that are zero, and Swift can leave out the
+/// dashes and colons. An offset needs no colon or minutes.
 const ISO_FORMATS: [&str; 3] = ["%Y-%m-%dT%H:%M:%S%.f %#z", "%Y-%m-%dT%H:%M %#z", "%Y%m%dT%H%M%S%.f%#z"];
 /// `Date.toString()` in JavaScript, and in Java.
 const TO_STRING_FORMATS: [&str; 2] = ["%a %b %d %Y %H:%M:%S GMT%z", "%a %b %d %H:%M:%S GMT%z %Y"];
