@@ -6,12 +6,12 @@ use octane_functions::log::Log;
 use octane_functions::settings::Settings;
 use octane_functions::{App, system_time};
 
-// An instance has one CPU on either host, and one thread spares each request its cross-thread wake-ups.
+// An instance has one CPU on either host, so more threads would only add wake-ups between threads.
 #[tokio::main(flavor = "current_thread")]
 async fn main() -> ExitCode {
     octane_firebase::http::install_crypto_provider();
-    let words: Vec<_> = std::env::args_os().skip(1).map(|word| word.to_string_lossy().into_owned()).collect();
-    let command = match Command::parse(&words) {
+    let args: Vec<_> = std::env::args_os().skip(1).map(|arg| arg.to_string_lossy().into_owned()).collect();
+    let command = match Command::parse(&args) {
         Ok(command) => command,
         Err(usage) => return refuse_to_start(usage),
     };

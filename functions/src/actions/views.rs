@@ -1,4 +1,4 @@
-//! The shapes that several areas answer in.
+//! Result types and helpers that several areas share.
 
 use octane_policy::{Account, Uid};
 use octane_store::{Document, Path, Query, Work, keys};
@@ -24,8 +24,8 @@ impl Person {
     }
 }
 
-/// A loaded account, unless lists hide it.
-pub fn listed(work: &Work, uid: &Uid) -> Result<Option<Account>> {
+/// An account that is already loaded, unless it is hidden from lists.
+pub fn listed_account(work: &Work, uid: &Uid) -> Result<Option<Account>> {
     Ok(work.loaded(&keys::account(uid))?.filter(Account::is_listed))
 }
 
@@ -36,17 +36,17 @@ pub async fn people<T: Document>(
     query: Query<T>,
     uid_of: fn(&T) -> &Uid,
 ) -> Result<Page<Person>> {
-    let show = |work: &Work, row: T| Ok(listed(work, uid_of(&row))?.as_ref().map(Person::of));
+    let show = |work: &Work, row: T| Ok(listed_account(work, uid_of(&row))?.as_ref().map(Person::of));
     paging.joined(work, query, |row| vec![keys::account(uid_of(row)).path], show).await
 }
 
-/// What to load for [`known_to`].
+/// What to load for [`account_if_visible`].
 pub fn person_reads(blocks: &Blocks, uid: &Uid) -> Vec<Path> {
     blocks.block_by(uid).into_iter().chain([keys::account(uid).path]).collect()
 }
 
-/// A loaded account, if the user whose `blocks` these are may look its name up.
-pub fn known_to(work: &Work, blocks: &Blocks, uid: &Uid) -> Result<Option<Account>> {
+/// An account that is already loaded, if the user that `blocks` belongs to may see its name.
+pub fn account_if_visible(work: &Work, blocks: &Blocks, uid: &Uid) -> Result<Option<Account>> {
     let blocked = blocks.is_blocked_by(work, Some(uid))?;
     Ok(work.loaded(&keys::account(uid))?.filter(|person| person.is_named() && !blocked))
 }

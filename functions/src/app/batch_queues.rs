@@ -4,37 +4,38 @@ use std::collections::hash_map::Entry;
 use std::collections::{HashMap, VecDeque};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
-/// A lane exists for as long as it has a runner.
-pub struct Lanes<T>(Mutex<HashMap<String, VecDeque<T>>>);
+/// Queues by name. A queue exists only while a task is taking batches from it.
+pub struct BatchQueues<T>(Mutex<HashMap<String, VecDeque<T>>>);
 
-impl<T> Default for Lanes<T> {
+impl<T> Default for BatchQueues<T> {
     fn default() -> Self {
         Self(Mutex::default())
     }
 }
 
-impl<T> Lanes<T> {
-    /// Says whether the lane is new. If so the caller must see that [`Lanes::take`] is called until it gives nothing.
+impl<T> BatchQueues<T> {
+    /// Adds an item, and returns whether the queue is new. If so, the caller must start a task that calls
+    /// [`BatchQueues::take`] until it returns `None`.
     #[must_use]
-    pub fn join(&self, lane: &str, item: T) -> bool {
-        let mut lanes = self.lanes();
-        let entry = lanes.entry(lane.to_owned());
+    pub fn push(&self, queue: &str, item: T) -> bool {
+        let mut queues = self.lock();
+        let entry = queues.entry(queue.to_owned());
         let is_new = matches!(entry, Entry::Vacant(_));
         entry.or_default().push_back(item);
         is_new
     }
 
-    /// The oldest items. With none left, the lane ends.
-    pub fn take(&self, lane: &str, most: usize) -> Option<Vec<T>> {
-        let mut lanes = self.lanes();
-        let Some(waiting) = lanes.get_mut(lane).filter(|waiting| !waiting.is_empty()) else {
-            lanes.remove(lane);
+    /// Takes up to `most` of the oldest items. If there are none, it removes the queue.
+    pub fn take(&self, queue: &str, most: usize) -> Option<Vec<T>> {
+        let mut queues = self.lock();
+        let Some(waiting) = queues.get_mut(queue).filter(|waiting| !waiting.is_empty()) else {
+            queues.remove(queue);
             return None;
         };
         Some(waiting.drain(..most.min(waiting.len())).collect())
     }
 
-    fn lanes(&self) -> MutexGuard<'_, HashMap<String, VecDeque<T>>> {
+    fn lock(&self) -> MutexGuard<'_, HashMap<String, VecDeque<T>>> {
         self.0.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }

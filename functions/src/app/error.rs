@@ -1,4 +1,4 @@
-//! Every way in which a call can fail, and how each reads on the wire.
+//! The ways in which a call can fail, and the status that each has in the response.
 
 use std::sync::Arc;
 
@@ -11,6 +11,7 @@ use octane_store::StoreError;
 
 pub type Result<T = (), E = Error> = std::result::Result<T, E>;
 
+/// Why a call, a webhook or a job failed. A caller sees every variant but `Refused` as "try again".
 #[derive(Debug, thiserror::Error)]
 pub enum Error {
     #[error("refused with {:?}", .0.reason)]
@@ -21,15 +22,16 @@ pub enum Error {
     Outage(#[from] Outage),
     #[error(transparent)]
     Lookup(#[from] LookupError),
-    /// The caller's token shows an identity that their account must take in before anything is decided.
+    /// The caller's token has a sign-in identity that is not linked to their account yet. The identity is linked, and
+    /// the call is then tried again.
     #[error("an identity has yet to be linked")]
     Unlinked,
-    /// A store has answered, but not in a way that may change anything.
+    /// A billing store's answer was inconclusive, so nothing may be changed on its strength.
     #[error("{0}")]
     Unsettled(&'static str),
     #[error("{0}")]
     Internal(&'static str),
-    /// The failure of something that was done for several calls at once.
+    /// One failure that ended every call in a batch.
     #[error(transparent)]
     Shared(Arc<Error>),
 }
@@ -67,12 +69,12 @@ impl Error {
         matches!(self, Self::Store(StoreError::Conflict))
     }
 
-    /// Whether a store is why a look-up came to nothing.
-    pub(crate) fn is_the_stores(&self) -> bool {
+    /// Whether a look-up failed because of a billing store, and not because of us or the database.
+    pub(crate) fn is_billing_failure(&self) -> bool {
         matches!(self, Self::Outage(_) | Self::Lookup(_) | Self::Unsettled(_))
     }
 
-    /// What the caller is told. Whatever went wrong on our side, it is never an allow and never a final no.
+    /// What the caller is told. A failure on our side becomes "try again", so it never reads as a final answer.
     pub fn into_refusal(self) -> Refusal {
         match self {
             Self::Refused(refusal) => refusal,

@@ -1,7 +1,7 @@
-//! `tracing`'s events as one JSON object a line, in the form that Cloud Logging and CloudWatch both index.
+//! Writes each `tracing` event as one line of JSON, in a form that both Cloud Logging and CloudWatch index.
 //!
-//! A line has its event's fields and those of every span round it, all at the top level, where the hosts look for
-//! them. Libraries' events are dropped, since they can hold headers and bodies.
+//! A line has the fields of the event and of every enclosing span. They are all at the top level, because the hosts
+//! look for them there. Events from libraries are dropped, since they can contain headers and bodies.
 
 use std::fmt;
 use std::io::Write;
@@ -23,6 +23,7 @@ pub enum Severity {
     Error,
 }
 
+/// Writes structured log lines.
 #[derive(Clone, Copy)]
 pub struct Log {
     enabled: bool,
@@ -36,14 +37,17 @@ impl Log {
         Self { enabled: true }
     }
 
-    /// Installs no subscriber.
+    /// A log that writes nothing, and installs no subscriber.
     pub fn silent() -> Self {
         Self { enabled: false }
     }
 
-    /// An event whose fields are those of a struct, nulls included.
+    /// Logs a line with the fields of a struct, including those that are null.
     pub fn write(self, severity: Severity, fields: &impl Serialize) {
-        let Some(Ok(object)) = self.enabled.then(|| serde_json::to_string(fields)) else { return };
+        if !self.enabled {
+            return;
+        }
+        let Ok(object) = serde_json::to_string(fields) else { return };
         match severity {
             Severity::Info => tracing::info!(object),
             Severity::Warning => tracing::warn!(object),
@@ -54,23 +58,24 @@ impl Log {
 
 struct JsonLines;
 
-/// Members of a JSON object, each after a comma.
+/// The fields of a JSON object as text, each preceded by a comma.
 #[derive(Default)]
-struct Members(Vec<u8>);
+struct JsonFields(Vec<u8>);
 
-impl Members {
+impl JsonFields {
     fn push(&mut self, name: &str, value: impl Serialize) {
-        // Neither can fail on a vector.
+        // Writing to a vector cannot fail.
         let _ = write!(self.0, ",\"{name}\":");
         let _ = serde_json::to_writer(&mut self.0, &value);
     }
 }
 
-impl Visit for Members {
+impl Visit for JsonFields {
     fn record_str(&mut self, field: &Field, text: &str) {
         if field.name() != "object" {
             return self.push(field.name(), text);
         }
+        // `Log::write` passes a whole JSON object, whose fields go at the top level of the line.
         let inside = text.strip_prefix('{').and_then(|text| text.strip_suffix('}'));
         if let Some(inside) = inside.filter(|inside| !inside.is_empty()) {
             self.0.push(b',');
@@ -89,10 +94,10 @@ impl Visit for Members {
 
 impl<S: Subscriber + for<'span> LookupSpan<'span>> Layer<S> for JsonLines {
     fn on_new_span(&self, attributes: &Attributes, id: &Id, context: Context<S>) {
-        let mut members = Members::default();
-        attributes.record(&mut members);
+        let mut fields = JsonFields::default();
+        attributes.record(&mut fields);
         if let Some(span) = context.span(id) {
-            span.extensions_mut().insert(members);
+            span.extensions_mut().insert(fields);
         }
     }
 
@@ -102,11 +107,11 @@ impl<S: Subscriber + for<'span> LookupSpan<'span>> Layer<S> for JsonLines {
             Level::WARN => "WARNING",
             _ => "INFO",
         };
-        let mut line = Members(Vec::with_capacity(256));
+        let mut line = JsonFields(Vec::with_capacity(256));
         let _ = write!(line.0, "{{\"severity\":\"{severity}\"");
         event.record(&mut line);
         for span in context.event_scope(event).into_iter().flatten() {
-            line.0.extend(span.extensions().get::<Members>().map_or(&[][..], |members| &members.0));
+            line.0.extend(span.extensions().get::<JsonFields>().map_or(&[][..], |fields| &fields.0));
         }
         line.0.extend(b"}\n");
         // A closed log is no reason to fail a request.

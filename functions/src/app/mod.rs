@@ -1,7 +1,7 @@
 //! What every handler shares: the database, the outside services and the clock.
 
+pub mod batch_queues;
 pub mod error;
-pub mod lanes;
 pub mod log;
 pub mod rates;
 pub mod request;
@@ -26,9 +26,9 @@ use octane_policy::accounts::Gate;
 use octane_store::{Store, Work, random};
 use tokio::sync::{OnceCell, watch};
 
-use self::lanes::Lanes;
+use self::batch_queues::BatchQueues;
 use self::rates::Rates;
-use self::retry::Turns;
+use self::retry::RetryLocks;
 use self::running_rides::RunningRides;
 use crate::app::error::{Error, Result};
 use crate::app::log::Log;
@@ -40,14 +40,15 @@ pub fn system_time() -> Time {
     random::real_time()
 }
 
-/// Built by [`App::new`] from the settings. A service is `None` where no served function needs it.
+/// The state of one instance, which [`App::new`] builds from the settings. An optional service is `None` if it has no
+/// settings, which is allowed only when no served function needs it.
 pub struct App {
     pub store: Store,
     pub log: Log,
     pub(crate) clock: Clock,
     /// The names of the functions that this instance answers.
     pub(crate) served: Vec<&'static str>,
-    /// Every callable with its gate, served here or not, for `get-permissions`.
+    /// The gate of every callable, whether or not this instance serves it. `get-permissions` reports on them all.
     pub(crate) gates: Vec<(&'static str, Gate)>,
     pub(crate) project_id: String,
     pub(crate) host: String,
@@ -62,7 +63,8 @@ pub struct App {
     pub(crate) places: Option<Places>,
     pub(crate) fcm: Option<Fcm>,
     pub(crate) identity_toolkit: Option<IdentityToolkit>,
-    pub(crate) stores: Stores,
+    /// The clients for the App Store, Google Play and RevenueCat.
+    pub(crate) billing: Stores,
     pub(crate) entitlement_ids: Vec<String>,
     pub(crate) sign_in_providers: Vec<String>,
     pub(crate) credentials: Option<GoogleCredentials>,
@@ -71,14 +73,14 @@ pub struct App {
     pub(crate) sweep_budget: Duration,
     pub(crate) rates: Rates,
     pub(crate) running_rides: RunningRides,
-    pub(crate) turns: Turns,
-    /// Of calls that wait for the same document. Their type belongs to a layer above.
-    pub(crate) lanes: Lanes<Box<dyn Any + Send>>,
+    pub(crate) retry_locks: RetryLocks,
+    /// Calls that wait to change the same document. They are `Any` because their type is defined in a higher layer.
+    pub(crate) batch_queues: BatchQueues<Box<dyn Any + Send>>,
     pub(crate) page_token_key: OnceCell<hmac::Key>,
-    /// Set once this instance knows that this release's backfill has been queued.
+    /// Set once this instance has seen that the current backfill is queued.
     pub(crate) upgraded: OnceCell<()>,
-    /// Each request that outlives its client holds a receiver, so that a shutdown can wait for them all.
-    pub(crate) unattended: watch::Sender<()>,
+    /// Each task that outlives its request's connection holds a receiver. Shutdown waits until all are dropped.
+    pub(crate) background_tasks: watch::Sender<()>,
 }
 
 impl App {
@@ -86,6 +88,7 @@ impl App {
         (self.clock)()
     }
 
+    /// Begins a unit of work for the current request.
     pub(crate) fn work(&self) -> Work {
         let mut work = Work::new(&self.store, self.now());
         work.queue_jobs_as(request::current_id().map(|id| id.to_string()));
@@ -98,6 +101,7 @@ impl App {
     }
 }
 
-pub(crate) fn configured<'a, T>(service: &'a Option<T>, complaint: &'static str) -> Result<&'a T> {
-    service.as_ref().ok_or(Error::Internal(complaint))
+/// An optional service, or an internal error with the text `problem` if the service has no settings.
+pub(crate) fn configured<'a, T>(service: &'a Option<T>, problem: &'static str) -> Result<&'a T> {
+    service.as_ref().ok_or(Error::Internal(problem))
 }

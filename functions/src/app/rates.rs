@@ -1,4 +1,4 @@
-//! The limits on one user, as the settings scale them, and the counts that each instance keeps for itself.
+//! The rate limits on each user, scaled by the settings, and the counts that an instance keeps in memory.
 
 use std::collections::HashMap;
 use std::sync::{Mutex, MutexGuard, PoisonError};
@@ -11,33 +11,37 @@ pub struct Rates {
     pub store_lookups: Hourly,
     pub place_lookups: Hourly,
     pub repeated_pushes: Hourly,
-    pub other_calls: Meter,
-    /// Calls that could have changed something, and so were counted nowhere else.
-    pub idle_changes: Meter,
-    pub refused_changes: Meter,
+    pub other_calls: LocalLimiter,
+    /// Calls to a changing function that changed nothing. With no commit, the database cannot count them.
+    pub no_op_changes: LocalLimiter,
+    /// Calls to a changing function that were refused.
+    pub refused_changes: LocalLimiter,
 }
 
 impl Rates {
     pub fn scaled(scale: f64) -> Self {
-        let meter = |rate: Rate| Meter { rate: rate.scaled(scale), full_at: Mutex::default() };
+        let local = |rate: Rate| LocalLimiter { rate: rate.scaled(scale), full_at: Mutex::default() };
         Self {
             changes: CHANGES.scaled(scale),
             store_lookups: STORE_LOOKUPS.scaled(scale),
             place_lookups: PLACE_LOOKUPS.scaled(scale),
             repeated_pushes: REPEATED_PUSHES.scaled(scale),
-            other_calls: meter(OTHER_CALLS),
-            idle_changes: meter(CHANGES),
-            refused_changes: meter(OTHER_CALLS),
+            other_calls: local(OTHER_CALLS),
+            no_op_changes: local(CHANGES),
+            refused_changes: local(OTHER_CALLS),
         }
     }
 }
 
-pub struct Meter {
+/// A rate limit that each instance counts for itself.
+pub struct LocalLimiter {
     rate: Rate,
+    /// When each user's allowance will be full again.
     full_at: Mutex<HashMap<Uid, Time>>,
 }
 
-impl Meter {
+impl LocalLimiter {
+    /// Refuses a user who has no allowance left, but spends none.
     pub fn check(&self, uid: &Uid, now: Time) -> Decision {
         self.rate.spend(self.users().get(uid).copied(), now).map(drop)
     }
@@ -48,7 +52,7 @@ impl Meter {
             *full_at = self.rate.spend(Some(*full_at), now)?;
             return Ok(());
         }
-        // A full allowance needs no entry, so the map grows only with the users who are busy.
+        // A user with a full allowance needs no entry. Drop those before the map grows.
         if users.len() == users.capacity() {
             users.retain(|_, full_at| now < *full_at);
         }

@@ -1,4 +1,4 @@
-//! The request being answered. Whatever runs for it logs its id, and leaves that on the jobs that it queues.
+//! The id and the deadline of the current request. The id goes on its log lines and on the jobs that it queues.
 
 use std::time::Duration;
 
@@ -10,6 +10,7 @@ use tracing::{Instrument, Span, info_span};
 
 use super::error::{Error, Result};
 
+/// The time kept back from the deadline for sending the response.
 const TIME_TO_ANSWER: Duration = Duration::from_millis(250);
 
 tokio::task_local! {
@@ -23,12 +24,13 @@ pub struct Request {
 }
 
 impl Request {
-    /// `trace` is the name of the host's trace, as Cloud Logging links it.
+    /// `trace` is the full name of the host's trace, which Cloud Logging uses to link the request's lines.
     pub fn begin(trace: Option<String>) -> Self {
         let id = random::entropy();
         Self { id, span: info_span!("request", requestId = %id, "logging.googleapis.com/trace" = trace) }
     }
 
+    /// Runs `work` with this request's id and log span.
     pub fn run<F: Future>(&self, work: F) -> impl Future<Output = F::Output> + use<F> {
         ID.scope(self.id, work).instrument(self.span.clone())
     }
@@ -39,13 +41,13 @@ pub fn current_id() -> Option<Entropy> {
 }
 
 /// Ends `work` at the request's deadline, whatever it is waiting for.
-pub async fn in_time<T>(work: impl Future<Output = Result<T>>) -> Result<T> {
+pub async fn with_deadline<T>(work: impl Future<Output = Result<T>>) -> Result<T> {
     let deadline = Instant::now() + REQUEST_TIME.to_std().unwrap_or_default() - TIME_TO_ANSWER;
     let outcome = tokio::time::timeout_at(deadline, DEADLINE.scope(deadline, work)).await;
     outcome.unwrap_or(Err(Error::Internal("the request ran out of time")))
 }
 
-/// As much of `wanted` as can be spent and still leave time to answer.
+/// `wanted`, or less if the request's deadline is too near to allow it.
 pub fn time_to_spare(wanted: Duration) -> Duration {
     let left = DEADLINE.try_with(|deadline| deadline.saturating_duration_since(Instant::now() + TIME_TO_ANSWER));
     left.map_or(wanted, |left| left.min(wanted))

@@ -1,4 +1,4 @@
-//! Deciding again when another request got there first.
+//! Retrying a unit of work whose commit conflicts with another request's.
 
 use std::collections::HashMap;
 use std::sync::{Arc, Mutex, PoisonError, Weak};
@@ -10,13 +10,13 @@ use tokio::sync::OwnedMutexGuard;
 use super::App;
 use super::error::Result;
 
-const PATIENCE: Duration = Duration::from_secs(20);
+const RETRY_TIMEOUT: Duration = Duration::from_secs(20);
 const LONGEST_PAUSE: Duration = Duration::from_millis(500);
-/// A hold lasts for a few attempts, within these bounds, in case its holder dies.
+/// A hold expires in case its holder dies. It lasts as long as a few attempts, within these bounds.
 const SHORTEST_HOLD: Duration = Duration::from_secs(1);
 const LONGEST_HOLD: Duration = Duration::from_secs(10);
 
-/// For jobs and webhooks, which must land whatever users do.
+/// [`on_conflict`] with urgent priority. It is for work such as jobs and webhooks, which users must not hold up.
 pub fn urgently<T, F: Future<Output = Result<T>>>(
     app: &App,
     attempt: impl FnMut(Work) -> F,
@@ -24,32 +24,38 @@ pub fn urgently<T, F: Future<Output = Result<T>>>(
     on_conflict(app, Priority::Urgent, None, attempt)
 }
 
-/// Retries with the same `rivals` take turns on this instance, since they would only spoil one another.
+/// Runs `attempt` on a fresh unit of work until it ends without a conflict, or time runs out.
+///
+/// On one instance, retries with the same `lock_key` run one at a time, since they would conflict with each other.
 pub async fn on_conflict<T, F: Future<Output = Result<T>>>(
     app: &App,
     priority: Priority,
-    rivals: Option<&str>,
+    lock_key: Option<&str>,
     mut attempt: impl FnMut(Work) -> F,
 ) -> Result<T> {
-    let (began, contention) = (Instant::now(), Contention::new(priority));
-    let (mut conflicts, mut turn) = (0, None);
+    let began = Instant::now();
+    let contention = Contention::new(priority);
+    let mut conflicts = 0;
+    let mut lock = None;
     let outcome = loop {
         let attempt_began = Instant::now();
         match attempt(contention.enter(app.work())).await {
             Err(error) if !error.is_conflict() => break Err(error),
-            Err(_) if began.elapsed() >= PATIENCE => {
+            Err(_) if began.elapsed() >= RETRY_TIMEOUT => {
                 break Err(StoreError::Unavailable(format!("every try lost: {}", contention.last_error())).into());
             }
             Err(_) => {}
             done => break done,
         }
         let length = attempt_began.elapsed();
-        if let Some(rivals) = rivals.filter(|_| turn.is_none()) {
-            turn = Some(app.turns.wait(rivals).await);
+        if lock.is_none()
+            && let Some(key) = lock_key
+        {
+            lock = Some(app.retry_locks.acquire(key).await);
         }
         let hold = (length * 4).clamp(SHORTEST_HOLD, LONGEST_HOLD);
-        // The first retry is at once, since most conflicts are one-offs, like losing the race to flag a ride as
-        // started. Later pauses scale with an attempt's length, which is the window in which two can collide.
+        // The first retry has no pause, since most conflicts happen only once. A later retry tries to take a hold, and
+        // pauses if it cannot. The pause grows with an attempt's length, since longer attempts overlap more often.
         if conflicts > 0 && !Box::pin(contention.claim_right_of_way(&app.store, hold)).await {
             let spread = (length * (1 << conflicts.min(6))).min(LONGEST_PAUSE);
             tokio::time::sleep(spread.mul_f64(fastrand::f64())).await;
@@ -62,18 +68,19 @@ pub async fn on_conflict<T, F: Future<Output = Result<T>>>(
     outcome
 }
 
+/// One lock for each key. A lock lasts only while a retry holds it or waits for it.
 #[derive(Default)]
-pub struct Turns(Mutex<HashMap<String, Weak<tokio::sync::Mutex<()>>>>);
+pub struct RetryLocks(Mutex<HashMap<String, Weak<tokio::sync::Mutex<()>>>>);
 
-impl Turns {
-    fn wait(&self, rivals: &str) -> impl Future<Output = OwnedMutexGuard<()>> + use<> {
-        let mut queues = self.0.lock().unwrap_or_else(PoisonError::into_inner);
-        let queue = queues.get(rivals).and_then(Weak::upgrade).unwrap_or_else(|| {
-            queues.retain(|_, queue| queue.strong_count() > 0);
-            let queue = Arc::default();
-            queues.insert(rivals.to_owned(), Arc::downgrade(&queue));
-            queue
+impl RetryLocks {
+    fn acquire(&self, key: &str) -> impl Future<Output = OwnedMutexGuard<()>> + use<> {
+        let mut locks = self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        let lock = locks.get(key).and_then(Weak::upgrade).unwrap_or_else(|| {
+            locks.retain(|_, lock| lock.strong_count() > 0);
+            let lock = Arc::default();
+            locks.insert(key.to_owned(), Arc::downgrade(&lock));
+            lock
         });
-        queue.lock_owned()
+        lock.lock_owned()
     }
 }

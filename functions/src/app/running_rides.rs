@@ -1,7 +1,7 @@
-//! What this instance last read of each started ride, so that most syncs need not read it.
+//! A cache of each started ride's end time and number of boards, so that most syncs need not read the ride.
 //!
-//! A started ride's end can only grow, and a growth in its boards is announced on the first one. The release before
-//! this one announces nothing, so the ride is still read now and then.
+//! Stale values are safe. A started ride can only end later, and a new board is announced on the first board. Entries
+//! still expire, because an instance of the first release adds boards without announcing them.
 
 use std::collections::HashMap;
 use std::sync::{Mutex, MutexGuard, PoisonError};
@@ -25,7 +25,8 @@ struct Known {
 pub struct RunningRides(Mutex<HashMap<RideId, Known>>);
 
 impl RunningRides {
-    /// The ride's end, unless it must be read: near its end, riders need to know of an extension at once.
+    /// The ride's cached end time, or `None` if the ride must be read. The cache is not used near the end, because
+    /// riders must then learn of an extension at once.
     pub fn known_end(&self, ride: &RideId, now: Time) -> Option<Time> {
         let trusted = |known: &&Known| {
             (known.read_at..(known.end_at - END_WARNING).min(known.read_at + TRUSTED_FOR)).contains(&now)
@@ -33,12 +34,12 @@ impl RunningRides {
         self.rides().get(ride).filter(trusted).map(|known| known.end_at)
     }
 
-    /// It has at least this many.
+    /// The number of boards that the ride is known to have. It may have more.
     pub fn boards(&self, ride: &RideId) -> u32 {
         self.rides().get(ride).map_or(1, |known| known.boards)
     }
 
-    /// `ride` is as it was read at `now`.
+    /// Caches a ride that was read at `now`, if it has started.
     pub fn remember(&self, ride: &Ride, now: Time) {
         let mut rides = self.rides();
         if rides.len() == rides.capacity() {
@@ -51,7 +52,9 @@ impl RunningRides {
     }
 
     pub fn raise_boards(&self, ride: &RideId, boards: u32) {
-        self.rides().get_mut(ride).into_iter().for_each(|known| known.boards = known.boards.max(boards));
+        if let Some(known) = self.rides().get_mut(ride) {
+            known.boards = known.boards.max(boards);
+        }
     }
 
     fn rides(&self) -> MutexGuard<'_, HashMap<RideId, Known>> {

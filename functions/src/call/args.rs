@@ -1,4 +1,4 @@
-//! Argument types. Each checks itself as it is read, and a fault is reported with the field's path.
+//! Argument types. Each is validated as it is deserialized, and an error names the path of the field.
 
 use std::borrow::Cow;
 use std::fmt;
@@ -14,7 +14,7 @@ use serde::de::{self, DeserializeOwned};
 use serde::{Deserialize, Deserializer};
 use serde_json::Value;
 
-/// Serde quotes a value of the wrong type, which may be the size of the whole body.
+/// Error texts are cut to this length, because serde quotes a wrong value, which may be as large as the body.
 const LONGEST_PROBLEM: usize = 300;
 
 pub fn parse<T: DeserializeOwned>(data: &Value) -> Decision<T> {
@@ -29,19 +29,22 @@ pub fn parse_field<T: DeserializeOwned>(field: &str, value: &Value) -> Decision<
     T::deserialize(value).map_err(|error| explain(field, &error.to_string()))
 }
 
+/// RetryLocks serde's error text into a refusal.
 fn explain(path: &str, problem: &str) -> Refusal {
     if let Some(name) = problem.strip_prefix("missing field `") {
         let name = name.trim_end_matches('`');
         let field = if path == "." { name.to_owned() } else { format!("{path}.{name}") };
         return Refuse::Required { field: &field }.into();
     }
-    let problem = match problem.split(' ').next() {
-        _ if problem.starts_with("unknown field") => "is not a known field".to_owned(),
-        _ if problem.starts_with("unknown variant") => {
-            format!("must be {}", problem.rsplit_once(", expected ").map_or("a known value", |(_, values)| values))
-        }
-        Some("must" | "has") => problem.to_owned(),
-        _ => format!("is wrong: {problem}"),
+    let problem = if problem.starts_with("unknown field") {
+        "is not a known field".to_owned()
+    } else if problem.starts_with("unknown variant") {
+        format!("must be {}", problem.rsplit_once(", expected ").map_or("a known value", |(_, values)| values))
+    } else if matches!(problem.split(' ').next(), Some("must" | "has")) {
+        // Our own types' errors already read as the rest of a sentence.
+        problem.to_owned()
+    } else {
+        format!("is wrong: {problem}")
     };
     Refuse::BadValue { field: path, problem: &problem[..problem.floor_char_boundary(LONGEST_PROBLEM)] }.into()
 }
@@ -94,7 +97,7 @@ impl<const MIN: usize, const MAX: usize> Deref for Text<MIN, MAX> {
     }
 }
 
-/// From 1 to `MAX` characters, visible and on one line.
+/// One line of text, with from 1 to `MAX` characters once it has been cleaned of invisible ones.
 #[derive(Clone, Debug)]
 pub struct Line<const MAX: usize>(pub String);
 
@@ -112,6 +115,7 @@ impl<const MAX: usize> JsonSchema for Line<MAX> {
     inline_schema!("Line", |generator| Text::<1, MAX>::json_schema(generator));
 }
 
+/// Reads any JSON value but a string, so that a number in quotes gets an error of its own.
 fn unquoted<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Value, D::Error> {
     let value = Value::deserialize(deserializer)?;
     if value.is_string() { Err(de::Error::custom("must be a number, and is text")) } else { Ok(value) }
@@ -154,19 +158,20 @@ impl<const MAX: u32> JsonSchema for Count<MAX> {
 
 /// An enum's value in any letter case, with surrounding spaces dropped.
 #[derive(Clone, Copy, Debug)]
-pub struct Word<T>(pub T);
+pub struct AnyCase<T>(pub T);
 
-impl<'de, T: Deserialize<'de>> Deserialize<'de> for Word<T> {
+impl<'de, T: Deserialize<'de>> Deserialize<'de> for AnyCase<T> {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
         T::deserialize(StringDeserializer::new(String::deserialize(deserializer)?.trim().to_lowercase())).map(Self)
     }
 }
 
-impl<T: JsonSchema> JsonSchema for Word<T> {
-    inline_schema!("Word", |generator| generator.subschema_for::<T>());
+impl<T: JsonSchema> JsonSchema for AnyCase<T> {
+    inline_schema!("AnyCase", |generator| generator.subschema_for::<T>());
 }
 
-/// A struct that must come as an object. Serde would also take an array, and read `[lng, lat]` the wrong way round.
+/// A struct that must be given as a JSON object. Serde alone would also accept an array, and would read `[lng, lat]`
+/// the wrong way round.
 #[derive(Clone, Debug)]
 pub struct Object<T>(pub T);
 
@@ -218,12 +223,12 @@ impl From<Object<PlaceInput>> for Place {
     }
 }
 
-/// As [`asset`], where one must be given.
+/// Like [`asset`], but refuses a call that gives neither id.
 pub fn required_asset(ride_id: &Option<RideId>, group_id: &Option<GroupId>) -> Decision<Asset> {
     asset(ride_id, group_id)?.ok_or_else(|| Refuse::AssetRequired.into())
 }
 
-/// The asset of a function that takes `rideId` or `groupId`.
+/// The ride or group that a call names with `rideId` or `groupId`. Giving both is refused.
 pub fn asset(ride_id: &Option<RideId>, group_id: &Option<GroupId>) -> Decision<Option<Asset>> {
     match (ride_id.clone(), group_id.clone()) {
         (Some(_), Some(_)) => Err(Refuse::GivenWithRideId { field: "groupId" }.into()),

@@ -1,4 +1,4 @@
-//! What the framework knows of a function.
+//! The description of a function that the registry holds.
 
 use octane_policy::accounts::Gate;
 use octane_policy::limits::{DEFAULT_PAGE_SIZE, LARGEST_PAGE, READS_PER_ATTEMPT, READS_PER_ITEM};
@@ -7,7 +7,7 @@ use octane_store::documents::Sweep;
 use schemars::{JsonSchema, Schema, SchemaGenerator};
 use serde_json::Value;
 
-use super::{Callable, Pace, Parsed, args};
+use super::{Callable, Parsed, RateLimit, args};
 
 /// A group of settings without which a function cannot work.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -19,19 +19,19 @@ pub enum Need {
     Scheduler,
 }
 
-/// How many documents one attempt at a call may read, besides the fixed number that every call may.
+/// How many documents one attempt at a call may read, on top of the fixed number that every call may read.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum ReadBudget {
-    /// None.
+    /// No more than the fixed number.
     Fixed,
-    /// Some for each item of the `pageSize` that it asks for.
+    /// A few more for each item of the requested `pageSize`.
     PerPageItem,
-    /// Some for each id in the argument of this name.
+    /// A few more for each id in the argument with this name.
     PerId(&'static str),
 }
 
 impl ReadBudget {
-    /// The arguments have not been checked yet, so no count is taken beyond the largest page.
+    /// The total for a call. `data` has not been validated yet, so the count is capped at the largest page size.
     pub fn for_arguments(self, data: &Value) -> usize {
         let items = match self {
             Self::Fixed => 0,
@@ -42,27 +42,31 @@ impl ReadBudget {
     }
 }
 
+/// One function: its name, how it is invoked, and the settings that it needs.
 pub struct Function {
     pub name: &'static str,
     pub kind: Kind,
     pub needs: &'static [Need],
 }
 
+/// How a function is invoked.
 pub enum Kind {
     Callable(CallableSpec),
     Webhook,
     Sweep(Sweep),
 }
 
+/// What the framework needs to know in order to run a callable.
 pub struct CallableSpec {
+    /// The account statuses that may call the function.
     pub gate: Gate,
-    /// Whether a `requestId` makes a repeat give the first result.
+    /// Whether the function keeps a receipt, so that a repeat with the same `requestId` gets the first result.
     pub remembered: bool,
     pub(crate) read_budget: ReadBudget,
-    pub(crate) pace: Pace,
+    pub(crate) rate_limit: RateLimit,
     pub(crate) priority: Priority,
-    pub(crate) crowds_on: Option<&'static str>,
-    pub(crate) takes_code_alone: bool,
+    pub(crate) batched_by: Option<&'static str>,
+    pub(crate) finds_group_by_code: bool,
     pub(crate) parse: fn(&Value) -> octane_policy::Decision<Box<dyn Parsed>>,
     pub(crate) arguments_schema: fn(&mut SchemaGenerator) -> Schema,
     pub(crate) result_schema: fn(&mut SchemaGenerator) -> Schema,
@@ -73,10 +77,10 @@ pub const fn callable<C: Callable>() -> Function {
         gate: C::GATE,
         remembered: C::REMEMBERED,
         read_budget: C::READ_BUDGET,
-        pace: C::PACE,
+        rate_limit: C::RATE_LIMIT,
         priority: C::PRIORITY,
-        crowds_on: C::CROWDS_ON,
-        takes_code_alone: C::TAKES_CODE_ALONE,
+        batched_by: C::BATCHED_BY,
+        finds_group_by_code: C::FINDS_GROUP_BY_CODE,
         parse: |data| Ok(Box::new(args::parse::<C>(data)?)),
         arguments_schema: C::json_schema,
         result_schema: C::Output::json_schema,

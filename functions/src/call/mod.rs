@@ -1,12 +1,14 @@
-//! A callable as its handler sees the framework. `request` runs one; `crowd` runs many on one document together.
+//! The framework for callables. A handler implements [`Callable`], and is given a [`Call`].
+//!
+//! `request` runs one call from start to end. `crowd` batches calls that change the same document.
 
 pub mod args;
 mod crowd;
 pub mod function;
-mod pace;
 mod packing;
 pub mod page_tokens;
 pub mod paging;
+mod rate_limit;
 mod receipts;
 mod request;
 
@@ -26,8 +28,8 @@ use serde::de::DeserializeOwned;
 
 use self::args::Text;
 pub use self::function::{Need, ReadBudget};
-pub use self::pace::Pace;
 use self::paging::{PageSize, PageToken, Paging};
+pub use self::rate_limit::RateLimit;
 pub use self::request::invoke;
 use crate::app::error::{Error, Result};
 use crate::app::{App, configured};
@@ -39,19 +41,24 @@ pub type RequestId = Text<1, 128>;
 /// A callable's arguments and its handler. The type's doc comment is its description in the OpenAPI file.
 pub trait Callable: DeserializeOwned + JsonSchema + Send + 'static {
     const NAME: &'static str;
+    /// The account statuses that may call the function.
     const GATE: Gate = Gate::Active;
-    /// False for a function that is harmless to repeat and whose first result should not be replayed.
+    /// Whether a receipt is kept, so that a repeat with the same `requestId` gets the first result. Set it to false
+    /// for a function that is harmless to repeat and should give a fresh result.
     const REMEMBERED: bool = true;
     const NEEDS: &'static [Need] = &[];
     const READ_BUDGET: ReadBudget = ReadBudget::Fixed;
-    const PACE: Pace = if Self::REMEMBERED { Pace::Change } else { Pace::Other };
+    const RATE_LIMIT: RateLimit = if Self::REMEMBERED { RateLimit::Change } else { RateLimit::Other };
     const PRIORITY: Priority = Priority::Ordinary;
-    /// The argument that names a document which many people change through this function at once. Their calls are
-    /// then decided in turn and committed together, maybe by another instance, so the handler must call no outside
-    /// service, use no identity but the UID, and read only what `reads` and `later_reads` name.
-    const CROWDS_ON: Option<&'static str> = None;
-    /// Whether `inviteCode` can stand for `groupId`. The framework then finds [`Call::invited_to`] first.
-    const TAKES_CODE_ALONE: bool = false;
+    /// For a function that many people call at once on one ride or group: the argument that holds its id.
+    ///
+    /// Such calls are decided in a batch and committed together, possibly by another instance. So the handler must call
+    /// no outside service, use nothing from the token but the UID, and read only what `reads` and `later_reads` name.
+    const BATCHED_BY: Option<&'static str> = None;
+    /// Whether `inviteCode` may be given instead of `groupId`. The framework then sets [`Call::invited_to`].
+    const FINDS_GROUP_BY_CODE: bool = false;
+    /// The result. It must name users only in fields called `uid` or ending in `Uid`, because that is how the purge of
+    /// an account finds the receipts that mention it.
     type Output: Serialize + JsonSchema;
 
     /// Documents to fetch in the same round trip as the caller's account.
@@ -59,21 +66,21 @@ pub trait Callable: DeserializeOwned + JsonSchema + Send + 'static {
         Vec::new()
     }
 
-    /// Documents that those name, so that a crowd's can be fetched in one more round trip.
+    /// Documents that can be named only after `reads` has been loaded. A batch fetches them all in one round trip.
     fn later_reads(&self, _call: &Call) -> Vec<Path> {
         Vec::new()
     }
 
-    /// Whether a repeat of a `requestId` may still be given the first result. If not, it is run afresh.
+    /// Whether a repeat of a `requestId` may still get the first result. If not, the call runs again.
     fn may_replay(&self, _call: &Call) -> bool {
         true
     }
 
-    /// Loads, decides and stages writes. It runs again if the facts change before the commit.
+    /// Loads documents, asks the policy, and stages writes. It runs again if the commit conflicts.
     fn run(self, call: &mut Call) -> impl Future<Output = Result<Self::Output>> + Send;
 }
 
-/// A [`Callable`] with its types erased, so the code below is compiled once.
+/// A [`Callable`] with its types erased, so that the framework is compiled once and not once for each function.
 pub trait Parsed: Send {
     fn reads(&self, call: &Call) -> Vec<Path>;
     fn later_reads(&self, call: &Call) -> Vec<Path>;
@@ -106,22 +113,24 @@ impl<C: Callable> Parsed for C {
 pub struct Caller {
     pub uid: Uid,
     pub operator: bool,
+    /// Each linked sign-in provider, with the user's id there.
     pub providers: Vec<(String, String)>,
     pub sign_in_provider: Option<String>,
 }
 
+/// What a handler has for one attempt at a call.
 pub struct Call<'a> {
     pub app: &'a Arc<App>,
     pub uid: &'a Uid,
     pub operator: bool,
     providers: &'a [(String, String)],
     pub sign_in_provider: Option<&'a str>,
-    /// Guarded from the start, so a ban or a lapse that lands first is never overtaken.
+    /// The caller's account. It is guarded, so the call cannot commit after a ban or a lapse that it did not see.
     pub account: Option<Account>,
     pub work: &'a mut Work,
-    /// The group whose code the call brings in place of its id.
+    /// The group that `inviteCode` belongs to, if the call gave no `groupId`.
     pub invited_to: Option<&'a GroupId>,
-    /// Kept across attempts.
+    /// Answers from Google Places, which are kept from one attempt to the next.
     pub places: &'a PlaceChecks,
 }
 
@@ -134,7 +143,7 @@ impl<'a> Call<'a> {
         self.work.now()
     }
 
-    /// The caller's account, which the gate has found unless the function admits callers who have none.
+    /// The caller's account. After the gate this fails only in a function that admits callers with no account.
     pub fn caller(&self) -> Result<Account> {
         Ok(self.account.clone().ok_or(Refuse::NoAccount)?)
     }
@@ -144,17 +153,20 @@ impl<'a> Call<'a> {
         scenes::ride::open(self.work, caller, id).await
     }
 
+    /// Like [`Call::open_ride`], but also opens a ride that was taken down, so that a rider can leave, report or
+    /// remove.
     pub async fn open_ride_for_safety(&mut self, id: &RideId) -> Result<RideScene> {
         let caller = self.caller()?;
         scenes::ride::open_for_safety(self.work, caller, id).await
     }
 
+    /// Like [`Call::open_group`], but also opens a group that was taken down, so that a member can leave or report.
     pub async fn open_group_for_safety(&mut self, id: &GroupId) -> Result<GroupScene> {
         let caller = self.caller()?;
         scenes::group::open_for_safety(self.work, caller, id).await
     }
 
-    /// The group that a call names by its id, or else by a code that must then work.
+    /// Opens the group that a call names by its id or by an invite code. A code without an id must be valid.
     pub async fn open_invited(&mut self, id: Option<&GroupId>, code: Option<&str>) -> Result<GroupScene> {
         match (id, code) {
             (Some(id), _) => self.open_group(id, code).await,
@@ -171,7 +183,7 @@ impl<'a> Call<'a> {
         scenes::group::open(self.work, caller, id, invite_code).await
     }
 
-    /// Whether the caller's token shows a sign-in identity that their account has yet to take in.
+    /// Whether the caller's token has a sign-in identity that is not linked to their account yet.
     fn has_new_identity(&self) -> Result<bool> {
         let Some(account) = &self.account else { return Ok(false) };
         if self.providers.is_empty() || self.app.ledger_key.is_none() {

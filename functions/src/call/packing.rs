@@ -1,4 +1,4 @@
-//! Values as compressed JSON, for page tokens and wishes, which repeat themselves a great deal.
+//! Compressed JSON, for page tokens and wishes. Both are very repetitive.
 
 use std::io::{Read, Write};
 
@@ -17,7 +17,7 @@ pub fn pack(value: &impl Serialize) -> Result<Vec<u8>> {
     written.and_then(|()| packer.finish().ok()).ok_or(failed)
 }
 
-/// Only for bytes that we packed ourselves, since there is no bound on what they grow to. Any that follow are ignored.
+/// Use this only on bytes that we packed, since the unpacked size is not limited. Trailing bytes are ignored.
 pub fn unpack<T: DeserializeOwned>(bytes: &[u8]) -> Option<T> {
     let mut json = Vec::new();
     DeflateDecoder::new(bytes).read_to_end(&mut json).ok()?;

@@ -1,4 +1,6 @@
-//! Page tokens that a caller can neither read nor forge, for a place in a list that lies beyond the rows shown.
+//! Encrypted page tokens, which a caller can neither read nor forge.
+//!
+//! A plain token names the last row shown. An encrypted one is needed when a page ends at a row that is hidden.
 
 use aws_lc_rs::aead::{AES_256_GCM, Aad, LessSafeKey, NONCE_LEN, Nonce, UnboundKey};
 use aws_lc_rs::hmac;
@@ -13,20 +15,21 @@ use super::packing::{pack, unpack};
 use crate::app::error::{Error, Result};
 use crate::app::{App, retry};
 
-/// No plain token begins with it.
+/// Marks an encrypted token. No plain token begins with it.
 const MARK: char = '~';
-/// So that a token's length says little of the row that it names.
-const BLOCK: usize = 256;
+/// The content is padded to a multiple of this, so that a token's length says little about its row.
+const PADDING: usize = 256;
 
-pub fn is_sealed(token: &str) -> bool {
+pub fn is_encrypted(token: &str) -> bool {
     token.starts_with(MARK)
 }
 
-/// Only the list named by `scope` accepts it.
-pub async fn seal(app: &App, scope: &str, place: &(impl Serialize + Sync)) -> Result<String> {
-    let (secret, mut bytes) = (secret(app).await?, pack(place)?);
-    bytes.resize(bytes.len().next_multiple_of(BLOCK), 0);
-    // Taken from the content, so it repeats only where the whole token does.
+/// Makes a token that only the list named by `scope` accepts.
+pub async fn encrypt(app: &App, scope: &str, position: &(impl Serialize + Sync)) -> Result<String> {
+    let secret = secret(app).await?;
+    let mut bytes = pack(position)?;
+    bytes.resize(bytes.len().next_multiple_of(PADDING), 0);
+    // The nonce is derived from the content, so two tokens share a nonce only if they are identical.
     let nonce = hmac::sign(secret, &[b"page token nonce\0", scope.as_bytes(), &bytes].concat());
     let nonce = &nonce.as_ref()[..NONCE_LEN];
     let sealed = cipher(secret).zip(Nonce::try_assume_unique_for_key(nonce).ok());
@@ -35,7 +38,8 @@ pub async fn seal(app: &App, scope: &str, place: &(impl Serialize + Sync)) -> Re
     Ok(format!("{MARK}{}", URL_SAFE_NO_PAD.encode([nonce, &bytes].concat())))
 }
 
-pub async fn unseal<T: DeserializeOwned>(app: &App, scope: &str, token: &str) -> Result<Option<T>> {
+/// Returns `None` for a token that is forged, damaged or from another list.
+pub async fn decrypt<T: DeserializeOwned>(app: &App, scope: &str, token: &str) -> Result<Option<T>> {
     let secret = secret(app).await?;
     let open = || {
         let mut bytes = URL_SAFE_NO_PAD.decode(token.strip_prefix(MARK)?).ok()?;
@@ -50,7 +54,8 @@ fn cipher(secret: &hmac::Key) -> Option<LessSafeKey> {
     UnboundKey::new(&AES_256_GCM, hmac::sign(secret, b"page token key").as_ref()).ok().map(LessSafeKey::new)
 }
 
-/// The ledger's key, or for a list that is deployed alone without it, one that the first instance to need it stores.
+/// The secret is the ledger key. A function that is deployed without that key uses a random secret instead, which the
+/// first instance to need it stores in the database.
 async fn secret(app: &App) -> Result<&hmac::Key> {
     if let Some(key) = &app.ledger_key {
         return Ok(key);

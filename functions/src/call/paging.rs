@@ -1,4 +1,6 @@
-//! Pages that stay whole when some rows are hidden from the caller, for as long as the budget of reads lasts.
+//! Paging through lists in which some rows are hidden from the caller.
+//!
+//! Hidden rows are skipped and more are read, until the page is full or the read budget is used up.
 
 use std::collections::BTreeSet;
 
@@ -15,7 +17,7 @@ use crate::app::App;
 use crate::app::error::Result;
 
 const LARGEST_BATCH: usize = 400;
-/// For the secret that seals a token, which is read outside the unit of work.
+/// Kept back for reading the secret that encrypts a token, which happens outside the unit of work.
 const SPARE_READS: usize = 1;
 
 pub type PageSize = Count<LARGEST_PAGE>;
@@ -25,7 +27,7 @@ pub type PageToken = Text<0, 60_000>;
 #[serde(rename_all = "camelCase")]
 pub struct Page<Item> {
     pub items: Vec<Item>,
-    /// Null on the last page, and only there: any page can be short, or empty.
+    /// Null on the last page only. Any page can be short or empty, so keep going until this is null.
     pub next_page_token: Option<String>,
 }
 
@@ -41,7 +43,7 @@ impl<'a> Paging<'a> {
         Self { app, size: size.map_or(DEFAULT_PAGE_SIZE, |size| size.0 as usize), token }
     }
 
-    /// The next `size` rows after a page that gave `token`.
+    /// Paging for `size` more rows, after a page that ended with `token`.
     pub fn rest(&self, size: usize, token: Option<String>) -> Self {
         Self { app: self.app, size, token }
     }
@@ -50,7 +52,8 @@ impl<'a> Paging<'a> {
         work.reads_left().saturating_sub(SPARE_READS)
     }
 
-    /// Where the page begins, from a token sealed for `scope`, or from a plain one as `read` finds it.
+    /// Where the page begins, or `None` for the first page. An encrypted token must be for `scope`, and a plain token
+    /// is decoded by `read`.
     pub async fn position<T: DeserializeOwned>(
         &self,
         scope: &str,
@@ -58,13 +61,13 @@ impl<'a> Paging<'a> {
     ) -> Result<Option<T>> {
         let position = match self.token.as_deref() {
             None => return Ok(None),
-            Some(token) if page_tokens::is_sealed(token) => page_tokens::unseal(self.app, scope, token).await?,
+            Some(token) if page_tokens::is_encrypted(token) => page_tokens::decrypt(self.app, scope, token).await?,
             Some(token) => read(token),
         };
         Ok(Some(position.ok_or(Refuse::ForeignPageToken)?))
     }
 
-    /// A page of rows that need nothing else to be shown. `show` gives `None` for a hidden one.
+    /// A page of rows that can be shown without other documents. `show` returns `None` for a hidden row.
     pub async fn rows<T: Document, Item>(
         &self,
         work: &mut Work,
@@ -74,7 +77,8 @@ impl<'a> Paging<'a> {
         self.joined(work, query, |_| Vec::new(), |_, row| Ok(show(row))).await
     }
 
-    /// As [`Paging::joined`], through several queries in turn. A token for any but the first begins with its number.
+    /// Like [`Paging::joined`], but runs through several queries in order. A token for any query but the first begins
+    /// with the query's number and a dot.
     pub async fn chained<T: Document, Item>(
         &self,
         work: &mut Work,
@@ -84,9 +88,7 @@ impl<'a> Paging<'a> {
     ) -> Result<Page<Item>> {
         let numbered = self.token.as_deref().and_then(|token| token.split_once('.'));
         let (first, mut token) = match numbered.and_then(|(number, rest)| Some((number.parse().ok()?, rest))) {
-            Some((number, rest)) if number < queries.len() => {
-                (number, Some(rest.to_owned()).filter(|rest| !rest.is_empty()))
-            }
+            Some((number, rest)) if number < queries.len() => (number, (!rest.is_empty()).then(|| rest.to_owned())),
             _ => (0, self.token.clone()),
         };
         let mut items = Vec::new();
@@ -95,7 +97,7 @@ impl<'a> Paging<'a> {
             if Self::reads_left(work) < 2 * READS_PER_ITEM {
                 return Ok(Page { items, next_page_token: numbered(String::new()) });
             }
-            // With the page full, one more row shows whether there is a next one.
+            // If the page is full, read one more row to learn whether there is a next page.
             let room = self.size - items.len();
             let page = self.rest(room.max(1), token.take()).joined(work, query, &reads, &show).await?;
             if room == 0 && (!page.items.is_empty() || page.next_page_token.is_some()) {
@@ -109,19 +111,22 @@ impl<'a> Paging<'a> {
         Ok(Page { items, next_page_token: None })
     }
 
-    /// A page of rows, each shown with the help of the documents that `reads` names for it.
+    /// A page of rows that need other documents. `reads` names those for a row, and they are loaded before `show` is
+    /// called. `show` returns `None` for a hidden row.
     pub async fn joined<T: Document, Item>(
         &self,
         work: &mut Work,
-        query: Query<T>,
+        mut query: Query<T>,
         reads: impl Fn(&T) -> Vec<Path>,
         show: impl Fn(&Work, T) -> Result<Option<Item>>,
     ) -> Result<Page<Item>> {
         let scope = query.scope();
         let mut examined: Option<Cursor> = self.position(&scope, |token| query.read_page_token(token)).await?;
-        let (mut query, mut items, mut last_shown) = (query, Vec::new(), None);
-        // One row beyond the page shows whether there is a next one.
-        let (mut wanted, mut reads_per_row) = (self.size + 1, READS_PER_ITEM);
+        let mut items = Vec::new();
+        let mut last_shown = None;
+        // Read one row more than the page holds, to learn whether there is a next page.
+        let mut wanted = self.size + 1;
+        let mut reads_per_row = READS_PER_ITEM;
         loop {
             let limit = wanted.min(Self::reads_left(work) / reads_per_row);
             if limit == 0 {
@@ -130,7 +135,7 @@ impl<'a> Paging<'a> {
             query = query.after(examined.clone());
             let Batch { mut rows, resume } = work.batch(&query, limit).await?;
             let (affordable, paths) = within_budget(work, rows.iter().map(|row| reads(&row.document)));
-            let is_whole = affordable == rows.len();
+            let all_affordable = affordable == rows.len();
             reads_per_row = 1 + paths.len().div_ceil(affordable.max(1));
             rows.truncate(affordable);
             work.load(paths).await?;
@@ -144,25 +149,29 @@ impl<'a> Paging<'a> {
                 }
                 examined = Some(row.cursor);
             }
-            match resume {
-                _ if !is_whole => break,
-                None => return Ok(Page { items, next_page_token: None }),
-                resume => examined = resume,
+            if !all_affordable {
+                break;
             }
+            if resume.is_none() {
+                return Ok(Page { items, next_page_token: None });
+            }
+            examined = resume;
             wanted = (wanted * 2).min(LARGEST_BATCH);
         }
+        // The read budget ran out. If the last row examined is hidden, the token must not reveal it.
         let token = match examined {
             Some(last) if last_shown.as_ref() == Some(&last) => query.page_token(&last),
-            Some(hidden) => page_tokens::seal(self.app, &scope, &hidden).await?,
+            Some(hidden) => page_tokens::encrypt(self.app, &scope, &hidden).await?,
             None => return Err(StoreError::OverBudget.into()),
         };
         Ok(Page { items, next_page_token: Some(token) })
     }
 }
 
-/// How many of the rows can have their documents loaded, and those documents.
+/// How many of the rows the read budget covers, and the documents to load for those rows.
 fn within_budget(work: &Work, rows: impl Iterator<Item = Vec<Path>>) -> (usize, Vec<Path>) {
-    let (mut count, mut paths) = (0, BTreeSet::new());
+    let mut count = 0;
+    let mut paths = BTreeSet::new();
     for mut needed in rows {
         needed.retain(|path| !work.is_loaded(path) && !paths.contains(path));
         if paths.len() + needed.len() > Paging::reads_left(work) {

@@ -1,4 +1,4 @@
-//! `requestId`: the first result of a call, kept in the same commit and given again to a repeat.
+//! Receipts. A call with a `requestId` stores its result in its own commit, and a repeat gets that result again.
 
 use octane_policy::Uid;
 use octane_policy::limits::RECEIPT_LIFE;
@@ -8,7 +8,7 @@ use serde_json::Value;
 
 use crate::app::error::Result;
 
-/// What an earlier call with the same `requestId` was.
+/// How a call compares with the earlier call that used the same `requestId`.
 pub enum Repeat {
     SameCall { first_result: String },
     DifferentCall,
@@ -22,7 +22,7 @@ pub struct Idempotency {
 }
 
 impl Idempotency {
-    /// The keys of `data` are in sorted order.
+    /// The keys of `data` must be sorted, so that equal arguments have the same fingerprint.
     pub fn new(function: &str, caller: &Uid, request_id: String, data: &Value) -> Self {
         let fingerprint = random::digest(&[function, &data.to_string()]).to_string();
         Self { key: keys::receipt(caller, &request_id), request_id, fingerprint }
@@ -38,21 +38,32 @@ impl Idempotency {
     }
 
     pub fn write_receipt(&self, work: &mut Work, caller: &Uid, result: &str) -> Result {
-        let (people, expire_at) = (people_in(result, caller), work.now() + RECEIPT_LIFE);
+        let people = people_in(result, caller);
+        let expire_at = work.now() + RECEIPT_LIFE;
         let receipt = Receipt { fingerprint: self.fingerprint.clone(), result: result.to_owned(), people, expire_at };
         Ok(work.put(&self.key, &receipt)?)
     }
 }
 
-/// The caller, and each user whom a result names.
+/// The caller and every user whom a result names, so that the purge of any of them can find the receipt.
+///
+/// Users are found by field name. So a result must name them only in fields called `uid` or ending in `Uid`.
 fn people_in(result: &str, caller: &Uid) -> Vec<Uid> {
     fn collect(value: &Value, people: &mut Vec<Uid>) {
-        for (name, field) in value.as_object().into_iter().flatten() {
-            let uid = field.as_str().filter(|_| name == "uid" || name.ends_with("Uid"));
-            people.extend(uid.and_then(|uid| Uid::try_from(uid.to_owned()).ok()));
-            collect(field, people);
+        match value {
+            Value::Object(fields) => {
+                for (name, field) in fields {
+                    if (name == "uid" || name.ends_with("Uid"))
+                        && let Some(uid) = field.as_str()
+                    {
+                        people.extend(Uid::try_from(uid.to_owned()).ok());
+                    }
+                    collect(field, people);
+                }
+            }
+            Value::Array(items) => items.iter().for_each(|item| collect(item, people)),
+            _ => {}
         }
-        value.as_array().into_iter().flatten().for_each(|item| collect(item, people));
     }
     let mut people = vec![caller.clone()];
     collect(&serde_json::from_str(result).unwrap_or_default(), &mut people);

@@ -1,10 +1,9 @@
 //! The run of one call: its reads and their budget, the gate, the rates, the handler, the commit and its jobs.
 
-use octane_policy::{Refuse, Time};
 use std::sync::Arc;
 
 use octane_policy::groups::InviteCode;
-use octane_policy::{Decision, GroupId, Refusal};
+use octane_policy::{Decision, GroupId, Refusal, Refuse, Time};
 use octane_store::{DueJobs, Path, StoreError, Work, keys, queries};
 use serde_json::Value;
 
@@ -33,16 +32,17 @@ pub async fn invoke(
     let outcome = match crowd::join(app, &request).await {
         Some(outcome) => outcome,
         None => {
-            let own_calls = Some(request.caller.uid.as_str());
-            retry::on_conflict(app, spec.priority, own_calls, |work| request.attempt(app, work)).await
+            let lock_key = Some(request.caller.uid.as_str());
+            retry::on_conflict(app, spec.priority, lock_key, |work| request.attempt(app, work)).await
         }
     };
     request.count_outcome(app, &outcome);
     let Decided { result, due, .. } = outcome?;
-    jobs::work_off(app, due).await;
+    jobs::run_inline(app, due).await;
     Ok(result)
 }
 
+/// The parts of a call that stay the same from one attempt to the next.
 pub struct Request {
     pub name: &'static str,
     pub spec: &'static CallableSpec,
@@ -51,22 +51,24 @@ pub struct Request {
     pub idempotency: Option<Idempotency>,
     pub log_id: Option<String>,
     pub invited_to: Option<GroupId>,
-    /// These are known on arrival, but reported only in their turn.
+    /// This refusal and the next are known on arrival. They are kept until [`Request::decide`] has checked the gate.
     pub over_rate: Option<Refusal>,
     pub request_id_fault: Option<Refusal>,
     places: PlaceChecks,
 }
 
+/// The outcome of a call that was allowed.
 pub struct Decided {
     pub result: String,
     pub changed: bool,
-    /// Filled in by whoever commits.
+    /// The jobs to run now. The code that commits fills this in.
     pub due: DueJobs,
 }
 
 impl Request {
     pub fn new(name: &'static str, spec: &'static CallableSpec, caller: Caller, mut data: Value) -> Self {
-        let (mut idempotency, mut request_id_fault) = (None, None);
+        let mut idempotency = None;
+        let mut request_id_fault = None;
         let request_id = data.as_object_mut().and_then(|fields| fields.remove("requestId"));
         match request_id.map(|id| args::parse_field::<RequestId>("requestId", &id)) {
             Some(Ok(id)) if spec.remembered => {
@@ -106,9 +108,9 @@ impl Request {
         }
     }
 
-    /// Found before anything else, so that a crowd who share a code gather like one that has the id.
+    /// Looks up the group of an invite code. It runs first, so that calls with a code are batched by group too.
     async fn find_invitation(&self, app: &App) -> Result<Option<GroupId>> {
-        if !self.spec.takes_code_alone || self.over_rate.is_some() || !self.data["groupId"].is_null() {
+        if !self.spec.finds_group_by_code || self.over_rate.is_some() || !self.data["groupId"].is_null() {
             return Ok(None);
         }
         let Some(code) = self.data["inviteCode"].as_str().and_then(InviteCode::read) else { return Ok(None) };
@@ -119,7 +121,8 @@ impl Request {
         keys::account(&self.caller.uid).path
     }
 
-    /// Parsed first to learn what to read, but a fault in the arguments is reported only after the gate.
+    /// Parses the arguments and lists the documents to load. An error in the arguments is returned and not raised,
+    /// because the gate's refusal comes first.
     pub fn prepare(&self, app: &Arc<App>, work: &mut Work) -> (Decision<Box<dyn Parsed>>, Vec<Path>) {
         let parsed = match &self.request_id_fault {
             Some(fault) => Err(fault.clone()),
@@ -204,17 +207,21 @@ impl Request {
         Ok(Decided { result, changed, due: Vec::new() })
     }
 
+    /// One attempt at a call that is not batched.
     async fn attempt(&self, app: &Arc<App>, mut work: Work) -> Result<Decided> {
         work.limit_reads(self.read_budget());
         let (parsed, reads) = self.prepare(app, &mut work);
         work.load(reads).await?;
         work.catch_up(app.now());
         match self.decide(app, &mut work, parsed).await {
+            // A refusal has no commit to check its reads. If they were inconsistent, decide again.
             Err(Error::Refused(_)) if Box::pin(work.was_torn()).await? => Err(StoreError::Conflict.into()),
             Err(Error::Unlinked) => {
-                let (uid, keys) = (&self.caller.uid, self.call(app, &mut work).ledger_keys()?);
+                let uid = &self.caller.uid;
+                let keys = self.call(app, &mut work).ledger_keys()?;
                 let due = Box::pin(retry::urgently(app, |work| scenes::identity::link(work, uid, &keys))).await?;
-                jobs::work_off(app, due).await;
+                jobs::run_inline(app, due).await;
+                // Linking changed the account. Reporting a conflict makes the call start again.
                 Err(StoreError::Conflict.into())
             }
             Err(error) => Err(error),

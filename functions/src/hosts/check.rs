@@ -11,16 +11,17 @@ use octane_store::{keys, queries};
 
 use crate::app::App;
 
-/// Nobody's id at any service.
+/// An id that no service knows.
 const NOBODY: &str = "octane-check";
 const RECORDS_READ: usize = 20;
 const CUSTOMERS_TRIED: usize = 3;
 const NO_TRANSACTION: &str = "1";
-/// Any id will do, since Places must accept the key before it can disown one.
+/// Any place id will do, since Places checks the API key before it looks the id up.
 const SOME_PLACE: &str = "ChIJj61dQgK6j4AR4GeTYWZsKWw";
 const NETWORK: &str = "Allow the service to reach www.googleapis.com and firebaseappcheck.googleapis.com.";
 const APPLE_KEY: &str = "Check APPLE_ISSUER_ID, APPLE_KEY_ID and APPLE_BUNDLE_ID, and that APPLE_PRIVATE_KEY is an In-App Purchase key. Until the app's first release only the sandbox takes a key.";
 
+/// One line of the report.
 pub struct Line {
     pub passed: bool,
     pub text: String,
@@ -33,14 +34,15 @@ impl Line {
     }
 }
 
+/// The checks to run, side by side. Each gives one line.
 #[derive(Default)]
-struct Trials<'a>(Vec<BoxFuture<'a, Line>>);
+struct Probes<'a>(Vec<BoxFuture<'a, Line>>);
 
-impl<'a> Trials<'a> {
+impl<'a> Probes<'a> {
     fn add<T, E: Display>(
         &mut self,
         name: &str,
-        trial: impl Future<Output = Result<T, E>> + Send + 'a,
+        probe: impl Future<Output = Result<T, E>> + Send + 'a,
         advice: &'a str,
     ) {
         let name = name.to_owned();
@@ -48,81 +50,83 @@ impl<'a> Trials<'a> {
             Ok(_) => Line { passed: true, text: format!("ok    {name}") },
             Err(problem) => Line::failure(&name, &problem.to_string(), advice),
         };
-        self.0.push(trial.map(judge).boxed());
+        self.0.push(probe.map(judge).boxed());
     }
 }
 
-/// A service that has no settings gets no line.
+/// Checks every service that has settings.
 pub async fn run(app: &App) -> Vec<Line> {
-    let mut trials = Trials::default();
+    let mut probes = Probes::default();
     if let Some(credentials) = &app.credentials {
         let advice = "Check the service's account, or GOOGLE_CREDENTIALS_JSON and the federation that it names.";
-        trials.add("Google credentials", credentials.access_token_in_time(), advice);
+        probes.add("Google credentials", credentials.access_token_in_time(), advice);
     }
-    firestore(app, &mut trials);
+    firestore(app, &mut probes);
     if let Some(outcome) = app.id_tokens.check().await {
-        trials.add("ID token keys", async { outcome }, NETWORK);
+        probes.add("ID token keys", async { outcome }, NETWORK);
     }
-    if let Some(caller) = app.scheduler.as_ref().or(app.stores.google.as_ref().map(|play| &play.pusher)) {
-        trials.add("OIDC keys", caller.check(), NETWORK);
+    if let Some(caller) = app.scheduler.as_ref().or(app.billing.google.as_ref().map(|play| &play.pusher)) {
+        probes.add("OIDC keys", caller.check(), NETWORK);
     }
-    app.app_check.iter().for_each(|app_check| trials.add("App Check keys", app_check.check(), NETWORK));
-    stores(app, &mut trials);
+    if let Some(app_check) = &app.app_check {
+        probes.add("App Check keys", app_check.check(), NETWORK);
+    }
+    billing(app, &mut probes);
     if let Some(fcm) = &app.fcm {
         let advice = "Enable the FCM API, and grant the service's account cloudmessaging.messages.create.";
-        trials.add("FCM", fcm.check(), advice);
+        probes.add("FCM", fcm.check(), advice);
     }
     if let Some(toolkit) = &app.identity_toolkit {
         let advice =
             "Set up Firebase Authentication, and grant the service's account firebaseauth.users.get and .delete.";
-        trials.add("Identity Toolkit", toolkit.check(), advice);
+        probes.add("Identity Toolkit", toolkit.check(), advice);
     }
     if let Some(places) = &app.places {
         let advice = "Enable Places API (New) and billing, and check PLACES_API_KEY and its restrictions.";
-        trials.add("Places", places.is_valid(SOME_PLACE), advice);
+        probes.add("Places", places.is_valid(SOME_PLACE), advice);
     }
     if let Some(livekit) = &app.livekit {
-        trials.add("LiveKit", livekit.check(), "Check LIVEKIT_URL, LIVEKIT_API_KEY and LIVEKIT_API_SECRET.");
+        probes.add("LiveKit", livekit.check(), "Check LIVEKIT_URL, LIVEKIT_API_KEY and LIVEKIT_API_SECRET.");
     }
-    join_all(trials.0).await
+    join_all(probes.0).await
 }
 
-fn firestore<'a>(app: &'a App, trials: &mut Trials<'a>) {
+fn firestore<'a>(app: &'a App, probes: &mut Probes<'a>) {
     let advice = "Check GOOGLE_CLOUD_PROJECT, that its default database is in Native mode, and that the service's account has roles/datastore.user.";
-    trials.add("Firestore", async { app.work().load(vec![keys::upgrade().path]).await }, advice);
+    probes.add("Firestore", async { app.work().load(vec![keys::upgrade().path]).await }, advice);
     for shape in queries::SHAPES {
         let advice = "If an index is missing, deploy firestore.indexes.json and wait until it is built.";
-        let trial = async { app.store.scan(&queries::trial(shape), 1).await };
-        trials.add(&format!("query {} on {}", shape.name, shape.collection), trial, advice);
+        let probe = async { app.store.scan(&queries::trial(shape), 1).await };
+        probes.add(&format!("query {} on {}", shape.name, shape.collection), probe, advice);
     }
 }
 
-fn stores<'a>(app: &'a App, trials: &mut Trials<'a>) {
-    // A store disowns a purchase only to a caller whom it accepts.
-    let disowns = move |reference: Reference| async move {
-        match app.stores.look_up(&reference, false, app.now()).await {
+fn billing<'a>(app: &'a App, probes: &mut Probes<'a>) {
+    // We ask about a made-up purchase. A store answers "unknown" only after it has accepted our credentials.
+    let look_up = move |reference: Reference| async move {
+        match app.billing.look_up(&reference, false, app.now()).await {
             Ok(_) | Err(LookupError::Unknown) => Ok(()),
             Err(outage) => Err(outage),
         }
     };
-    if app.stores.apple.is_some() {
+    if app.billing.apple.is_some() {
         for (name, test_environment) in [("App Store", false), ("App Store sandbox", true)] {
             let reference = Reference { store: StoreName::Apple, id: NO_TRANSACTION.to_owned(), test_environment };
-            trials.add(name, disowns(reference), APPLE_KEY);
+            probes.add(name, look_up(reference), APPLE_KEY);
         }
     }
-    if app.stores.google.is_some() {
+    if app.billing.google.is_some() {
         let advice = "Check PLAY_PACKAGE_NAME, and invite the service's account in Play Console to view financial data and manage orders. That can take a day to work.";
-        trials.add("Google Play", disowns(google::reference(NOBODY)), advice);
+        probes.add("Google Play", look_up(google::reference(NOBODY)), advice);
     }
-    if app.stores.revenuecat.is_some() {
+    if app.billing.revenuecat.is_some() {
         let advice = "Check that REVENUECAT_API_KEY is this project's secret key for version 1 of the API.";
-        trials.add("RevenueCat", revenuecat(app), advice);
+        probes.add("RevenueCat", revenuecat(app), advice);
     }
 }
 
-/// RevenueCat creates whoever is asked about, so a made-up customer is used only until we know a real one. Another
-/// project's key is accepted too, and shows only in that it knows none of ours.
+/// RevenueCat creates any customer that it is asked about, so a made-up one is used only while we have no real one.
+/// Real customers also reveal a key from the wrong project: RevenueCat accepts that key, but knows none of them.
 async fn revenuecat(app: &App) -> Result<(), LookupError> {
     let rows =
         app.store.scan(&queries::subscriptions_at(StoreName::RevenueCat), RECORDS_READ).await.unwrap_or_default();
@@ -130,10 +134,10 @@ async fn revenuecat(app: &App) -> Result<(), LookupError> {
     let known: Vec<_> = live.take(CUSTOMERS_TRIED).collect();
     if known.is_empty() {
         let nobody = Reference { store: StoreName::RevenueCat, id: NOBODY.to_owned(), test_environment: false };
-        return app.stores.look_up(&nobody, false, app.now()).await.map(drop);
+        return app.billing.look_up(&nobody, false, app.now()).await.map(drop);
     }
     for record in known {
-        let verdict = app.stores.look_up(&record.reference, true, app.now()).await?.verdict;
+        let verdict = app.billing.look_up(&record.reference, true, app.now()).await?.verdict;
         if !matches!(verdict, Verdict::Absent { known_since } if Some(known_since) > record.first_live_at) {
             return Ok(());
         }

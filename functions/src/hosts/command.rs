@@ -1,4 +1,4 @@
-//! The command line: with no command the binary serves, and a command does one thing for an operator and ends.
+//! The command line. With no command, the binary serves requests. A command does one task for an operator and exits.
 
 use std::io::Write;
 use std::process::ExitCode;
@@ -15,6 +15,7 @@ use crate::jobs;
 const BACKFILL_QUEUED: &str = "the backfill is queued for the delivery sweep";
 const USAGE: &str = "usage: octane-functions [backfill | check]";
 
+/// What the binary has been asked to do.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Command {
@@ -24,22 +25,23 @@ pub enum Command {
 }
 
 impl Command {
-    /// `words` follow the program's name. The error is the usage.
-    pub fn parse(words: &[String]) -> Result<Self, &'static str> {
-        match words {
+    /// Reads the arguments that follow the program's name. The error is the usage text.
+    pub fn parse(args: &[String]) -> Result<Self, &'static str> {
+        match args {
             [] => Ok(Self::Serve),
-            [word] if word == "backfill" => Ok(Self::Backfill),
-            [word] if word == "check" => Ok(Self::Check),
+            [name] if name == "backfill" => Ok(Self::Backfill),
+            [name] if name == "check" => Ok(Self::Check),
             _ => Err(USAGE),
         }
     }
 
-    /// A backfill needs only the database, so it asks for no more settings than the plainest function.
+    /// Adjusts the settings for this command. A backfill needs only the database, so it takes the settings of
+    /// `get-account`, which needs nothing else either.
     pub fn settings(self, settings: Settings) -> Settings {
         if self == Self::Backfill { settings.with("FUNCTION_TARGET", "get-account") } else { settings }
     }
 
-    /// Says why the settings will not do, and gives the exit code.
+    /// Prints what is wrong with the settings, and returns the exit code.
     pub fn refuse(self, problems: &Problems) -> ExitCode {
         if self != Self::Check {
             return refuse_to_start(&problems.to_string());
@@ -49,7 +51,7 @@ impl Command {
         report(&lines)
     }
 
-    /// The error continues a sentence that begins "cannot".
+    /// Runs the command. The error is worded to follow "cannot", as in "cannot serve: ...".
     pub async fn run(self, app: Arc<App>) -> Result<ExitCode, String> {
         match self {
             Self::Serve => serve(app).await.map_err(|error| format!("serve: {error}"))?,
@@ -63,6 +65,7 @@ impl Command {
     }
 }
 
+/// Logs a problem that prevents the start, and returns the exit code.
 pub fn refuse_to_start(problem: &str) -> ExitCode {
     eprintln!("{}", json!({"severity": "CRITICAL", "message": problem}));
     ExitCode::from(2)
@@ -70,14 +73,14 @@ pub fn refuse_to_start(problem: &str) -> ExitCode {
 
 fn report(lines: &[Line]) -> ExitCode {
     let mut output = std::io::stdout().lock();
-    // The exit code still tells a reader who has gone away.
+    // If the output is closed, the exit code still gives the result.
     let _ = lines.iter().try_for_each(|line| writeln!(output, "{}", line.text));
     if lines.iter().all(|line| line.passed) { ExitCode::SUCCESS } else { ExitCode::FAILURE }
 }
 
-/// For a host that has no command line.
-pub(super) async fn answer(app: &App, word: String) -> Result<Value, String> {
-    let lines = match Command::parse(&[word])? {
+/// Runs a command on Lambda, which has no command line, and returns the report as JSON.
+pub(super) async fn answer(app: &App, name: String) -> Result<Value, String> {
+    let lines = match Command::parse(&[name])? {
         Command::Check => check::run(app).await,
         _ => vec![match jobs::upgrade::queue(app).await {
             Ok(()) => Line { passed: true, text: format!("ok    {BACKFILL_QUEUED}") },

@@ -22,8 +22,8 @@ use crate::hosts::command;
 use crate::hosts::http::router;
 use crate::jobs::sweeps;
 
-/// API Gateway builds an HTTP event's top level, always with `requestContext`, and a caller controls only what is
-/// inside it. So only a holder of `lambda:InvokeFunction` can send `{"sweep": name}` or `{"command": name}`.
+/// The top level of an event. For an HTTP event, API Gateway builds this level and always includes `requestContext`.
+/// So an HTTP caller cannot send `{"sweep": name}` or `{"command": name}`: that takes `lambda:InvokeFunction`.
 #[derive(Deserialize)]
 #[serde(rename_all = "camelCase")]
 struct Envelope {
@@ -48,7 +48,7 @@ async fn answer(app: &App, router: &Router, event: &str) -> Result<Value, Error>
     let outcome = match serde_json::from_str(event) {
         Ok(Envelope { request_context: Some(_), .. }) => answer_http(router.clone(), event).await,
         Ok(Envelope { sweep: Some(name), .. }) => request.run(run_sweep(app, &name)).await,
-        Ok(Envelope { command: Some(word), .. }) => request.run(command::answer(app, word)).await.map_err(Error::from),
+        Ok(Envelope { command: Some(name), .. }) => request.run(command::answer(app, name)).await.map_err(Error::from),
         Ok(Envelope { .. }) => Err("the event is neither an HTTP request nor {\"sweep\": name}".into()),
         Err(_) => Err("the event is not a JSON object".into()),
     };
@@ -61,7 +61,8 @@ async fn answer_http(mut router: Router, event: &str) -> Result<Value, Error> {
     let (parts, body) = router.call(request.map(Body::new)).await?.into_parts();
     let values = |name| parts.headers.get_all(name).iter().filter_map(|value| value.to_str().ok()).collect::<Vec<_>>();
     let headers: HashMap<_, _> = parts.headers.keys().map(|name| (name.as_str(), values(name).join(", "))).collect();
-    let (body, is_binary) = (to_bytes(body, usize::MAX).await?, parts.headers.contains_key(CONTENT_ENCODING));
+    let body = to_bytes(body, usize::MAX).await?;
+    let is_binary = parts.headers.contains_key(CONTENT_ENCODING);
     let body = if is_binary { STANDARD.encode(body) } else { String::from_utf8(body.into())? };
     let status = parts.status.as_u16();
     Ok(json!({"statusCode": status, "headers": headers, "cookies": [], "body": body, "isBase64Encoded": is_binary}))

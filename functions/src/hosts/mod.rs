@@ -12,6 +12,7 @@ use std::sync::Arc;
 pub use self::command::{Command, refuse_to_start};
 use crate::app::App;
 
+/// Serves requests until the host stops the process.
 pub async fn serve(app: Arc<App>) -> Result<(), lambda_http::Error> {
     if app.on_lambda { lambda::serve(app).await } else { Ok(server::serve(app).await?) }
 }

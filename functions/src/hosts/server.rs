@@ -10,9 +10,10 @@ use tokio::signal::unix::{SignalKind, signal};
 use crate::app::App;
 use crate::hosts::http::router;
 
-/// On SIGTERM or SIGINT it stops accepting, and returns once the requests in hand are answered.
+/// Serves until SIGTERM or SIGINT. It then stops accepting connections, and returns when all requests have finished.
 pub async fn serve(app: Arc<App>) -> io::Result<()> {
-    let (mut terminate, mut interrupt) = (signal(SignalKind::terminate())?, signal(SignalKind::interrupt())?);
+    let mut terminate = signal(SignalKind::terminate())?;
+    let mut interrupt = signal(SignalKind::interrupt())?;
     let listener = TcpListener::bind((app.host.as_str(), app.port)).await?;
     let address = listener.local_addr()?;
     tracing::info!(port = address.port(), "listening on http://{address}");
@@ -25,6 +26,6 @@ pub async fn serve(app: Arc<App>) -> io::Result<()> {
         tracing::info!("draining");
     };
     axum::serve(listener, router(app.clone())).with_graceful_shutdown(stop).await?;
-    app.unattended.closed().await;
+    app.background_tasks.closed().await;
     Ok(())
 }

@@ -18,7 +18,7 @@ struct Candidate {
     admin_spell: Option<u32>,
 }
 
-/// A page of candidates, and the place from which to go on.
+/// A page of candidates, and the cursor to resume from.
 type Page = (Vec<Candidate>, Option<Cursor>);
 
 pub(super) async fn to_page(
@@ -72,7 +72,7 @@ async fn riders(
     let needs_ride = adds_owner || seats.iter().any(|seat| seat.started);
     let ride = if needs_ride { work.peek(&keys::ride(id)).await? } else { None };
     if let Some(ride) = &ride {
-        seats = without_leavers(work, ride, seats).await?;
+        seats = without_former_members(work, ride, seats).await?;
     }
     let candidate = |Seat { uid, admin_spell, .. }| Candidate { uid, is_owner: false, admin_spell };
     let mut candidates: Vec<_> = seats.into_iter().map(candidate).collect();
@@ -82,8 +82,9 @@ async fn riders(
     Ok((candidates, resume))
 }
 
-/// Leaves out the riders who have left the ride's group. Only a started seat survives that, so only those are checked.
-async fn without_leavers(work: &mut Work, ride: &Ride, seats: Vec<Seat>) -> Result<Vec<Seat>> {
+/// Leaves out the riders who have left the ride's group. Leaving cancels a seat unless its rider has started, so only
+/// started seats are checked.
+async fn without_former_members(work: &mut Work, ride: &Ride, seats: Vec<Seat>) -> Result<Vec<Seat>> {
     let Some(group_id) = &ride.group_id else { return Ok(seats) };
     let (started, mut kept): (Vec<_>, Vec<_>) = seats.into_iter().partition(|seat| seat.started);
     let memberships = started.iter().map(|seat| keys::membership(group_id, &seat.uid).path);

@@ -18,7 +18,8 @@ pub(super) async fn clear(work: &mut Work, asset: &Asset, notice: &Notice) -> Re
             let removed =
                 remove(work, queries::memberships(id), notice, |member| member.is_member().then_some(&member.uid))
                     .await?;
-            // The record of a removal is about to go, and the seats must not work again.
+            // A removed member's seats are disabled by the membership, which is being deleted. So mark the seats
+            // instead.
             for membership in removed.iter().filter(|membership| membership.removed) {
                 for (ride, mut seat) in seats_in_group(work, id, &membership.uid, None, usize::MAX).await?.0 {
                     ride.expel(&mut seat, membership);
@@ -31,7 +32,7 @@ pub(super) async fn clear(work: &mut Work, asset: &Asset, notice: &Notice) -> Re
     Ok(Progress::again_if(count == PAGE))
 }
 
-/// Deleting a row and telling its person are one commit, so each is told once.
+/// Deletes a page of rows and notifies their people. One commit does both, so each person is told once.
 async fn remove<T: Document>(
     work: &mut Work,
     query: Query<T>,
@@ -41,7 +42,9 @@ async fn remove<T: Document>(
     let rows = work.query(&query, PAGE).await?;
     for row in &rows {
         work.delete(&row.key);
-        person_to_tell(&row.document).into_iter().try_for_each(|uid| work.notify(uid, notice.clone()))?;
+        if let Some(uid) = person_to_tell(&row.document) {
+            work.notify(uid, notice.clone())?;
+        }
     }
     Ok(rows.into_iter().map(|row| row.document).collect())
 }
@@ -68,7 +71,9 @@ pub(super) async fn withdraw_from_past_rides(
     let (seats, resume) = seats_in_group(work, group_id, uid, cursor, PAGE).await?;
     for (mut ride, mut seat) in seats {
         work.apply(ride.withdraw_if_completed_by(left_at, &rider, &mut seat))?;
-        membership.iter().for_each(|membership| ride.expel(&mut seat, membership));
+        if let Some(membership) = &membership {
+            ride.expel(&mut seat, membership);
+        }
         work.save(&ride)?;
         work.save(&seat)?;
     }

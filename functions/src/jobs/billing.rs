@@ -22,7 +22,7 @@ pub(super) async fn ask(app: &App, work: &mut Work, question: &Question) -> Resu
     Ok(Progress::Done)
 }
 
-/// At the recorded expiry, or as a routine check.
+/// Asks about a subscription again, at its recorded expiry or as a routine check.
 pub(super) async fn recheck(app: &App, work: &mut Work, key: &SubscriptionKey) -> Result<Progress> {
     let record = work.peek(&keys::subscription(key)).await?;
     if let Some(record) = record.filter(|record| record.first_watch(work.now()).is_some()) {
@@ -33,7 +33,7 @@ pub(super) async fn recheck(app: &App, work: &mut Work, key: &SubscriptionKey) -
 
 pub(super) async fn watch_lapse(app: &App, work: &mut Work, uid: &Uid) -> Result<Progress> {
     if work.get(&keys::account(uid)).await?.is_some_and(|account| account.has_open_lapse(work.now())) {
-        ask_or_put_off(app, work, uid).await?;
+        ask_or_queue(app, work, uid).await?;
     }
     // Read again, since an answer may have ended the lapse.
     if let Some(account) = work.loaded(&keys::account(uid))? {
@@ -49,23 +49,29 @@ pub(super) async fn questions_about(work: &mut Work, uid: &Uid) -> Result<Vec<Qu
 }
 
 /// Asks about each of a user's subscriptions, and leaves a job for any whose store gives no answer.
-pub(super) async fn ask_or_put_off(app: &App, work: &mut Work, uid: &Uid) -> Result {
+pub(super) async fn ask_or_queue(app: &App, work: &mut Work, uid: &Uid) -> Result {
     for question in questions_about(work, uid).await? {
         match refresh(app, work, &question, None).await {
-            Err(error) if error.is_the_stores() => work.leave_to_sweep(Task::AskStore(question))?,
+            Err(error) if error.is_billing_failure() => work.leave_to_sweep(Task::AskStore(question))?,
             outcome => outcome?,
         }
     }
     Ok(())
 }
 
-/// Sets the routine checks that an earlier release did not.
-pub(super) async fn enrol(work: &mut Work, cursor: Option<Cursor>) -> Result<Progress> {
+/// Schedules the routine checks for subscriptions and lapses that an earlier release wrote.
+pub(super) async fn backfill_checks(work: &mut Work, cursor: Option<Cursor>) -> Result<Progress> {
     let query = queries::every_subscription().passing_over_newer().after(cursor);
-    let (Batch { rows, resume }, now) = (work.batch(&query, PAGE).await?, work.now());
-    let (mut checks, mut maybe_lapsed) = (Vec::new(), Vec::new());
+    let Batch { rows, resume } = work.batch(&query, PAGE).await?;
+    let now = work.now();
+    let mut checks = Vec::new();
+    let mut maybe_lapsed = Vec::new();
     for record in rows.into_iter().map(|row| row.document) {
-        maybe_lapsed.extend(record.holder.iter().filter(|_| record.term().is_none()).map(keys::account));
+        if record.term().is_none()
+            && let Some(holder) = &record.holder
+        {
+            maybe_lapsed.push(keys::account(holder));
+        }
         checks.extend(record.first_watch(now).map(|due| Job::new(Task::WatchSubscription { key: record.key }, due)));
     }
     let lapsed = work.peek_all(maybe_lapsed).await?.into_iter().filter(|account| account.has_open_lapse(now));
@@ -85,7 +91,8 @@ pub(super) async fn acknowledge(app: &App, work: &mut Work, key: &SubscriptionKe
     let Some(Subscription { reference, .. }) = record.filter(Subscription::is_worth_asking_about) else {
         return Ok(Progress::Done);
     };
-    let (play, now) = (configured(&app.stores.google, "Google Play is not configured")?, work.now());
+    let play = configured(&app.billing.google, "Google Play is not configured")?;
+    let now = work.now();
     let request = async {
         if let Some(product) = play.look_up(&reference.id, now).await?.to_acknowledge() {
             play.acknowledge(&reference.id, product).await?;

@@ -13,18 +13,20 @@ use crate::app::log::Severity;
 const FIRST_BACKOFF: Span = Span::seconds(30);
 const LONGEST_BACKOFF: Span = Span::hours(1);
 
+/// The log span of a job. `queued_by` is the id of the request that queued it.
 pub fn span(key: &Key<Job>, queued_by: Option<&String>) -> tracing::Span {
     tracing::info_span!("job", job = key.path.id(), queuedBy = queued_by)
 }
 
-/// `failures` is unknown where the job could not be put off.
+/// Logs a failure. `failures` is `None` if the failure could not be recorded on the job.
 pub fn log(app: &App, key: &Key<Job>, queued_by: Option<&String>, error: &Error, failures: Option<u32>) {
     let line = json!({"message": "a job failed", "error": error.to_string(), "failures": failures});
     span(key, queued_by).in_scope(|| app.log.write(Severity::Warning, &line));
 }
 
-/// Twice as long each time, so that it never blocks the others, and for at least as long as the service asked.
-pub fn put_off(job: &mut Job, error: &Error, now: Time) {
+/// Records a failure on the job and postpones it, so that it does not block other jobs. The pause doubles with each
+/// failure, and is at least as long as the service asked for.
+pub fn postpone(job: &mut Job, error: &Error, now: Time) {
     let asked = match error {
         Error::Outage(outage) => outage.retry_after.and_then(|pause| Span::from_std(pause).ok()),
         _ => None,
@@ -35,12 +37,12 @@ pub fn put_off(job: &mut Job, error: &Error, now: Time) {
     job.last_error = Some(error.to_string());
 }
 
-/// Puts a stored job off, and gives its failures so far.
+/// Postpones a stored job in a commit of its own, and returns how often it has failed.
 pub async fn back_off(mut work: Work, key: &Key<Job>, error: &Error) -> Result<u32> {
     let now = work.now();
-    // A timer that now lies ahead was set by a step that landed after all, or by a change since.
+    // If the job is no longer due, either the step did commit or a later change rescheduled the job.
     let Some(mut job) = work.get(key).await?.filter(|job| job.due_at <= now) else { return Ok(0) };
-    put_off(&mut job, error, now);
+    postpone(&mut job, error, now);
     work.put(key, &job)?;
     work.commit().await?;
     Ok(job.failures)

@@ -20,8 +20,8 @@ pub(super) async fn advance(app: &App, work: &mut Work, uid: &Uid) -> Result<Pro
         LapseStep::Nothing => {}
         LapseStep::WaitUntil(due_at) => work.schedule(due_at, Task::AdvanceLapse { uid: uid.clone() })?,
         LapseStep::AnnounceFreeze => {
-            // The assets are frozen whatever the store says, so its silence does not hold the news back.
-            billing::ask_or_put_off(app, work, uid).await?;
+            // The assets are frozen already, so the announcement goes out even if a store does not answer.
+            billing::ask_or_queue(app, work, uid).await?;
             let account = work.loaded(&keys::account(uid))?.unwrap_or(account);
             let mut holdings = holdings::load(work, account).await?;
             work.apply(holdings.announce_freeze(now))?;
@@ -32,7 +32,7 @@ pub(super) async fn advance(app: &App, work: &mut Work, uid: &Uid) -> Result<Pro
     Ok(Progress::Done)
 }
 
-/// Asks the stores again first. With no answer this fails, and nothing is deleted.
+/// Asks the billing stores once more before deleting. If one does not answer, this fails and nothing is deleted.
 async fn delete_frozen_assets(app: &App, work: &mut Work, uid: &Uid) -> Result {
     let mut records = Vec::new();
     for question in billing::questions_about(work, uid).await? {
@@ -41,13 +41,15 @@ async fn delete_frozen_assets(app: &App, work: &mut Work, uid: &Uid) -> Result {
     }
     // Read again, since an answer may have made the owner a subscriber.
     let Some(account) = work.loaded(&keys::account(uid))? else { return Ok(()) };
-    let (hold, now) = (app.hold_deletion_during_retry, work.now());
+    let hold = app.hold_deletion_during_retry;
+    let now = work.now();
     let orphaned =
-        holdings::discard(work, account, |holdings, books| holdings.close_lapse(&records, hold, books, now)).await?;
+        holdings::delete_assets(work, account, |holdings, books| holdings.close_lapse(&records, hold, books, now))
+            .await?;
     if !work.loaded(&keys::account(uid))?.is_some_and(|owner| owner.has_open_lapse(now)) {
         work.delete(&Job::new(Task::WatchLapse { uid: uid.clone() }, now).new_key());
     }
-    // Settled here and not by their own jobs, since only this step knows that the lapse is the cause.
+    // The offers are closed here and not by their own jobs, since only this step knows that the lapse caused it.
     let orphaned = work.peek_all(orphaned.iter().map(keys::offer).collect()).await?;
     offers::settle_all(work, orphaned, Cause::Subscription).await
 }

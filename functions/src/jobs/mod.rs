@@ -1,4 +1,4 @@
-//! Running jobs, one bounded step at a time. A step's changes and its job's new place are one commit.
+//! Running jobs, one bounded step at a time. One commit holds both a step's changes and the job's progress.
 
 mod announce;
 mod assets;
@@ -15,12 +15,11 @@ pub mod sweeps;
 pub mod timing;
 pub mod upgrade;
 
-use octane_policy::effects::Service;
 use std::sync::{Arc, OnceLock};
 use std::time::Duration;
 
 use futures::future::join_all;
-use octane_policy::effects::Task;
+use octane_policy::effects::{Service, Task};
 use octane_store::documents::Job;
 use octane_store::{Cursor, DueJobs, Key, Work, backfill};
 use tokio::time::Instant;
@@ -31,22 +30,23 @@ use crate::app::{App, request, retry};
 
 /// Rows per step. Each can cost four writes, and this keeps a commit small.
 const PAGE: usize = 100;
-/// What a request may do before it answers. The sweeps do the rest.
+/// How many steps a request may run before it answers, and for how long. The sweeps do the rest.
 const INLINE_STEPS: usize = 12;
 const INLINE_TIME: Duration = Duration::from_secs(3);
-/// The end of that is kept for noting which pushes went out, or they would all go again.
+/// The last part of `INLINE_TIME` is kept for recording which pushes were sent. Otherwise they would be sent again.
 const TIME_TO_RECORD: Duration = Duration::from_millis(500);
 
 /// Pushes that go out together, in a few calls to Firestore.
 const PUSHES_PER_STEP: usize = 100;
 
-/// What one runner takes on at a time.
+/// The unit that is run: one page of one job, or a batch of pushes.
 enum Step {
     Job(Key<Job>),
     Pushes(Vec<Key<Job>>),
 }
 
-/// Jobs that are neither done nor failed were not due: someone else has done them, or put them off.
+/// What a step did. A job counts as neither done nor failed if it was no longer due, because another instance had run
+/// or postponed it.
 #[derive(Default)]
 struct Outcome {
     done: usize,
@@ -59,9 +59,9 @@ struct Outcome {
 
 enum Progress {
     Done,
-    /// From this cursor, or from the start where a step removes the rows that it handles.
+    /// The job resumes from this cursor. With `None` it starts again, which suits a step that removes its rows.
     More(Option<Cursor>),
-    /// The task goes on as another.
+    /// The job continues as a different task.
     Becomes(Box<Task>),
 }
 
@@ -76,22 +76,22 @@ impl Progress {
 }
 
 impl Step {
-    /// `jobs` says of each whether it is a push.
+    /// Groups jobs into steps. Each job comes with whether it is a push.
     fn all(jobs: impl Iterator<Item = (Key<Job>, bool)>) -> Vec<Self> {
         let (pushes, others): (Vec<_>, Vec<_>) = jobs.partition(|(_, is_push)| *is_push);
         let together = |chunk: &[(Key<Job>, bool)]| Self::Pushes(chunk.iter().map(|(key, _)| key.clone()).collect());
         others.into_iter().map(|(key, _)| Self::Job(key)).chain(pushes.chunks(PUSHES_PER_STEP).map(together)).collect()
     }
 
-    async fn take(&self, app: &App) -> Outcome {
+    async fn run(&self, app: &App) -> Outcome {
         match self {
             Self::Job(key) => step(app, key).await,
             Self::Pushes(keys) => Box::pin(push::deliver(app, keys)).await,
         }
     }
 
-    /// For a request, which cannot wait for a slow push.
-    async fn take_by(&self, app: &Arc<App>, stop_waiting_by: Instant) -> Outcome {
+    /// Like [`Step::run`], but stops waiting for slow pushes at `stop_waiting_by`, so that a request can answer.
+    async fn run_until(&self, app: &Arc<App>, stop_waiting_by: Instant) -> Outcome {
         match self {
             Self::Job(key) => step(app, key).await,
             Self::Pushes(keys) => Box::pin(push::deliver_by(app, keys, stop_waiting_by)).await,
@@ -99,8 +99,9 @@ impl Step {
     }
 }
 
-/// Takes a first step of the jobs that a request just queued, since nothing runs after the response on these hosts.
-pub async fn work_off(app: &Arc<App>, mut due: DueJobs) {
+/// Runs the first step of each job that a request has just queued. It does so before the response, because the hosts
+/// may freeze the instance afterwards.
+pub async fn run_inline(app: &Arc<App>, mut due: DueJobs) {
     if due.is_empty() {
         return;
     }
@@ -109,11 +110,11 @@ pub async fn work_off(app: &Arc<App>, mut due: DueJobs) {
     let steps = async {
         let mut allowance = INLINE_STEPS;
         while !due.is_empty() {
-            let equipped = due.into_iter().filter(|(_, task)| is_equipped_for(app, task));
-            let mut steps = Step::all(equipped.map(|(key, task)| (key, matches!(task, Task::Push { .. }))));
+            let runnable = due.into_iter().filter(|(_, task)| has_service_for(app, task));
+            let mut steps = Step::all(runnable.map(|(key, task)| (key, matches!(task, Task::Push { .. }))));
             steps.truncate(allowance);
             allowance -= steps.len();
-            let outcomes = join_all(steps.iter().map(|step| step.take_by(app, stop_waiting_by))).await;
+            let outcomes = join_all(steps.iter().map(|step| step.run_until(app, stop_waiting_by))).await;
             due = outcomes.into_iter().flat_map(|outcome| outcome.due).collect();
         }
     };
@@ -121,8 +122,9 @@ pub async fn work_off(app: &Arc<App>, mut due: DueJobs) {
     let _ = tokio::time::timeout(time, Box::pin(steps)).await;
 }
 
-/// A function deployed alone may lack a service's settings, and then leaves the job to the sweep that has them.
-fn is_equipped_for(app: &App, task: &Task) -> bool {
+/// A function that is deployed alone may lack a service's settings. It then leaves the job to the sweep, which has
+/// them.
+fn has_service_for(app: &App, task: &Task) -> bool {
     match task.spec().service {
         None => true,
         Some(Service::Intercom) => app.livekit.is_some(),
@@ -141,14 +143,14 @@ async fn step(app: &App, key: &Key<Job>) -> Outcome {
     Outcome { failed: 1, ..Outcome::default() }
 }
 
-/// `queued_by` is filled in even for a job that this release cannot read.
+/// One attempt at one step. It sets `queued_by` first, so that the log has it even if the job cannot be decoded.
 async fn attempt(app: &App, mut work: Work, key: &Key<Job>, queued_by: &OnceLock<String>) -> Result<Outcome> {
     if let Some(request_id) = work.peek(&key.summary()).await?.and_then(|job| job.queued_by) {
         queued_by.get_or_init(|| request_id);
     }
     let Some(job) = work.get(key).await?.filter(|job| job.due_at <= work.now()) else { return Ok(Outcome::default()) };
     work.queue_jobs_as(job.queued_by.clone());
-    // First, so that a timer which sets itself again replaces this.
+    // Delete the job before running it, so that a job which schedules itself again overwrites the deletion.
     work.delete(key);
     let progress = run(app, &mut work, &job).instrument(failure::span(key, job.queued_by.as_ref())).await?;
     let next = Job { queued_by: job.queued_by, ..Job::new(job.task, work.now()) };
@@ -191,8 +193,10 @@ async fn run(app: &App, work: &mut Work, job: &Job) -> Result<Progress> {
         Task::WithdrawFromPastRides { group_id, uid, left_at } => {
             assets::withdraw_from_past_rides(work, group_id, uid, *left_at, cursor).await
         }
-        Task::Backfill { collection } if collection == backfill::SUBSCRIPTIONS => billing::enrol(work, cursor).await,
-        Task::Backfill { collection } if collection == backfill::RIDES => timing::enrol(work, cursor).await,
+        Task::Backfill { collection } if collection == backfill::SUBSCRIPTIONS => {
+            billing::backfill_checks(work, cursor).await
+        }
+        Task::Backfill { collection } if collection == backfill::RIDES => timing::backfill_rides(work, cursor).await,
         Task::WarnOfEnd { ride_id } => timing::warn_of_end(work, ride_id).await,
         Task::RetimeSeats { ride_id } => timing::retime_seats(work, ride_id).await,
         Task::Backfill { collection } => Ok(Progress::after(work.backfill(collection, cursor, PAGE).await?)),

@@ -25,10 +25,11 @@ pub(super) async fn advance(app: &App, work: &mut Work, uid: &Uid, sign_in_delet
     }
     if !sign_in_deleted {
         configured(&app.identity_toolkit, "Identity Toolkit is not configured")?.delete_user(uid.as_str()).await?;
-        holdings::discard(work, account, |holdings, books| holdings.liquidate(books, now)).await?;
+        holdings::delete_assets(work, account, |holdings, books| holdings.liquidate(books, now)).await?;
         return Ok(Progress::Becomes(Box::new(Task::PurgeAccount { uid: uid.clone(), sign_in_deleted: true })));
     }
-    // Seats go before ownership, since a ride does not count its owner's.
+    // Each of these returns whether it found anything. Seats go before ownership, since a ride's count of riders
+    // leaves out its owner's seat.
     let found = close_offers(work, uid).await?
         || give_up_seats(work, uid).await?
         || give_up_rides(work, uid).await?
@@ -37,7 +38,7 @@ pub(super) async fn advance(app: &App, work: &mut Work, uid: &Uid, sign_in_delet
         || leave_reports(work, &account).await?
         || remove_records(work, uid).await?;
     if !found {
-        // They are erased whatever their format. The guard catches one that a late call is about to write.
+        // Rate counts are deleted whatever their format. The guards catch a count that a late call is about to write.
         work.load_guarded(vec![Service::Stores.tally(uid).path, Service::Support.tally(uid).path]).await?;
         let limits = app.store.scan(&queries::limits(uid), PAGE).await?;
         limits.iter().for_each(|row| work.delete(&row.key));
@@ -104,9 +105,10 @@ async fn remove_blocks(work: &mut Work, uid: &Uid) -> Result<bool> {
     let against = page(work, queries::blocks_of(uid)).await?;
     work.load(against.iter().map(|block| blocks::summary(&block.by)).collect()).await?;
     for block in &against {
-        blocks::forget(work, block).await?;
+        blocks::remove(work, block).await?;
     }
-    Ok(!against.is_empty() | delete_all(work, queries::blocks_by(uid)).await?)
+    let found_own = delete_all(work, queries::blocks_by(uid)).await?;
+    Ok(found_own || !against.is_empty())
 }
 
 async fn leave_reports(work: &mut Work, user: &Account) -> Result<bool> {
@@ -119,7 +121,7 @@ async fn leave_reports(work: &mut Work, user: &Account) -> Result<bool> {
     Ok(!rows.is_empty())
 }
 
-/// The records on which nothing else depends.
+/// Removes the records on which nothing else depends. It uses `|` and not `||`, so that one step covers every kind.
 async fn remove_records(work: &mut Work, uid: &Uid) -> Result<bool> {
     let mut found = delete_all(work, queries::inbox(uid)).await?
         | delete_all(work, queries::notices_naming(uid)).await?

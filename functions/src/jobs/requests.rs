@@ -1,4 +1,4 @@
-//! Requests that nobody will answer.
+//! Closing buddy, join and RSVP requests that no person will answer.
 
 use octane_policy::{RideId, Uid};
 use octane_store::{Batch, Cursor, Row, Work, keys, queries};
@@ -32,7 +32,8 @@ pub(super) async fn approve_waiting(work: &mut Work, ride_id: &RideId, cursor: O
     Ok(Progress::after(resume))
 }
 
-/// First the requests to join groups and to ride, which leave the query as they go, and then those to buddies.
+/// Withdraws the requests of a user who is no longer active. Requests to join groups and rides go first, and need no
+/// cursor because a withdrawn one no longer matches its query. The cursor is for the buddy requests.
 pub(super) async fn withdraw(work: &mut Work, uid: &Uid, cursor: Option<Cursor>) -> Result<Progress> {
     let person = work.get(&keys::account(uid)).await?;
     let Some(person) = person.filter(|person| !person.is_active()) else { return Ok(Progress::Done) };

@@ -17,11 +17,11 @@ pub(super) async fn close_ride(work: &mut Work, id: &RideId) -> Result<Progress>
         work.schedule(ride.end_at, Task::CloseRide { ride_id: ride.id })?;
         return Ok(Progress::Done);
     }
-    // This defeats an extension or a Start that was decided in the ride's last moment.
+    // Saving the closed ride makes an extension or a Start that was decided at the last moment conflict.
     work.save(&ride)?;
     let riders = work.query(&queries::accounts_riding(id), PAGE).await?;
     if riders.is_empty() && was_closed {
-        // Only now, since ending a segment writes to its board, and a Start could land until the ride was closed.
+        // The boards go last. Ending a segment writes to its board, and a Start could commit until the ride was closed.
         positions::boards(id, positions::boards_in_use(&ride)).iter().for_each(|board| work.delete(board));
         return Ok(Progress::Done);
     }

@@ -16,7 +16,8 @@ pub(super) async fn warn_blockers(
 ) -> Result<Progress> {
     let Batch { rows, resume } = work.batch(&queries::blocks_of(uid).after(cursor), PAGE).await?;
     let seats: Vec<_> = rows.iter().map(|row| keys::seat(ride_id, &row.document.by)).collect();
-    let (ride, seat) = (keys::ride(ride_id), keys::seat(ride_id, uid));
+    let ride = keys::ride(ride_id);
+    let seat = keys::seat(ride_id, uid);
     work.load(seats.iter().map(|key| key.path.clone()).chain([ride.path.clone(), seat.path.clone()]).collect()).await?;
     let Some((ride, blocked)) = work.loaded(&ride)?.zip(work.loaded(&seat)?) else { return Ok(Progress::Done) };
     for blocker in work.peek_all(seats).await? {
@@ -25,7 +26,8 @@ pub(super) async fn warn_blockers(
     Ok(Progress::after(resume))
 }
 
-/// A job, so that the line is written only for a report that landed, and even if its instance died.
+/// Logs a new report. It is a job so that the line appears only if the report was committed, even if that instance
+/// died.
 pub(super) async fn alert_operators(work: &mut Work, id: &ReportId) -> Result<Progress> {
     if let Some(row) = work.query(&queries::report_by_id(id), 1).await?.pop() {
         tracing::warn!(report = %id, reportReason = json!(row.document.reason).as_str(), "a new report");

@@ -1,4 +1,4 @@
-//! Keeping what depends on a ride's times in step with them.
+//! Keeping the end warning and the seats' start times in step with a ride's times.
 
 use octane_policy::effects::Task;
 use octane_policy::limits::MOST_RIDERS;
@@ -16,7 +16,8 @@ pub(super) async fn warn_of_end(work: &mut Work, id: &RideId) -> Result<Progress
     Ok(Progress::Done)
 }
 
-/// In one step, so that every rider's list is in order by the time that the request which moved the ride is answered.
+/// Copies the ride's start time to its seats. It takes one step, so that every rider's list is in order before the
+/// request that moved the ride is answered.
 pub(super) async fn retime_seats(work: &mut Work, id: &RideId) -> Result<Progress> {
     let Some(ride) = work.get(&keys::ride(id)).await? else { return Ok(Progress::Done) };
     for row in work.query(&queries::places_held(id), MOST_RIDERS as usize + 1).await? {
@@ -25,8 +26,8 @@ pub(super) async fn retime_seats(work: &mut Work, id: &RideId) -> Result<Progres
     Ok(Progress::Done)
 }
 
-/// For the rides that an earlier release started, moved or seated.
-pub(super) async fn enrol(work: &mut Work, cursor: Option<Cursor>) -> Result<Progress> {
+/// Adds end warnings and seat start times to the rides that an earlier release wrote.
+pub(super) async fn backfill_rides(work: &mut Work, cursor: Option<Cursor>) -> Result<Progress> {
     let query = queries::every_ride().passing_over_newer().after(cursor);
     let Batch { rows, resume } = work.batch(&query, PAGE).await?;
     for ride in rows.into_iter().map(|row| row.document) {
@@ -36,19 +37,19 @@ pub(super) async fn enrol(work: &mut Work, cursor: Option<Cursor>) -> Result<Pro
     Ok(Progress::after(resume))
 }
 
-/// Times the seats that an earlier release gave a user, which a list by time would otherwise miss. It is run once,
-/// by the first such list.
-pub async fn time_seats_of(app: &App, uid: &Uid) -> Result {
+/// Adds start times to a user's seats that an earlier release wrote, since a list by time would miss them. The user's
+/// first such list runs this.
+pub async fn backfill_seat_times(app: &App, uid: &Uid) -> Result {
     let mut cursor = None;
     loop {
-        cursor = retry::urgently(app, |work| time_page(work, uid, cursor.clone())).await?;
+        cursor = retry::urgently(app, |work| backfill_seat_page(work, uid, cursor.clone())).await?;
         if cursor.is_none() {
             return Ok(());
         }
     }
 }
 
-async fn time_page(mut work: Work, uid: &Uid, cursor: Option<Cursor>) -> Result<Option<Cursor>> {
+async fn backfill_seat_page(mut work: Work, uid: &Uid, cursor: Option<Cursor>) -> Result<Option<Cursor>> {
     let Some(mut account) = work.get(&keys::account(uid)).await?.filter(|account| !account.seats_timed) else {
         return Ok(None);
     };

@@ -1,4 +1,4 @@
-//! Giving the documents that earlier releases wrote what this one needs. The delivery sweep does the work.
+//! Queueing the backfill, which brings documents from earlier releases up to date. The delivery sweep runs it.
 
 use octane_store::backfill::{self, GENERATION};
 use octane_store::documents::Upgrade;
@@ -12,7 +12,7 @@ pub async fn queue(app: &App) -> Result {
     retry::urgently(app, |work| queue_unless(work, |_| false)).await
 }
 
-/// As [`queue`], once for each generation, so that no upgrade depends on someone remembering it.
+/// Like [`queue`], but only once for each backfill generation. The sweep calls it, so no operator has to remember to.
 pub(super) async fn queue_if_due(app: &App) -> Result {
     let once = || retry::urgently(app, |work| queue_unless(work, |queued| queued >= GENERATION));
     app.upgraded.get_or_try_init(once).await.copied()

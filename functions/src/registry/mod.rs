@@ -1,4 +1,4 @@
-//! Every function. The router, the settings check, the OpenAPI file and the tests' sweeps all read this one list.
+//! The list of all functions. The router, the settings check, the OpenAPI file and the tests all read it.
 
 pub mod openapi;
 
@@ -8,6 +8,7 @@ use crate::actions::{accounts, billing, buddies, favorites, groups, inbox, rides
 pub use crate::call::function::{CallableSpec, Function, Kind, Need};
 use crate::call::function::{callable, sweep};
 
+/// Every callable, the webhook and the sweeps.
 pub static FUNCTIONS: &[Function] = &[
     callable::<accounts::create_account::CreateAccount>(),
     callable::<accounts::complete_onboarding::CompleteOnboarding>(),

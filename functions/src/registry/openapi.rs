@@ -17,6 +17,7 @@ const REFUSALS: [(&str, &str); 6] = [
     ("503", "UNAVAILABLE"),
 ];
 
+/// The OpenAPI 3.1 description of every callable.
 pub fn document() -> Value {
     let settings =
         SchemaSettings::draft2020_12().with(|settings| settings.definitions_path = "/components/schemas".into());

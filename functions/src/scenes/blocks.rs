@@ -1,4 +1,4 @@
-//! Finding out who has blocked whom, with no read beyond their summary for a user whom no block concerns.
+//! Finding out who has blocked whom. Most users have no blocks, and for them only their block summary is read.
 
 use octane_policy::Uid;
 use octane_policy::rides::Seat;
@@ -13,6 +13,7 @@ pub struct Blocks {
     pub summary: BlockSummary,
 }
 
+/// What to load for [`Blocks::loaded`].
 pub fn summary(uid: &Uid) -> Path {
     keys::block_summary(uid).path
 }
@@ -42,29 +43,33 @@ impl Blocks {
     }
 
     pub fn is_blocked_by(&self, work: &Work, other: Option<&Uid>) -> Result<bool> {
-        let Some(other) = other.filter(|_| self.may_be_blocked()) else { return Ok(false) };
-        Ok(work.loaded(&keys::block(other, &self.uid))?.is_some())
+        match other {
+            Some(other) if self.may_be_blocked() => Ok(work.loaded(&keys::block(other, &self.uid))?.is_some()),
+            _ => Ok(false),
+        }
     }
 
     pub fn has_blocked(&self, work: &Work, other: &Uid) -> Result<bool> {
         Ok(self.summary.made > 0 && work.loaded(&keys::block(&self.uid, other))?.is_some())
     }
 
-    /// For a seat of this user's that was not going before.
+    /// Queues a warning to the riders who have blocked this user. Call it when the user has just joined a ride.
     pub fn warn_blockers(&self, work: &mut Work, seat: &Seat) -> Result {
         Ok(work.apply(self.summary.warn_blockers(seat))?)
     }
 }
 
-/// Unguarded, since a block undoes no seat or membership: a call that overlaps one may count as the earlier.
-pub async fn stands(work: &mut Work, by: Option<&Uid>, uid: &Uid) -> Result<bool> {
+/// Whether `by` has blocked `uid`. The read is not guarded. A block removes no seat or membership, so a call that
+/// overlaps a block may safely count as having come first.
+pub async fn exists(work: &mut Work, by: Option<&Uid>, uid: &Uid) -> Result<bool> {
     let Some(other) = by else { return Ok(false) };
     let blocks = Blocks::of(work, uid).await?;
     work.load(blocks.block_by(other).into_iter().collect()).await?;
     blocks.is_blocked_by(work, by)
 }
 
-/// For a request to someone's ride or group, which their block would end and so must not overtake.
+/// Makes the commit conflict if anyone blocks `uid` meanwhile. A request to join needs this: the owner's block ends
+/// such requests, and would miss one that committed just after it.
 pub async fn guard(work: &mut Work, uid: &Uid) -> Result {
     Ok(work.load_guarded(vec![summary(uid)]).await?)
 }
@@ -73,15 +78,16 @@ pub fn reads_between(one: &Uid, other: &Uid) -> Vec<Path> {
     vec![keys::block(one, other).path, keys::block(other, one).path]
 }
 
-/// Whether either has blocked the other, guarded.
+/// Whether either user has blocked the other. The reads are guarded.
 pub async fn between(work: &mut Work, one: &Uid, other: &Uid) -> Result<bool> {
     work.load_guarded(reads_between(one, other)).await?;
     Ok(work.loaded(&keys::block(one, other))?.or(work.loaded(&keys::block(other, one))?).is_some())
 }
 
-/// Removes a block, and with the last one its person's mark, so that their calls need not look for blocks again.
+/// Removes a block. If it was the last against that user, this also clears the mark in their summary, so that their
+/// calls stop looking for blocks.
 pub async fn lift(work: &mut Work, block: &Block) -> Result {
-    forget(work, block).await?;
+    remove(work, block).await?;
     let key = keys::block_summary(&block.uid);
     let summary = work.peek(&key).await?.unwrap_or_default();
     if work.query(&queries::blocks_of(&block.uid), 2).await?.iter().all(|row| row.document.by == block.by) {
@@ -90,8 +96,8 @@ pub async fn lift(work: &mut Work, block: &Block) -> Result {
     Ok(())
 }
 
-/// Removes a block, and frees its place among its maker's.
-pub async fn forget(work: &mut Work, block: &Block) -> Result {
+/// Deletes a block, and lowers its maker's count of blocks.
+pub async fn remove(work: &mut Work, block: &Block) -> Result {
     let key = keys::block_summary(&block.by);
     let mut summary = work.peek(&key).await?.unwrap_or_default();
     summary.remove();

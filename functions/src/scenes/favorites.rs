@@ -14,15 +14,15 @@ use crate::app::error::Result;
 use crate::app::{App, configured};
 
 const AT_ONCE: usize = 16;
-/// For one round of checks. A rider should not wait on Google for what is only a courtesy.
-const PATIENCE: Duration = Duration::from_secs(3);
+/// The limit for one round of checks. They are only a courtesy, so a rider should not wait long for Google.
+const PLACES_TIMEOUT: Duration = Duration::from_secs(3);
 
-/// Google's word on each place that one request has asked about, so that its retries ask nothing twice.
+/// Google's answer for each place that one request has asked about, so that a retry does not ask again.
 #[derive(Default)]
 pub struct PlaceChecks(Mutex<HashMap<String, PlaceCheck>>);
 
 impl PlaceChecks {
-    /// Gives a check for each id, and for any that this request asked about before.
+    /// Checks the places that this request has not asked about yet, and returns all its answers so far.
     pub async fn ask(
         &self,
         app: &App,
@@ -35,7 +35,7 @@ impl PlaceChecks {
         if ids.is_empty() {
             return Ok(known.clone());
         }
-        let allowed = lookups::allow(app, user, Service::Places, ids.len()).await?.unwrap_or(0);
+        let allowed = lookups::reserve(app, user, Service::Places, ids.len()).await?.unwrap_or(0);
         let unanswered = |index| if index < allowed { PlaceCheck::NoAnswer } else { PlaceCheck::NotAsked };
         known.extend(ids.iter().enumerate().map(|(index, id)| (id.clone(), unanswered(index))));
 
@@ -50,12 +50,13 @@ impl PlaceChecks {
             };
             (id, check)
         });
-        let answers: Vec<_> = checks.buffer_unordered(AT_ONCE).take_until(tokio::time::sleep(PATIENCE)).collect().await;
+        let answers: Vec<_> =
+            checks.buffer_unordered(AT_ONCE).take_until(tokio::time::sleep(PLACES_TIMEOUT)).collect().await;
         known.extend(answers);
         Ok(known.clone())
     }
 
-    /// The user's favorites with these place ids, freshly checked. Their stale marks are staged in `work`.
+    /// Checks the user's favorites with these place ids, and returns them. Any that are stale are marked so in `work`.
     pub async fn refresh(
         &self,
         app: &App,

@@ -13,20 +13,23 @@ pub fn reads(id: &GroupId, uid: &Uid) -> Vec<Path> {
     vec![keys::group(id).path, keys::group_book(id).path, keys::membership(id, uid).path]
 }
 
-/// As [`reads`], with another person's account and membership.
+/// [`reads`], plus another person's account and membership.
 pub fn reads_with(id: &GroupId, uid: &Uid, other: &Uid) -> Vec<Path> {
     [reads(id, uid), vec![keys::account(other).path, keys::membership(id, other).path]].concat()
 }
 
-/// As [`reads`], for a call that someone who is no member may well make.
+/// [`reads`], plus the caller's block summary. It is for calls that non-members often make.
 pub fn reads_for_visitor(id: &GroupId, uid: &Uid) -> Vec<Path> {
     [reads(id, uid), vec![blocks::summary(uid)]].concat()
 }
 
-/// What a visitor whom someone has blocked needs besides.
+/// The owner's block of the caller, if the caller may be blocked. [`reads_for_visitor`] must have been loaded.
 pub fn later_reads(work: &Work, id: &GroupId, uid: &Uid) -> Vec<Path> {
     let Some(blocks) = Blocks::loaded(work, uid).ok().filter(Blocks::may_be_blocked) else { return Vec::new() };
-    work.loaded(&keys::group(id)).ok().flatten().iter().filter_map(|group| blocks.block_by(&group.owner_uid)).collect()
+    match work.loaded(&keys::group(id)) {
+        Ok(Some(group)) => blocks.block_by(&group.owner_uid).into_iter().collect(),
+        _ => Vec::new(),
+    }
 }
 
 pub async fn open(work: &mut Work, caller: Account, id: &GroupId, invite_code: Option<&str>) -> Result<GroupScene> {
@@ -50,12 +53,13 @@ async fn load(work: &mut Work, id: &GroupId, uid: &Uid) -> Result<(Option<(Group
 }
 
 async fn unless_blocked(scene: GroupScene, work: &mut Work) -> Result<GroupScene> {
-    let blocked = blocks::stands(work, scene.gatekeeper(), &scene.caller.uid).await?;
+    let blocked = blocks::exists(work, scene.gatekeeper(), &scene.caller.uid).await?;
     Ok(scene.unless_blocked(blocked)?)
 }
 
-/// From loaded documents, unless the caller may not see the group. It knows nothing of blocks.
-pub fn listed(work: &Work, caller: &Account, id: &GroupId) -> Result<Option<GroupScene>> {
+/// Opens a scene from documents that are already loaded, or returns `None` if the caller may not see the group. It does
+/// not check blocks.
+pub fn open_loaded(work: &Work, caller: &Account, id: &GroupId) -> Result<Option<GroupScene>> {
     let membership = work.loaded(&keys::membership(id, &caller.uid))?;
     Ok(GroupScene::open(caller.clone(), group_and_book(work, id)?, membership, None, work.now()).ok())
 }
@@ -78,7 +82,7 @@ pub fn seat_reads(book: &GroupBook, uid: &Uid) -> Vec<Path> {
     book.rides.ids().flat_map(|id| [keys::ride(id).path, keys::seat(id, uid).path]).collect()
 }
 
-/// A person's seats on the rides in the group's book. Absent seats are guarded too, so an RSVP cannot slip past.
+/// A person's seats on the rides in the group's book. Missing seats are guarded too, so a concurrent RSVP conflicts.
 pub async fn seats(work: &mut Work, book: &GroupBook, uid: &Uid) -> Result<Vec<(Ride, Seat)>> {
     work.load(seat_reads(book, uid)).await?;
     let mut seats = Vec::new();
@@ -89,7 +93,11 @@ pub async fn seats(work: &mut Work, book: &GroupBook, uid: &Uid) -> Result<Vec<(
 }
 
 pub fn save_seats(work: &mut Work, seats: &[(Ride, Seat)]) -> Result {
-    Ok(seats.iter().try_for_each(|(ride, seat)| work.save(ride).and_then(|()| work.save(seat)))?)
+    for (ride, seat) in seats {
+        work.save(ride)?;
+        work.save(seat)?;
+    }
+    Ok(())
 }
 
 pub fn save(work: &mut Work, scene: &GroupScene, effects: Effects) -> Result {

@@ -7,7 +7,8 @@ use octane_store::{Work, keys};
 
 use crate::app::error::Result;
 
-/// The assets need no guards of their own: whatever changes who owns them also writes the account.
+/// Loads the rides and groups that an account owns. They need no guards, since a change of owner also writes the
+/// account.
 pub async fn load(work: &mut Work, account: Account) -> Result<Holdings> {
     let rides: Vec<_> = account.rides.ids().map(keys::ride).collect();
     let groups: Vec<_> = account.groups.iter().map(keys::group).collect();
@@ -22,7 +23,7 @@ pub fn save(work: &mut Work, holdings: &Holdings) -> Result {
     Ok(holdings.groups.iter().try_for_each(|group| work.save(group))?)
 }
 
-/// For a user who has just used a slot, which may have been a lapsed owner's last.
+/// Call after a user has used a slot. If they are a lapsed owner and it was their last, their rides are now at risk.
 pub async fn put_rides_at_risk(work: &mut Work, account: &Account) -> Result {
     if !account.has_rides_at_risk(work.now()) {
         return Ok(());
@@ -32,8 +33,9 @@ pub async fn put_rides_at_risk(work: &mut Work, account: &Account) -> Result {
     save(work, &owned)
 }
 
-/// Runs a transition that may delete assets, and removes the documents of those that it drops. Gives their offers.
-pub async fn discard(
+/// Runs a transition that may remove rides and groups from the holdings, and deletes the documents of those removed.
+/// Returns the ids of the offers that the deleted assets had.
+pub async fn delete_assets(
     work: &mut Work,
     account: Account,
     transition: impl FnOnce(&mut Holdings, &mut [GroupBook]) -> Effects,
@@ -63,13 +65,13 @@ pub async fn discard(
     Ok(offers)
 }
 
-/// The other seats go with the job that the deletion queues.
+/// Deletes a ride and its owner's seat. The policy queues a job that deletes the other seats.
 pub fn delete_ride(work: &mut Work, id: &RideId, owner: &Uid) {
     work.delete(&keys::ride(id));
     work.delete(&keys::seat(id, owner));
 }
 
-/// The other memberships go with the job that the deletion queues.
+/// Deletes a group, its book and its owner's membership. The policy queues a job that deletes the other memberships.
 pub fn delete_group(work: &mut Work, id: &GroupId, owner: &Uid) {
     work.delete(&keys::group(id));
     work.delete(&keys::group_book(id));

@@ -1,4 +1,4 @@
-//! Taking in a sign-in identity that an account did not have, with whatever the ledger holds against it.
+//! Linking a new sign-in identity to an account, which inherits the identity's used slots and bans from the ledger.
 
 use octane_policy::Uid;
 use octane_policy::values::LedgerKey;
@@ -7,11 +7,12 @@ use octane_store::{DueJobs, Work, keys};
 use super::holdings;
 use crate::app::error::Result;
 
-/// A commit of its own, so that a ban lands even though it then refuses the call that found it.
+/// Links in a commit of its own, so that an inherited ban is stored even though the ban then refuses the call.
 pub async fn link(mut work: Work, uid: &Uid, ledger_keys: &[LedgerKey]) -> Result<DueJobs> {
     let entries = ledger_keys.iter().map(|key| keys::ledger(key).path);
     work.load(entries.chain([keys::account(uid).path]).collect()).await?;
-    let (account, now) = (work.get(&keys::account(uid)).await?, work.now());
+    let account = work.get(&keys::account(uid)).await?;
+    let now = work.now();
     let Some(mut account) = account.filter(|account| account.has_identities_to_link(ledger_keys, now)) else {
         return Ok(Vec::new());
     };

@@ -12,7 +12,7 @@ use crate::app::{App, retry};
 pub enum Service {
     Stores,
     Places,
-    /// The stores, when support asks on a user's behalf.
+    /// The billing stores, when an operator asks about a user. It is counted apart from the user's own look-ups.
     Support,
 }
 
@@ -28,7 +28,7 @@ impl Service {
         )
     }
 
-    fn most(self, app: &App) -> Hourly {
+    fn hourly_limit(self, app: &App) -> Hourly {
         match self {
             Self::Stores | Self::Support => app.rates.store_lookups,
             Self::Places => app.rates.place_lookups,
@@ -36,24 +36,26 @@ impl Service {
     }
 }
 
-/// Counts up to `wanted` look-ups before they are made, in a commit of their own, so that they count even if the
-/// call is then refused. Gives how many may be made, or the refusal if none may.
-pub async fn allow(app: &App, user: &Account, service: Service, wanted: usize) -> Result<Decision<usize>> {
+/// Counts up to `wanted` look-ups before they are made. Returns how many may be made, or a refusal if none may.
+///
+/// The count has a commit of its own, so that the look-ups count even if the call is then refused.
+pub async fn reserve(app: &App, user: &Account, service: Service, wanted: usize) -> Result<Decision<usize>> {
     let key = &service.tally(&user.uid);
-    let own_counts = format!("{} {}", key.path.id(), user.uid);
+    let lock_key = format!("{} {}", key.path.id(), user.uid);
     let attempt = |mut work: Work| async move {
         // Nothing may be written for an account whose purge has just ended.
         if !user.is_listed() && work.get(&keys::account(&user.uid)).await?.is_none() {
             return Ok(Err(Refuse::NoAccount.into()));
         }
-        let (mut tally, now) = (work.get(key).await?.unwrap_or_default(), work.now());
-        if let Err(refusal) = tally.take(service.most(app), None, now) {
+        let mut tally = work.get(key).await?.unwrap_or_default();
+        let now = work.now();
+        if let Err(refusal) = tally.take(service.hourly_limit(app), None, now) {
             return Ok(Err(refusal));
         }
-        let more = (1..wanted).take_while(|_| tally.take(service.most(app), None, now).is_ok()).count();
+        let more = (1..wanted).take_while(|_| tally.take(service.hourly_limit(app), None, now).is_ok()).count();
         work.put(key, &tally)?;
         work.commit().await?;
         Ok(Ok(1 + more))
     };
-    Box::pin(retry::on_conflict(app, Priority::Ordinary, Some(&own_counts), attempt)).await
+    Box::pin(retry::on_conflict(app, Priority::Ordinary, Some(&lock_key), attempt)).await
 }

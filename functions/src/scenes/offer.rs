@@ -17,7 +17,7 @@ pub fn reads(offer: &Offer) -> Vec<Path> {
     paths
 }
 
-/// The offer with all that it depends on, guarded.
+/// Loads an offer and all that it depends on. The reads are guarded.
 pub async fn find(work: &mut Work, id: Option<&OfferId>) -> Result<Option<OfferScene>> {
     let Some(id) = id else { return Ok(None) };
     let Some(offer) = work.get(&keys::offer(id)).await? else { return Ok(None) };
@@ -25,7 +25,7 @@ pub async fn find(work: &mut Work, id: Option<&OfferId>) -> Result<Option<OfferS
     assemble(work, offer)
 }
 
-/// From loaded documents. `None` once a party has been purged.
+/// Builds the scene from documents that are already loaded. Returns `None` if either party has been purged.
 pub fn assemble(work: &Work, offer: Offer) -> Result<Option<OfferScene>> {
     let (from, to) = (&offer.from_uid, &offer.to_uid);
     let Some((sender, recipient)) = work.loaded(&keys::account(from))?.zip(work.loaded(&keys::account(to))?) else {

@@ -14,23 +14,23 @@ pub fn reads(id: &RideId, uid: &Uid) -> Vec<Path> {
     paths
 }
 
-/// As [`reads`], with another person's account and seat.
+/// [`reads`], plus another person's account and seat.
 pub fn reads_with(id: &RideId, uid: &Uid, other: &Uid) -> Vec<Path> {
     [reads(id, uid), vec![keys::account(other).path, keys::seat(id, other).path]].concat()
 }
 
 type Opener = fn(Account, Option<Ride>, Option<Seat>, GroupRelation, Time) -> Decision<RideScene>;
 
-/// As [`reads`], for a call that someone with no seat may well make.
+/// [`reads`], plus the caller's block summary. It is for calls that people without a seat often make.
 pub fn reads_for_visitor(id: &RideId, uid: &Uid) -> Vec<Path> {
     [reads(id, uid), vec![blocks::summary(uid)]].concat()
 }
 
-/// What a visitor whom someone has blocked needs besides.
+/// The owner's block of the caller, if the caller may be blocked. [`reads_for_visitor`] must have been loaded.
 pub fn later_reads(work: &Work, id: &RideId, uid: &Uid) -> Vec<Path> {
     let Some(blocks) = Blocks::loaded(work, uid).ok().filter(Blocks::may_be_blocked) else { return Vec::new() };
     let owner = work.loaded(&keys::ride(id)).ok().flatten().and_then(|ride| ride.owner_uid);
-    owner.iter().filter_map(|owner| blocks.block_by(owner)).collect()
+    owner.and_then(|owner| blocks.block_by(&owner)).into_iter().collect()
 }
 
 pub async fn open(work: &mut Work, caller: Account, id: &RideId) -> Result<RideScene> {
@@ -48,18 +48,23 @@ async fn open_with(opener: Opener, work: &mut Work, caller: Account, id: &RideId
         work.release(&keys::group(&group));
     }
     let scene = assemble(opener, work, caller, id)??;
-    let blocked = blocks::stands(work, scene.gatekeeper(), &scene.caller.uid).await?;
+    let blocked = blocks::exists(work, scene.gatekeeper(), &scene.caller.uid).await?;
     Ok(scene.unless_blocked(blocked)?)
 }
 
-/// From loaded documents, unless the caller may not see the ride.
-pub fn listed(work: &Work, caller: &Account, id: &RideId) -> Result<Option<RideScene>> {
+/// Opens a scene from documents that are already loaded, or returns `None` if the caller may not see the ride. It does
+/// not check blocks.
+pub fn open_loaded(work: &Work, caller: &Account, id: &RideId) -> Result<Option<RideScene>> {
     Ok(assemble(RideScene::open, work, caller.clone(), id)?.ok())
 }
 
 fn assemble(opener: Opener, work: &Work, caller: Account, id: &RideId) -> Result<Decision<RideScene>> {
-    let (ride, seat) = (work.loaded(&keys::ride(id))?, work.loaded(&keys::seat(id, &caller.uid))?);
-    let relation = ride.as_ref().map_or(Ok(GroupRelation::NoGroup), |ride| group_relation(work, ride, &caller.uid))?;
+    let ride = work.loaded(&keys::ride(id))?;
+    let seat = work.loaded(&keys::seat(id, &caller.uid))?;
+    let relation = match &ride {
+        Some(ride) => group_relation(work, ride, &caller.uid)?,
+        None => GroupRelation::NoGroup,
+    };
     Ok(opener(caller, ride, seat, relation, work.now()))
 }
 
@@ -80,7 +85,8 @@ pub async fn rider(work: &mut Work, id: &RideId, uid: &Uid) -> Result<(Option<Ac
 }
 
 pub fn save(work: &mut Work, scene: &RideScene, effects: Effects) -> Result {
-    // Most rides have never switched approval off, and then the stored seat need not be decoded again.
+    // If approval was switched off while the caller waited, this call seats them and must send the notices. Most rides
+    // have never switched it off, and checking that first saves decoding the stored seat again.
     if scene.ride.approval_round > 0
         && let Some(stored) = work.loaded(&scene.seat.key())?
     {

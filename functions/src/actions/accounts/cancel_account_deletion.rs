@@ -8,10 +8,10 @@ use crate::app::error::Result;
 use crate::call::{Call, Callable};
 use crate::scenes::blocks::{self, Blocks};
 
-/// The latest taken, within the reads that a call may make.
+/// Only this many of the newest seats are checked, to stay within the read budget.
 const SEATS_REVIEWED: usize = 90;
 
-/// Within the 7 days, restores the status held before, or a ban given since.
+/// Cancels a deletion within its 7 days. The account gets back its earlier status, unless it has been banned since.
 #[derive(Deserialize, JsonSchema)]
 #[serde(rename_all = "camelCase", deny_unknown_fields)]
 pub struct CancelAccountDeletion {}
@@ -29,7 +29,7 @@ impl Callable for CancelAccountDeletion {
         let mut account = call.caller()?;
         let was_hidden = !account.is_listed();
         call.work.apply(account.cancel_deletion(call.now())?)?;
-        // Someone who has blocked them may have joined one of their rides while no list showed them.
+        // While the caller was hidden, someone who has blocked them may have joined one of their rides unwarned.
         let blocks = Blocks::loaded(call.work, call.uid)?;
         if was_hidden && blocks.may_be_blocked() {
             for row in call.work.query(&queries::seats_going(call.uid), SEATS_REVIEWED).await? {

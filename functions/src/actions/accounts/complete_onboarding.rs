@@ -7,7 +7,7 @@ use crate::app::error::Result;
 use crate::call::args::Name;
 use crate::call::{Call, Callable};
 
-/// Names the account and makes it active.
+/// Sets the caller's name and makes the account active.
 #[derive(Deserialize, JsonSchema)]
 #[serde(rename_all = "camelCase", deny_unknown_fields)]
 pub struct CompleteOnboarding {

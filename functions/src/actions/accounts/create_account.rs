@@ -16,10 +16,11 @@ use crate::call::{Call, Callable, Need};
 use crate::scenes::subscription::{self, customer};
 
 /// How long a new user waits for RevenueCat.
-const PATIENCE: Duration = Duration::from_secs(2);
+const REVENUECAT_TIMEOUT: Duration = Duration::from_secs(2);
 
-/// Creates the caller's account, or gives the one that they have. Used quota and bans carry over from any earlier
-/// account with the same UID or sign-in identity, and a subscription that RevenueCat has for the UID applies at once.
+/// Creates the caller's account, or returns the one that they already have. Used quota and bans carry over from any
+/// earlier account with the same UID or sign-in identity. A subscription that RevenueCat has for the UID applies at
+/// once.
 #[derive(Deserialize, JsonSchema)]
 #[serde(rename_all = "camelCase", deny_unknown_fields)]
 pub struct CreateAccount {}
@@ -31,14 +32,17 @@ impl Callable for CreateAccount {
     type Output = AccountResult;
 
     fn reads(&self, call: &Call) -> Vec<Path> {
-        let ledger = call.ledger_keys().unwrap_or_default().into_iter().map(|key| keys::ledger(&key).path);
-        let customer =
-            call.app.stores.revenuecat.iter().flat_map(|_| subscription::reads(&revenuecat::reference(call.uid)));
-        ledger.chain(customer).collect()
+        let mut paths: Vec<_> =
+            call.ledger_keys().unwrap_or_default().iter().map(|key| keys::ledger(key).path).collect();
+        if call.app.billing.revenuecat.is_some() {
+            paths.extend(subscription::reads(&revenuecat::reference(call.uid)));
+        }
+        paths
     }
 
     async fn run(self, call: &mut Call<'_>) -> Result<AccountResult> {
-        let (ledger_keys, is_new) = (call.ledger_keys()?, call.account.is_none());
+        let ledger_keys = call.ledger_keys()?;
+        let is_new = call.account.is_none();
         let mut account = match call.account.take() {
             Some(account) => account,
             None => {
@@ -54,7 +58,7 @@ impl Callable for CreateAccount {
         };
         call.work.apply(account.link_identities(&ledger_keys))?;
         call.work.save(&account)?;
-        if is_new && call.app.stores.revenuecat.is_some() {
+        if is_new && call.app.billing.revenuecat.is_some() {
             Box::pin(find_subscription(call)).await?;
             account = call.work.loaded(&keys::account(call.uid))?.unwrap_or(account);
         }
@@ -62,10 +66,10 @@ impl Callable for CreateAccount {
     }
 }
 
-/// Whoever already pays is a subscriber at once, or if RevenueCat does not answer, as soon as it does.
+/// Makes a user who already pays a subscriber at once. If RevenueCat does not answer, a job asks again later.
 async fn find_subscription(call: &mut Call<'_>) -> Result {
     let question = Question::new(revenuecat::reference(call.uid), call.now());
-    match timeout(PATIENCE, customer::ask(call.app, call.work, &question, true)).await {
+    match timeout(REVENUECAT_TIMEOUT, customer::ask(call.app, call.work, &question, true)).await {
         Ok(Ok(Some(findings))) if findings.is_live() => findings.stage(call.app, call.work).await,
         // A purchase that is someone else's does not stop the account from being made.
         Ok(Ok(_) | Err(Error::Refused(_))) => Ok(()),

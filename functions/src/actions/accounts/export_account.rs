@@ -8,8 +8,8 @@ use crate::app::error::Result;
 use crate::call::paging::{Page, PageSize, PageToken, Paging};
 use crate::call::{Call, Callable, ReadBudget, page_tokens};
 
-/// Everything that is held about the caller, in any status. It leaves out others' blocks, reports and positions, who
-/// acted and operators' notes, tokens, and the ledger's keys.
+/// Exports everything that is stored about the caller, in any account status. It leaves out other people's blocks,
+/// reports and positions, who acted in an audit event, operators' notes, tokens, and the ledger's keys.
 #[derive(Deserialize, JsonSchema)]
 #[serde(rename_all = "camelCase", deny_unknown_fields)]
 pub struct ExportAccount {
@@ -17,8 +17,9 @@ pub struct ExportAccount {
     page_token: Option<PageToken>,
 }
 
+/// Where the next page begins. It is the content of the page token.
 #[derive(Default, Serialize, Deserialize)]
-struct Place {
+struct Bookmark {
     section: usize,
     after: Option<Cursor>,
 }
@@ -31,22 +32,25 @@ impl Callable for ExportAccount {
     type Output = Page<Record>;
 
     async fn run(self, call: &mut Call<'_>) -> Result<Self::Output> {
-        let (paging, caller) = (call.paging(self.page_size, self.page_token), call.caller()?);
+        let paging = call.paging(self.page_size, self.page_token);
+        let caller = call.caller()?;
         let scope = format!("export {}", caller.uid);
-        let mut place: Option<Place> = Some(paging.position(&scope, |_| None).await?.unwrap_or_default());
+        let mut next: Option<Bookmark> = Some(paging.position(&scope, |_| None).await?.unwrap_or_default());
         let mut items = Vec::new();
-        while let Some(Place { section, after }) =
-            place.take_if(|_| items.len() < paging.size && Paging::reads_left(call.work) > 1)
+        while items.len() < paging.size
+            && Paging::reads_left(call.work) > 1
+            && let Some(Bookmark { section, after }) = next.take()
         {
             let limit = (paging.size - items.len()).min(Paging::reads_left(call.work));
             let Some((records, resume)) = exported::section(section, call.work, &caller, after, limit).await? else {
                 break;
             };
             items.extend(records);
-            place = Some(Place { section: section + usize::from(resume.is_none()), after: resume });
+            let section = if resume.is_some() { section } else { section + 1 };
+            next = Some(Bookmark { section, after: resume });
         }
-        let next_page_token = match place {
-            Some(place) => Some(page_tokens::seal(call.app, &scope, &place).await?),
+        let next_page_token = match next {
+            Some(next) => Some(page_tokens::encrypt(call.app, &scope, &next).await?),
             None => None,
         };
         Ok(Page { items, next_page_token })

@@ -13,14 +13,15 @@ use crate::app::error::Result;
 #[schemars(rename = "ExportedRecord")]
 pub struct Record {
     kind: &'static str,
-    /// As it is stored, so its fields may grow.
+    /// The document as it is stored. Later releases may add fields.
     data: Value,
 }
 
-/// Some of a section's records, and where to go on from if it may have more.
+/// Some of a section's records, and the cursor to resume from if there may be more.
 type Part = (Vec<Record>, Option<Cursor>);
 
-/// `None` after the last section. A new one goes at the end, since page tokens hold these numbers.
+/// Reads part of a section, or returns `None` after the last one. Add new sections at the end, since page tokens hold
+/// these numbers.
 pub async fn section(
     number: usize,
     work: &mut Work,
@@ -28,7 +29,8 @@ pub async fn section(
     after: Option<Cursor>,
     limit: usize,
 ) -> Result<Option<Part>> {
-    let (uid, page) = (&user.uid, Reader { work, after, limit });
+    let uid = &user.uid;
+    let page = Reader { work, after, limit };
     let single = |kind, data: Option<Value>| (data.into_iter().map(|data| Record { kind, data }).collect(), None);
     Ok(Some(match number {
         0 => single("account", Some(without(user, &["ledgerKeys", "purchaseAccountToken"]))),
@@ -94,6 +96,8 @@ fn whole<T: Serialize>(document: T) -> Option<Value> {
 
 fn without(document: &impl Serialize, fields: &[&str]) -> Value {
     let mut data = json!(document);
-    data.as_object_mut().into_iter().for_each(|data| data.retain(|name, _| !fields.contains(&name.as_str())));
+    if let Some(object) = data.as_object_mut() {
+        object.retain(|name, _| !fields.contains(&name.as_str()));
+    }
     data
 }

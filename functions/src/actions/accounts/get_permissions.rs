@@ -13,14 +13,14 @@ use crate::call::args::{self, TypedInviteCode};
 use crate::call::{Call, Callable};
 use crate::scenes;
 
-/// What the caller may do with their account, a ride or a group, so that an app repeats no rule. Each answer
-/// assumes sound arguments; `rsvp` is for `yes`, beside `rsvp-maybe` and `rsvp-no`.
+/// Says what the caller may do with their account, a ride or a group, so that an app need not repeat any rule. Each
+/// answer assumes valid arguments. `rsvp` is the answer for `yes`; `rsvp-maybe` and `rsvp-no` are listed separately.
 #[derive(Deserialize, JsonSchema)]
 #[serde(rename_all = "camelCase", deny_unknown_fields)]
 pub struct GetPermissions {
     ride_id: Option<RideId>,
     group_id: Option<GroupId>,
-    /// With `groupId`, or in its place.
+    /// Can be given with `groupId` or instead of it.
     invite_code: Option<TypedInviteCode>,
 }
 
@@ -42,7 +42,7 @@ impl Callable for GetPermissions {
     const NAME: &str = "get-permissions";
     const GATE: Gate = Gate::AnyStatus;
     const REMEMBERED: bool = false;
-    const TAKES_CODE_ALONE: bool = true;
+    const FINDS_GROUP_BY_CODE: bool = true;
     type Output = Permissions;
 
     fn reads(&self, call: &Call) -> Vec<Path> {
@@ -84,6 +84,7 @@ impl Callable for GetPermissions {
 
 type Decisions = Vec<(&'static str, Decision)>;
 
+/// Separates a refusal, which is an answer here, from a failure.
 fn decision<T>(outcome: Result<T>) -> Result<Decision<T>> {
     match outcome {
         Err(Error::Refused(refusal)) => Ok(Err(refusal)),
@@ -103,7 +104,7 @@ fn has<Facts>(actions: &[Action<Facts>], name: &str) -> bool {
     actions.iter().any(|(action, _)| *action == name)
 }
 
-/// Only two functions take a code. To the rest, a private group may still not exist.
+/// Only `get-group` and `join-group` take an invite code. The other actions are decided as if there were no code.
 async fn for_invited(call: &mut Call<'_>, id: Option<&GroupId>, code: Option<&str>) -> Result<Decisions> {
     let scene = match (decision(call.open_invited(id, code).await)?, id) {
         (Ok(scene), _) => scene,
@@ -112,7 +113,7 @@ async fn for_invited(call: &mut Call<'_>, id: Option<&GroupId>, code: Option<&st
     };
     let others =
         decision(for_group(call, &scene.group.id).await)?.unwrap_or_else(|hidden| refuse_all(GROUP_ACTIONS, &hidden));
-    // Of two with one name, the later stands.
+    // These two come last, so they replace the entries of the same name in `others`.
     Ok([others, vec![("get-group", scene.may_read()), ("join-group", scene.may_join().map(drop))]].concat())
 }
 
@@ -132,7 +133,7 @@ async fn for_group(call: &mut Call<'_>, id: &GroupId) -> Result<Decisions> {
     Ok(decide_all(GROUP_ACTIONS, &AssetFacts { scene, offer }))
 }
 
-/// Every function that can be called without an asset: its own gate first, then its check if it has one.
+/// Decides every function that needs no ride or group: first its gate, then its own check if it has one.
 fn for_account(call: &Call) -> Result<Decisions> {
     let searches = call.work.loaded(&keys::search_log(call.uid))?.unwrap_or_default();
     let facts = AccountFacts { account: call.caller()?, searches, now: call.now() };
@@ -142,7 +143,10 @@ fn for_account(call: &Call) -> Result<Decisions> {
     };
     let decide = |name, gate: Gate| {
         gate.admit(Some(&facts.account), call.operator)?;
-        ACCOUNT_ACTIONS.iter().find(|(action, _)| *action == name).map_or(Ok(()), |(_, check)| check(&facts))
+        match ACCOUNT_ACTIONS.iter().find(|(action, _)| *action == name) {
+            Some((_, check)) => check(&facts),
+            None => Ok(()),
+        }
     };
     Ok(gates.filter(|(name, _)| applies(name)).map(|(name, gate)| (name, decide(name, gate))).collect())
 }

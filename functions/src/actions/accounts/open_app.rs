@@ -9,7 +9,7 @@ use super::view::{AccountResult, AccountView};
 use crate::app::error::Result;
 use crate::call::{Call, Callable, Need};
 
-/// Call at each launch. Gives the account and, once per subscription period, the 30-day expiry notice.
+/// Call at each launch. Returns the account and, once per subscription period, the 30-day expiry notice.
 #[derive(Deserialize, JsonSchema)]
 #[serde(rename_all = "camelCase", deny_unknown_fields)]
 pub struct OpenApp {}
@@ -32,7 +32,8 @@ struct ExpiryNotice {
 impl Callable for OpenApp {
     const NAME: &str = "open-app";
     const GATE: Gate = Gate::AnyStatus;
-    /// So that a newly linked sign-in is checked here at the latest, wherever the functions are deployed.
+    /// Linking a new sign-in identity needs the ledger key. Other functions may be deployed without it, so this one
+    /// makes sure that linking happens by the next launch.
     const NEEDS: &[Need] = &[Need::Ledger];
     type Output = Opened;
 

@@ -6,7 +6,7 @@ use serde::Deserialize;
 
 use crate::actions::views::Empty;
 use crate::app::error::Result;
-use crate::call::args::{Description, Word};
+use crate::call::args::{AnyCase, Description};
 use crate::call::{Call, Callable};
 
 /// Bans a user or lifts their ban. Needs the custom claim `operator: true`. A ban ends the user's running segment
@@ -15,7 +15,7 @@ use crate::call::{Call, Callable};
 #[serde(rename_all = "camelCase", deny_unknown_fields)]
 pub struct SetAccountStatus {
     uid: Uid,
-    status: Word<OperatorStatus>,
+    status: AnyCase<OperatorStatus>,
     /// Kept in the audit trail, and never shown to the user.
     note: Option<Description>,
 }

@@ -6,7 +6,7 @@ use crate::app::error::Result;
 use crate::call::args::Name;
 use crate::call::{Call, Callable};
 
-/// Changes the caller's name or sharing choice. A running segment keeps the choice with which it started.
+/// Changes the caller's name or whether they share their location. A running segment keeps the choice it started with.
 #[derive(Deserialize, JsonSchema)]
 #[serde(rename_all = "camelCase", deny_unknown_fields)]
 pub struct UpdateProfile {

@@ -67,7 +67,7 @@ pub struct AccountResult {
 impl AccountResult {
     pub async fn of(work: &mut Work, mut account: Account) -> Result<Self> {
         let now = work.now();
-        // Only a session that is near its end, or past it, costs a read.
+        // The ride is read only if the session may have ended.
         if let Some(session) = account.session.take_if(|session| session.nears_its_end(now)) {
             let ride = work.peek(&keys::ride(&session.ride_id)).await?;
             account.session = ride.map(|ride| session.as_of(&ride, now)).filter(Session::is_active);

@@ -15,7 +15,7 @@ use crate::jobs;
 use crate::scenes::holdings;
 use crate::scenes::lookups::{self, Service};
 
-/// Decades of yearly purchases, within the reads that a call may make.
+/// Enough for decades of yearly purchases, and within the read budget.
 const MOST_RECORDS: usize = 40;
 
 /// Why a user is, or is not, a subscriber, and what they own. Needs the custom claim `operator: true`, and is
@@ -43,7 +43,7 @@ pub struct Inspection {
 #[derive(Serialize, JsonSchema)]
 #[serde(rename_all = "camelCase")]
 pub struct SubscriptionRecord {
-    /// As log lines name it.
+    /// The id that log lines use for this subscription.
     id: SubscriptionKey,
     store: StoreName,
     product: Option<String>,
@@ -106,7 +106,8 @@ impl Callable for InspectAccount {
         let failures = if refresh { ask_the_stores(call, &self.uid).await? } else { Vec::new() };
         let account = found(call.work.get(&keys::account(&self.uid)).await?)?;
         call.work.apply(account.inspected(call.uid, refresh))?;
-        let (records, now) = (subscriptions_held(call.work, &self.uid).await?, call.now());
+        let records = subscriptions_held(call.work, &self.uid).await?;
+        let now = call.now();
         let owned = holdings::load(call.work, account.without_released(&records, now)).await?;
         let pending = owned.rides.into_iter().filter(|ride| !ride.is_completed(now) || ride.is_frozen(now));
         let rides = pending.map(|ride| OwnedRide {
@@ -143,21 +144,26 @@ fn found(account: Option<Account>) -> Result<Account> {
     Ok(account.ok_or(Refuse::NoSuchAccount)?)
 }
 
-/// Each answer is committed by itself, so one store's outage does not hold up another's good news.
+/// Commits each answer separately, so that one store's outage does not block another store's answer.
 async fn ask_the_stores(call: &Call<'_>, uid: &Uid) -> Result<Vec<Failure>> {
-    let (app, mut work) = (call.app, call.app.work());
+    let app = call.app;
+    let mut work = call.app.work();
     let account = found(work.peek(&keys::account(uid)).await?)?;
     let held = subscriptions_held(&mut work, uid).await?.into_iter();
     let mut references: Vec<_> = held.filter(Subscription::may_revive).map(|record| record.reference).collect();
-    let customer = app.stores.revenuecat.as_ref().map(|_| revenuecat::reference(uid));
-    references.extend(customer.filter(|customer| !references.contains(customer)));
-    lookups::allow(app, &account, Service::Support, references.len()).await??;
+    if app.billing.revenuecat.is_some() {
+        let customer = revenuecat::reference(uid);
+        if !references.contains(&customer) {
+            references.push(customer);
+        }
+    }
+    lookups::reserve(app, &account, Service::Support, references.len()).await??;
     let mut failures = Vec::new();
     for reference in references {
         let store = reference.store;
         match ask_and_commit(app, &Question::new(reference, call.now())).await {
-            Ok(due) => jobs::work_off(app, due).await,
-            Err(error) if error.is_the_stores() => failures.push(Failure { store, problem: error.to_string() }),
+            Ok(due) => jobs::run_inline(app, due).await,
+            Err(error) if error.is_billing_failure() => failures.push(Failure { store, problem: error.to_string() }),
             Err(error) => return Err(error),
         }
     }

@@ -1,7 +1,9 @@
-//! An authentic event is only a prompt to ask the store. The answer and its follow-up jobs are committed before the
-//! 200. Any failure is a 503, so that the store sends the event again, and leaves a job in case it gives up.
+//! Handling an authenticated event from a billing store.
+//!
+//! An event is only a prompt to ask the store. The store's answer and its follow-up jobs are committed before we send
+//! 200. Any failure sends 503, so that the store delivers the event again. It also queues a job, in case the store
+//! gives up.
 
-use octane_store::documents::Job;
 use std::sync::Arc;
 use std::time::Duration;
 
@@ -9,6 +11,7 @@ use octane_billing::revenuecat::{self, Event};
 use octane_policy::billing::{Question, Reference, aliases_to_refresh};
 use octane_policy::effects::Task;
 use octane_policy::{Time, Uid};
+use octane_store::documents::Job;
 use octane_store::{DueJobs, Work, keys};
 use tokio::time::{Instant, timeout_at};
 
@@ -17,27 +20,31 @@ use crate::app::{App, request, retry};
 use crate::jobs;
 use crate::scenes::subscription::refresh;
 
-/// Leaves time in the request to store the jobs.
-const PATIENCE: Duration = Duration::from_secs(18);
+/// Short enough that the request still has time to queue jobs after a timeout.
+const LOOKUP_TIMEOUT: Duration = Duration::from_secs(18);
 
+/// Handles an event from the App Store or Google Play. `reference` is `None` if the event needs no look-up.
 pub async fn follow_purchase(app: &Arc<App>, reference: Option<Reference>) -> Result {
-    follow(app, &Vec::from_iter(reference.map(|reference| Question::new(reference, app.now())))).await
+    let Some(reference) = reference else { return Ok(()) };
+    follow(app, &[Question::new(reference, app.now())]).await
 }
 
+/// Handles an event from RevenueCat.
 pub async fn follow_customer(app: &Arc<App>, Event { names, givers }: Event, happened_at: Option<Time>) -> Result {
-    // A giver goes first, so that a failure halfway leaves one subscriber too few, and not one too many.
+    // In a transfer, ask about the giver first. A failure halfway then leaves one subscriber too few, not one too many.
     let questions = |names: &[Uid]| -> Vec<_> {
         let ask_giver = |uid, departure| Question::after_transfer(revenuecat::reference(uid), departure, happened_at);
         let givers = givers.iter().flat_map(|(uids, departure)| uids.iter().map(|uid| ask_giver(uid, *departure)));
         givers.chain(names.iter().map(|uid| Question::new(revenuecat::reference(uid), app.now()))).collect()
     };
-    match choose_among(app, &names).await {
+    match choose_aliases(app, &names).await {
         Ok(chosen) => follow(app, &questions(&chosen)).await,
-        Err(error) => put_off(app, &questions(&names), error).await,
+        Err(error) => queue_and_fail(app, &questions(&names), error).await,
     }
 }
 
-async fn choose_among(app: &App, names: &[Uid]) -> Result<Vec<Uid>> {
+/// Chooses which of a customer's UIDs to ask RevenueCat about.
+async fn choose_aliases(app: &App, names: &[Uid]) -> Result<Vec<Uid>> {
     let mut work = app.work();
     let record = |uid| keys::subscription(&keys::subscription_key(&revenuecat::reference(uid)));
     work.load(names.iter().flat_map(|uid| [record(uid).path, keys::account(uid).path]).collect()).await?;
@@ -47,12 +54,12 @@ async fn choose_among(app: &App, names: &[Uid]) -> Result<Vec<Uid>> {
 }
 
 async fn follow(app: &Arc<App>, questions: &[Question]) -> Result {
-    let deadline = Instant::now() + request::time_to_spare(PATIENCE);
+    let deadline = Instant::now() + request::time_to_spare(LOOKUP_TIMEOUT);
     for (index, question) in questions.iter().enumerate() {
         let outcome = timeout_at(deadline, ask_and_commit(app, question)).await;
         match outcome.unwrap_or(Err(Error::Internal("the event could not be applied in time"))) {
-            Ok(due) => jobs::work_off(app, due).await,
-            Err(error) => return put_off(app, &questions[index..], error).await,
+            Ok(due) => jobs::run_inline(app, due).await,
+            Err(error) => return queue_and_fail(app, &questions[index..], error).await,
         }
     }
     Ok(())
@@ -66,8 +73,8 @@ pub async fn ask_and_commit(app: &App, question: &Question) -> Result<DueJobs> {
     Box::pin(retry::urgently(app, attempt)).await
 }
 
-/// Stores a job for each question, and gives `error`.
-async fn put_off(app: &App, questions: &[Question], error: Error) -> Result {
+/// Queues a job for each question, and then fails with `error`.
+async fn queue_and_fail(app: &App, questions: &[Question], error: Error) -> Result {
     let mut work = app.work();
     for question in questions {
         if !later_transfer_waits(app, question).await {
@@ -80,8 +87,8 @@ async fn put_off(app: &App, questions: &[Question], error: Error) -> Result {
     Err(error)
 }
 
-/// A new job replaces the one that waits with the same question. An old transfer that is delivered again must not
-/// replace a later one, whose time would then be lost.
+/// Whether a job for a later transfer is already queued. A new job replaces any with the same question, so an old
+/// event that is delivered again would otherwise erase the later transfer's time.
 async fn later_transfer_waits(app: &App, question: &Question) -> bool {
     if question.departure.is_none() {
         return false;

@@ -8,7 +8,7 @@ use serde::Deserialize;
 
 use crate::actions::accounts::view::AccountResult;
 use crate::app::error::{Error, Result};
-use crate::call::args::{Text, Word};
+use crate::call::args::{AnyCase, Text};
 use crate::call::{Call, Callable, Need};
 use crate::scenes::lookups::{self, Service};
 use crate::scenes::subscription::{Presenter, refresh};
@@ -17,7 +17,7 @@ use crate::scenes::subscription::{Presenter, refresh};
 #[derive(Deserialize, JsonSchema)]
 #[serde(rename_all = "camelCase", deny_unknown_fields)]
 pub struct RegisterPurchase {
-    store: Word<StoreName>,
+    store: AnyCase<StoreName>,
     /// Apple's signed transaction, or Play's purchase token. RevenueCat needs none.
     token: Option<Text<1, 32_768>>,
 }
@@ -26,16 +26,16 @@ impl Callable for RegisterPurchase {
     const NAME: &str = "register-purchase";
     const GATE: Gate = Gate::AnyStatus;
     const NEEDS: &[Need] = &[Need::Stores];
-    /// Each retry costs one of the user's look-ups.
+    /// Urgent, so that the call rarely retries. Each retry costs one of the user's look-ups.
     const PRIORITY: Priority = Priority::Urgent;
     type Output = AccountResult;
 
     async fn run(self, call: &mut Call<'_>) -> Result<AccountResult> {
         let caller = call.caller()?;
         if let (Some(reference), purchased_at) = self.purchase(call)? {
-            lookups::allow(call.app, &caller, Service::Stores, 1).await??;
-            let (question, presenter) =
-                (Question::new(reference, call.now()), Presenter { account: &caller, purchased_at });
+            lookups::reserve(call.app, &caller, Service::Stores, 1).await??;
+            let question = Question::new(reference, call.now());
+            let presenter = Presenter { account: &caller, purchased_at };
             match refresh(call.app, call.work, &question, Some(presenter)).await {
                 Err(Error::Lookup(LookupError::Unknown)) => {
                     return Err(Refuse::UnknownPurchase.into());
@@ -49,9 +49,10 @@ impl Callable for RegisterPurchase {
 }
 
 impl RegisterPurchase {
-    /// The subscription, or `None` for a genuine purchase of another kind, and the time of a signed purchase.
+    /// The subscription to ask about, and the purchase time if the store signed one. The subscription is `None` for a
+    /// genuine purchase of something else.
     fn purchase(&self, call: &Call) -> Decision<(Option<Reference>, Option<Time>)> {
-        let stores = &call.app.stores;
+        let stores = &call.app.billing;
         let token = || self.token.as_deref().ok_or(Refuse::PurchaseTokenRequired);
         match self.store.0 {
             StoreName::Apple => {

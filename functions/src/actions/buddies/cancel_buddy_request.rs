@@ -7,7 +7,7 @@ use crate::actions::views::Empty;
 use crate::app::error::Result;
 use crate::call::{Call, Callable};
 
-/// Takes back the request sent to `uid`. It still counts among the 3.
+/// Cancels the request sent to `uid`. It still counts towards the limit of 3 requests to one person.
 #[derive(Deserialize, JsonSchema)]
 #[serde(rename_all = "camelCase", deny_unknown_fields)]
 pub struct CancelBuddyRequest {

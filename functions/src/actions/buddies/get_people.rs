@@ -6,12 +6,12 @@ use octane_store::Path;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use crate::actions::views::{Person, known_to, person_reads};
+use crate::actions::views::{Person, account_if_visible, person_reads};
 use crate::app::error::Result;
 use crate::call::{Call, Callable, ReadBudget};
 use crate::scenes::blocks::{self, Blocks};
 
-/// The names of up to 100 users, in the order asked for. It leaves out anyone whom lists would not show.
+/// The names of up to 100 users, in the order asked for. It leaves out anyone who is hidden from the caller.
 #[derive(Deserialize, JsonSchema)]
 #[serde(rename_all = "camelCase", deny_unknown_fields)]
 pub struct GetPeople {
@@ -36,10 +36,11 @@ impl Callable for GetPeople {
 
     async fn run(mut self, call: &mut Call<'_>) -> Result<People> {
         Refuse::TooManyUids.unless(self.uids.len() <= PEOPLE_AT_ONCE)?;
-        let (blocks, mut seen) = (Blocks::loaded(call.work, call.uid)?, HashSet::new());
+        let blocks = Blocks::loaded(call.work, call.uid)?;
+        let mut seen = HashSet::new();
         self.uids.retain(|uid| seen.insert(uid.clone()));
         call.work.load(self.uids.iter().flat_map(|uid| person_reads(&blocks, uid)).collect()).await?;
-        let people = self.uids.iter().filter_map(|uid| known_to(call.work, &blocks, uid).transpose());
+        let people = self.uids.iter().filter_map(|uid| account_if_visible(call.work, &blocks, uid).transpose());
         Ok(People { items: people.map(|person| Ok(Person::of(&person?))).collect::<Result<_>>()? })
     }
 }

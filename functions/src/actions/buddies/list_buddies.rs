@@ -3,7 +3,7 @@ use octane_store::{Work, keys, queries};
 use schemars::JsonSchema;
 use serde::Deserialize;
 
-use crate::actions::views::{Person, listed};
+use crate::actions::views::{Person, listed_account};
 use crate::app::error::Result;
 use crate::call::paging::{Page, PageSize, PageToken};
 use crate::call::{Call, Callable, ReadBudget};
@@ -23,8 +23,9 @@ impl Callable for ListBuddies {
     type Output = Page<Person>;
 
     async fn run(self, call: &mut Call<'_>) -> Result<Self::Output> {
-        let (paging, uid) = (call.paging(self.page_size, self.page_token), call.uid);
-        let show = |work: &Work, pair: Pair| Ok(listed(work, pair.other_than(uid))?.as_ref().map(Person::of));
+        let paging = call.paging(self.page_size, self.page_token);
+        let uid = call.uid;
+        let show = |work: &Work, pair: Pair| Ok(listed_account(work, pair.other_than(uid))?.as_ref().map(Person::of));
         paging
             .joined(call.work, queries::buddies_of(uid), |pair| vec![keys::account(pair.other_than(uid)).path], show)
             .await

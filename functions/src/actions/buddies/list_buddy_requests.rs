@@ -3,7 +3,7 @@ use octane_store::{Work, keys, queries};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use crate::actions::views::{Person, listed};
+use crate::actions::views::{Person, listed_account};
 use crate::app::error::Result;
 use crate::call::paging::{Page, PageSize, PageToken};
 use crate::call::{Call, Callable, ReadBudget};
@@ -38,9 +38,10 @@ impl Callable for ListBuddyRequests {
     type Output = Page<BuddyRequest>;
 
     async fn run(self, call: &mut Call<'_>) -> Result<Self::Output> {
-        let (paging, uid) = (call.paging(self.page_size, self.page_token), call.uid);
+        let paging = call.paging(self.page_size, self.page_token);
+        let uid = call.uid;
         let show = |work: &Work, pair: Pair| {
-            let open = listed(work, pair.other_than(uid))?.zip(pair.requester(work.now()));
+            let open = listed_account(work, pair.other_than(uid))?.zip(pair.requester(work.now()));
             Ok(open.map(|(other, requester)| BuddyRequest {
                 person: Person::of(&other),
                 direction: if requester == uid { Direction::Sent } else { Direction::Received },

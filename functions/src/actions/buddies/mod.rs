@@ -24,8 +24,8 @@ fn reads(caller: &Uid, other: &Uid) -> Vec<Path> {
     pair.into_iter().chain([keys::account(other).path]).chain(blocks::reads_between(caller, other)).collect()
 }
 
-/// Runs a transition on the record that the caller shares with `other`, who may have no account. After a block by
-/// either, it is as if they had none.
+/// Runs a transition on the record that the caller shares with `other`. The transition gets no account for `other` if
+/// they have none, or if either user has blocked the other.
 async fn change_pair(
     call: &mut Call<'_>,
     other: &Uid,
@@ -34,7 +34,8 @@ async fn change_pair(
     let strangers = Pair::strangers(call.uid, other)?;
     let mut pair = call.work.get(&keys::pair(&strangers.people)).await?.unwrap_or(strangers);
     let blocked = blocks::between(call.work, call.uid, other).await?;
-    let account = call.work.get(&keys::account(other)).await?.filter(|_| !blocked);
+    let account = call.work.get(&keys::account(other)).await?;
+    let account = if blocked { None } else { account };
     call.work.apply(transition(&mut pair, account.as_ref(), call.now())?)?;
     call.work.save(&pair)?;
     Ok(Empty {})

@@ -12,8 +12,8 @@ use crate::call::paging::{Page, PageSize, PageToken};
 use crate::call::{Call, Callable, ReadBudget};
 use crate::scenes::blocks::{self, Blocks};
 
-/// Other active users whose name has a word that starts with each word of `query`, ignoring case, accents and kinds
-/// of apostrophe. Names that start with it come first. 100 calls an hour.
+/// Finds other active users by name. Each word of `query` must begin a word of the name, ignoring case, accents and
+/// kinds of apostrophe. Names that start with the query come first. A user can search 100 times an hour.
 #[derive(Deserialize, JsonSchema)]
 #[serde(rename_all = "camelCase", deny_unknown_fields)]
 pub struct SearchUsers {
@@ -45,14 +45,18 @@ impl Callable for SearchUsers {
         if terms.start.is_empty() {
             return Err(Refuse::QueryOfAccents.into());
         }
-        let (key, uid) = (keys::search_log(call.uid), call.uid);
+        let key = keys::search_log(call.uid);
+        let uid = call.uid;
         let mut log = call.work.get(&key).await?.unwrap_or_default();
         log.record(call.now())?;
         call.work.put(&key, &log)?;
         let blocks = Blocks::loaded(call.work, uid)?;
         let pair = |person: &Account| Pair::strangers(uid, &person.uid).ok().map(|pair| keys::pair(&pair.people));
-        let wanted =
-            |person: &Account| pair(person).filter(|_| person.name.as_ref().is_some_and(|name| terms.matches(name)));
+        // For a person who matches and is not the caller, the key of the pair that they form with the caller.
+        let wanted = |person: &Account| {
+            let name_matches = person.name.as_ref().is_some_and(|name| terms.matches(name));
+            if name_matches { pair(person) } else { None }
+        };
         let reads = |person: &Account| match wanted(person) {
             Some(pair) => [Some(pair.path), blocks.block_by(&person.uid), blocks.block_of(&person.uid)]
                 .into_iter()

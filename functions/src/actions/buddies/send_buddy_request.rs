@@ -7,7 +7,8 @@ use crate::actions::views::Empty;
 use crate::app::error::Result;
 use crate::call::{Call, Callable};
 
-/// Asks someone to be a buddy, for 30 days and at most 3 times in all. If they have asked too, you are buddies.
+/// Asks someone to be a buddy. A request lasts 30 days, and one person can be asked 3 times in all. If they have
+/// already asked the caller, the two become buddies.
 #[derive(Deserialize, JsonSchema)]
 #[serde(rename_all = "camelCase", deny_unknown_fields)]
 pub struct SendBuddyRequest {

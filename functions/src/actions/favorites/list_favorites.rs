@@ -12,7 +12,7 @@ use crate::call::{Call, Callable, Need, ReadBudget};
 #[derive(Deserialize, JsonSchema)]
 #[serde(rename_all = "camelCase", deny_unknown_fields)]
 pub struct ListFavorites {
-    /// Checks each with Google Places, and leaves out the stale ones.
+    /// Checks each favorite with Google Places, and leaves out the stale ones.
     for_picker: Option<bool>,
     page_size: Option<PageSize>,
     page_token: Option<PageToken>,
@@ -40,14 +40,17 @@ impl Callable for ListFavorites {
             return paging.rows(call.work, queries::favorites(call.uid), |favorite| Some(show(favorite))).await;
         }
         // Places that turn out stale are marked and dropped, and the page is filled up from the rows after it.
-        let (caller, mut round, mut items) = (call.caller()?, paging, Vec::new());
+        let caller = call.caller()?;
+        let mut round = paging;
+        let mut items = Vec::new();
         loop {
             let fresh = |favorite: Favorite| (!favorite.stale).then_some(favorite);
             let page = round.rows(call.work, queries::favorites(call.uid), fresh).await?;
             let ids: Vec<_> = page.items.into_iter().filter_map(|favorite| favorite.place.place_id).collect();
             let mut checked = call.places.refresh(call.app, call.work, &caller, ids.clone()).await?;
             let kept: Vec<_> = ids.iter().filter_map(|id| checked.remove(id).and_then(fresh)).map(show).collect();
-            let (lacking, dropped) = (round.size - kept.len(), kept.len() < ids.len());
+            let lacking = round.size - kept.len();
+            let dropped = kept.len() < ids.len();
             items.extend(kept);
             if !dropped || page.next_page_token.is_none() {
                 return Ok(Page { items, next_page_token: page.next_page_token });

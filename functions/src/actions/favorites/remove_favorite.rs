@@ -7,7 +7,7 @@ use crate::app::error::Result;
 use crate::call::args::PlaceId;
 use crate::call::{Call, Callable};
 
-/// Removes a favorite, stale or not. One that is not there counts as removed.
+/// Removes a favorite, stale or not. It succeeds even if there is no such favorite.
 #[derive(Deserialize, JsonSchema)]
 #[serde(rename_all = "camelCase", deny_unknown_fields)]
 pub struct RemoveFavorite {

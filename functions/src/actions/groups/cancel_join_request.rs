@@ -17,7 +17,7 @@ pub struct CancelJoinRequest {
 
 impl Callable for CancelJoinRequest {
     const NAME: &str = "cancel-join-request";
-    const CROWDS_ON: Option<&str> = Some("groupId");
+    const BATCHED_BY: Option<&str> = Some("groupId");
     type Output = Empty;
 
     fn reads(&self, call: &Call) -> Vec<Path> {

@@ -7,7 +7,7 @@ use serde::Deserialize;
 use super::SettingsInput;
 use super::view::GroupResult;
 use crate::app::error::Result;
-use crate::call::args::{Description, Name, Object, PlaceInput, Word};
+use crate::call::args::{AnyCase, Description, Name, Object, PlaceInput};
 use crate::call::{Call, Callable};
 use crate::scenes;
 
@@ -17,7 +17,7 @@ use crate::scenes;
 pub struct CreateGroup {
     name: Name,
     #[serde(rename = "type")]
-    kind: Word<GroupType>,
+    kind: AnyCase<GroupType>,
     base_location: Object<PlaceInput>,
     description: Option<Description>,
     settings: Option<Object<SettingsInput>>,
@@ -40,9 +40,10 @@ impl Callable for CreateGroup {
             base_location: self.base_location.into(),
             settings,
         };
-        let (id, code) = (GroupId::new(random::entropy()), InviteCode::new(random::entropy()));
+        let id = GroupId::new(random::entropy());
+        let code = InviteCode::new(random::entropy());
         let mut scene = call.caller()?.create_group(draft, id, code, call.now())?;
-        scene.revise(GroupChanges::default(), given.owners())?;
+        scene.revise(GroupChanges::default(), given.owner_settings())?;
         scenes::group::save(call.work, &scene, Effects::none())?;
         Ok(GroupResult { group: scene.into() })
     }

@@ -15,13 +15,13 @@ pub struct DecideJoinRequest {
     group_id: GroupId,
     uid: Uid,
     approve: bool,
-    /// With a rejection: the group then does not exist for them until they are readmitted.
+    /// With a rejection, also bars the person. The group is then hidden from them until they are readmitted.
     bar: Option<bool>,
 }
 
 impl Callable for DecideJoinRequest {
     const NAME: &str = "decide-join-request";
-    const CROWDS_ON: Option<&str> = Some("groupId");
+    const BATCHED_BY: Option<&str> = Some("groupId");
     type Output = Empty;
 
     fn reads(&self, call: &Call) -> Vec<Path> {
@@ -29,8 +29,10 @@ impl Callable for DecideJoinRequest {
     }
 
     fn later_reads(&self, call: &Call) -> Vec<Path> {
-        let book =
-            call.work.loaded(&keys::group_book(&self.group_id)).ok().flatten().filter(|_| self.bar == Some(true));
+        if self.bar != Some(true) {
+            return Vec::new();
+        }
+        let book = call.work.loaded(&keys::group_book(&self.group_id)).ok().flatten();
         book.map(|book| scenes::group::seat_reads(&book, &self.uid)).unwrap_or_default()
     }
 
@@ -45,7 +47,9 @@ impl Callable for DecideJoinRequest {
             let mut seats = scenes::group::seats(call.work, &scene.book, &self.uid).await?;
             let effects = scene.reject_and_bar(person.as_mut().map(|person| (person, &mut request)), &mut seats)?;
             scenes::group::save_seats(call.work, &seats)?;
-            person.iter().try_for_each(|person| call.work.save(person))?;
+            if let Some(person) = &person {
+                call.work.save(person)?;
+            }
             effects
         } else {
             scene.decide_request(person.as_ref().map(|person| (person, &mut request)), self.approve)?

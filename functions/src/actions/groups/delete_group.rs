@@ -9,7 +9,7 @@ use crate::call::{Call, Callable};
 use crate::scenes;
 use crate::scenes::holdings;
 
-/// For the owner, subscribed or not. The group's rides become standalone, seen only by their riders.
+/// Deletes a group. For the owner, subscribed or not. Its rides become standalone, and only their riders can see them.
 #[derive(Deserialize, JsonSchema)]
 #[serde(rename_all = "camelCase", deny_unknown_fields)]
 pub struct DeleteGroup {

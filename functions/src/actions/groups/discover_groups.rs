@@ -22,7 +22,7 @@ pub struct DiscoverGroups {
     near: Option<Object<PointInput>>,
     /// 50 by default. The most is half of the way round the Earth.
     radius_km: Option<Within<0, 20_040>>,
-    /// The starts of words of the name, in any order, ignoring case, accents and kinds of apostrophe.
+    /// Each word must begin a word of the name, in any order, ignoring case, accents and kinds of apostrophe.
     query: Option<Text<0, 100>>,
     page_size: Option<PageSize>,
     page_token: Option<PageToken>,
@@ -39,12 +39,14 @@ impl Callable for DiscoverGroups {
     }
 
     async fn run(self, call: &mut Call<'_>) -> Result<Self::Output> {
-        let (paging, caller, now) = (call.paging(self.page_size, self.page_token), call.caller()?, call.now());
+        let paging = call.paging(self.page_size, self.page_token);
+        let caller = call.caller()?;
+        let now = call.now();
         let terms = Terms::new(&self.query.unwrap_or_default());
         let wanted = |group: &Group| group.is_discoverable(now) && terms.matches(&group.name);
         let blocks = Blocks::loaded(call.work, call.uid)?;
         let show = |work: &Work, group: Group| {
-            let scene = if wanted(&group) { scenes::group::listed(work, &caller, &group.id)? } else { None };
+            let scene = if wanted(&group) { scenes::group::open_loaded(work, &caller, &group.id)? } else { None };
             let Some(scene) = scene else { return Ok(None) };
             let blocked = blocks.is_blocked_by(work, scene.gatekeeper())?;
             Ok(scene.unless_blocked(blocked).ok().map(GroupView::from))
@@ -68,14 +70,14 @@ impl Callable for DiscoverGroups {
         let search = Search { centre, radius_km, wanted: &wanted };
         let after_rank = |token: &str| Cursor::decode::<Rank>(&scope, token).map(|rank| search.begin(Some(rank)));
         let resumed = paging.position(&scope, after_rank).await?;
-        // Showing a group takes its book and the caller's membership, the group too if an earlier page found it, and
-        // for a caller whom anyone has blocked, its owner's block.
+        // Keep back the reads needed to show the page. Each group needs its book and the caller's membership. It also
+        // needs the group itself if an earlier page found it, and the owner's block if the caller may be blocked.
         let to_show = paging.size * (2 + usize::from(resumed.is_some()) + usize::from(blocks.may_be_blocked()));
         let budget = |work: &Work| Paging::reads_left(work).saturating_sub(to_show);
         let mut frontier = match resumed {
             Some(frontier) => frontier,
             None if terms.start.is_empty() => search.begin(None),
-            // A rare name is found by its own index, since the search would have to cross the whole radius for it.
+            // Try the name index first. For a rare name, a search by distance would have to cover the whole radius.
             None => match all_named(call.work, &terms, budget(call.work) / 2).await? {
                 Some(rows) => search.among(&rows),
                 None => search.begin(None),
@@ -88,12 +90,12 @@ impl Callable for DiscoverGroups {
         call.work.load(groups.iter().filter_map(|group| blocks.block_by(&group.owner_uid)).collect()).await?;
         let items = groups.into_iter().filter_map(|group| show(call.work, group).transpose()).collect::<Result<_>>()?;
         let next_page_token =
-            if frontier.is_empty() { None } else { Some(page_tokens::seal(call.app, &scope, &frontier).await?) };
+            if frontier.is_empty() { None } else { Some(page_tokens::encrypt(call.app, &scope, &frontier).await?) };
         Ok(Page { items, next_page_token })
     }
 }
 
-/// Every group that could match, unless there are `most` or more.
+/// Every group whose name could match, or `None` if there are `most` or more.
 async fn all_named(work: &mut Work, terms: &Terms, most: usize) -> Result<Option<Vec<Row<Group>>>> {
     let mut all = Vec::new();
     for query in queries::groups_matching(terms) {

@@ -9,7 +9,7 @@ use crate::call::args::TypedInviteCode;
 use crate::call::{Call, Callable};
 use crate::scenes;
 
-/// A private group exists only for its members and for a caller who brings its invite code.
+/// Returns a group. A private group is found only by its members, and by a caller who gives its invite code.
 #[derive(Deserialize, JsonSchema)]
 #[serde(rename_all = "camelCase", deny_unknown_fields)]
 pub struct GetGroup {
@@ -21,7 +21,7 @@ pub struct GetGroup {
 impl Callable for GetGroup {
     const NAME: &str = "get-group";
     const REMEMBERED: bool = false;
-    const TAKES_CODE_ALONE: bool = true;
+    const FINDS_GROUP_BY_CODE: bool = true;
     type Output = GroupResult;
 
     fn reads(&self, call: &Call) -> Vec<Path> {

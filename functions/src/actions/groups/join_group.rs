@@ -9,7 +9,7 @@ use crate::call::args::TypedInviteCode;
 use crate::call::{Call, Callable};
 use crate::scenes;
 
-/// Joins, or asks to if the group requires approval or the caller was once removed from it.
+/// Joins a group. If the group requires approval, or the caller was once removed from it, this asks to join instead.
 #[derive(Deserialize, JsonSchema)]
 #[serde(rename_all = "camelCase", deny_unknown_fields)]
 pub struct JoinGroup {
@@ -27,8 +27,8 @@ pub struct JoinResult {
 
 impl Callable for JoinGroup {
     const NAME: &str = "join-group";
-    const CROWDS_ON: Option<&str> = Some("groupId");
-    const TAKES_CODE_ALONE: bool = true;
+    const BATCHED_BY: Option<&str> = Some("groupId");
+    const FINDS_GROUP_BY_CODE: bool = true;
     type Output = JoinResult;
 
     fn reads(&self, call: &Call) -> Vec<Path> {

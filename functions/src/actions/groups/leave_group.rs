@@ -8,7 +8,8 @@ use crate::app::error::Result;
 use crate::call::{Call, Callable};
 use crate::scenes;
 
-/// For any member but the owner. It cancels their RSVPs on the group's rides that they neither own nor have started.
+/// Leaves a group. For any member but the owner. It cancels the caller's RSVPs on the group's rides, except rides that
+/// they own or have started.
 #[derive(Deserialize, JsonSchema)]
 #[serde(rename_all = "camelCase", deny_unknown_fields)]
 pub struct LeaveGroup {
@@ -17,7 +18,7 @@ pub struct LeaveGroup {
 
 impl Callable for LeaveGroup {
     const NAME: &str = "leave-group";
-    const CROWDS_ON: Option<&str> = Some("groupId");
+    const BATCHED_BY: Option<&str> = Some("groupId");
     type Output = Empty;
 
     fn reads(&self, call: &Call) -> Vec<Path> {

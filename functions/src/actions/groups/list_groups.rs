@@ -24,10 +24,11 @@ impl Callable for ListGroups {
     type Output = Page<GroupView>;
 
     async fn run(self, call: &mut Call<'_>) -> Result<Self::Output> {
-        let (paging, caller) = (call.paging(self.page_size, self.page_token), call.caller()?);
+        let paging = call.paging(self.page_size, self.page_token);
+        let caller = call.caller()?;
         let reads = |membership: &Membership| scenes::group::reads(&membership.group_id, &caller.uid);
         let show = |work: &Work, membership: Membership| {
-            Ok(scenes::group::listed(work, &caller, &membership.group_id)?.map(GroupView::from))
+            Ok(scenes::group::open_loaded(work, &caller, &membership.group_id)?.map(GroupView::from))
         };
         paging.joined(call.work, queries::groups_joined(&caller.uid), reads, show).await
     }

@@ -10,7 +10,7 @@ use crate::call::paging::{Page, PageSize, PageToken};
 use crate::call::{Call, Callable, ReadBudget};
 use crate::scenes;
 
-/// For the owner and admins, while subscribed.
+/// The people who have asked to join. For the owner and admins, while subscribed.
 #[derive(Deserialize, JsonSchema)]
 #[serde(rename_all = "camelCase", deny_unknown_fields)]
 pub struct ListJoinRequests {

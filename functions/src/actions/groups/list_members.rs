@@ -5,14 +5,14 @@ use octane_store::{Path, Work, keys, queries};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use crate::actions::views::{Person, listed};
+use crate::actions::views::{Person, listed_account};
 use crate::app::error::Result;
 use crate::call::paging::{Page, PageSize, PageToken};
 use crate::call::{Call, Callable, ReadBudget};
 use crate::scenes;
 use crate::scenes::blocks::Blocks;
 
-/// For members only.
+/// The group's members. For members only.
 #[derive(Deserialize, JsonSchema)]
 #[serde(rename_all = "camelCase", deny_unknown_fields)]
 pub struct ListMembers {
@@ -27,7 +27,7 @@ pub struct Member {
     #[serde(flatten)]
     person: Person,
     role: GroupRole,
-    /// By the caller.
+    /// Whether the caller has blocked this member.
     blocked: bool,
     /// For the owner alone.
     #[serde(flatten)]
@@ -53,7 +53,7 @@ impl Callable for ListMembers {
         };
         let show = |work: &Work, membership: Membership| {
             let blocked = blocks.has_blocked(work, &membership.uid)?;
-            Ok(listed(work, &membership.uid)?.and_then(|member| {
+            Ok(listed_account(work, &membership.uid)?.and_then(|member| {
                 Some(Member {
                     person: Person::of(&member),
                     blocked,
@@ -62,8 +62,8 @@ impl Callable for ListMembers {
                 })
             }))
         };
-        let (paging, query) =
-            (call.paging(self.page_size, self.page_token), queries::members_standing(&self.group_id, Standing::Member));
+        let paging = call.paging(self.page_size, self.page_token);
+        let query = queries::members_standing(&self.group_id, Standing::Member);
         paging.joined(call.work, query, reads, show).await
     }
 }

@@ -24,20 +24,21 @@ use serde::Deserialize;
 #[derive(Default, Deserialize, JsonSchema)]
 #[serde(rename_all = "camelCase", deny_unknown_fields)]
 struct SettingsInput {
-    /// Holds for invite codes too. Off by default.
+    /// New members need approval, even with an invite code. Off by default.
     require_approval: Option<bool>,
-    /// Off by default, which leaves it to the owner and admins.
+    /// Off by default, so that only the owner and admins can create rides.
     members_can_create_rides: Option<bool>,
-    /// Off, no invite code works. This and the rest are on by default, and the owner's alone to change.
+    /// When off, no invite code works. This and the `adminsCan...` settings are on by default, and only the owner can
+    /// change them.
     invites_enabled: Option<bool>,
     admins_can_change_name: Option<bool>,
     admins_can_change_description: Option<bool>,
-    /// The type, the base location, `requireApproval` and `membersCanCreateRides`.
+    /// Whether admins can change the type, the base location, `requireApproval` and `membersCanCreateRides`.
     admins_can_change_settings: Option<bool>,
 }
 
 impl SettingsInput {
-    fn owners(&self) -> OwnerSettingChanges {
+    fn owner_settings(&self) -> OwnerSettingChanges {
         OwnerSettingChanges {
             invites_enabled: self.invites_enabled,
             admins_can_change_name: self.admins_can_change_name,

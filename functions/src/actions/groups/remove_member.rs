@@ -8,14 +8,15 @@ use crate::app::error::Result;
 use crate::call::{Call, Callable};
 use crate::scenes;
 
-/// The owner can remove anyone, and an admin plain members. It works like leaving, but also ends the person's
-/// segment on a group ride that they do not own, detaches those that they do, and they need approval to come back.
+/// Removes a member. The owner can remove anyone, and an admin can remove plain members. It works like leaving, with
+/// three additions: the person's segment ends on any group ride that they do not own, the rides that they own leave the
+/// group, and they need approval to come back.
 #[derive(Deserialize, JsonSchema)]
 #[serde(rename_all = "camelCase", deny_unknown_fields)]
 pub struct RemoveMember {
     group_id: GroupId,
     uid: Uid,
-    /// The group then does not exist for them until they are readmitted. It works on anyone with an account.
+    /// Also bars the person, so the group is hidden from them until they are readmitted. Non-members can be barred too.
     bar: Option<bool>,
 }
 
@@ -37,7 +38,9 @@ impl Callable for RemoveMember {
         scenes::group::save(call.work, &scene, effects)?;
         scenes::group::save_seats(call.work, &seats)?;
         call.work.save(&membership)?;
-        person.iter().try_for_each(|person| call.work.save(person))?;
+        if let Some(person) = &person {
+            call.work.save(person)?;
+        }
         Ok(Empty {})
     }
 }

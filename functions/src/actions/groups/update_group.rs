@@ -7,19 +7,19 @@ use serde::Deserialize;
 use super::SettingsInput;
 use super::view::GroupResult;
 use crate::app::error::Result;
-use crate::call::args::{Description, Name, Object, PlaceInput, Word};
+use crate::call::args::{AnyCase, Description, Name, Object, PlaceInput};
 use crate::call::{Call, Callable};
 use crate::scenes;
 
-/// For the owner and admins, while subscribed. A field or setting that is left out stays as it is. The owner can
-/// keep some to themselves.
+/// Changes a group. For the owner and admins, while subscribed. A field or setting that is left out stays as it is. The
+/// `adminsCan...` settings limit what admins can change.
 #[derive(Deserialize, JsonSchema)]
 #[serde(rename_all = "camelCase", deny_unknown_fields)]
 pub struct UpdateGroup {
     group_id: GroupId,
     name: Option<Name>,
     #[serde(rename = "type")]
-    kind: Option<Word<GroupType>>,
+    kind: Option<AnyCase<GroupType>>,
     base_location: Option<Object<PlaceInput>>,
     description: Option<Description>,
     settings: Option<Object<SettingsInput>>,
@@ -44,7 +44,7 @@ impl Callable for UpdateGroup {
             require_approval: settings.require_approval,
             members_can_create_rides: settings.members_can_create_rides,
         };
-        scene.revise(changes, settings.owners())?;
+        scene.revise(changes, settings.owner_settings())?;
         scenes::group::save(call.work, &scene, Effects::none())?;
         Ok(GroupResult { group: scene.into() })
     }

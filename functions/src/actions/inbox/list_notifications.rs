@@ -7,7 +7,7 @@ use octane_store::{Path, Work, queries};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use crate::actions::views::{known_to, person_reads};
+use crate::actions::views::{account_if_visible, person_reads};
 use crate::app::error::Result;
 use crate::call::paging::{Page, PageSize, PageToken};
 use crate::call::{Call, Callable, ReadBudget};
@@ -40,7 +40,7 @@ pub struct Notice {
     /// The other person concerned.
     #[serde(skip_serializing_if = "Option::is_none")]
     uid: Option<Uid>,
-    /// Theirs, as it is now. Absent if they are hidden.
+    /// That person's current name. Absent if they are hidden from the caller.
     #[serde(skip_serializing_if = "Option::is_none")]
     name: Option<String>,
     /// The ride's or the group's name when the notice was made.
@@ -106,7 +106,8 @@ impl Callable for ListNotifications {
         let blocks = Blocks::loaded(call.work, call.uid)?;
         let reads = |row: &InboxNotice| row.notice.uid.iter().flat_map(|uid| person_reads(&blocks, uid)).collect();
         let show = |work: &Work, row: InboxNotice| {
-            let person = row.notice.uid.as_ref().map(|uid| known_to(work, &blocks, uid)).transpose()?.flatten();
+            let person =
+                row.notice.uid.as_ref().map(|uid| account_if_visible(work, &blocks, uid)).transpose()?.flatten();
             Ok(Some(Notice::of(row, person.and_then(|person| person.name))))
         };
         let paging = call.paging(self.page_size, self.page_token);

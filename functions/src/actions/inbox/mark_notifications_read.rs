@@ -9,7 +9,7 @@ use crate::actions::views::Empty;
 use crate::app::error::Result;
 use crate::call::{Call, Callable, ReadBudget};
 
-/// Marks up to 200 of the caller's notices as read. An id that names none of theirs is passed over.
+/// Marks up to 200 of the caller's notices as read. Unknown ids are ignored.
 #[derive(Deserialize, JsonSchema)]
 #[serde(rename_all = "camelCase", deny_unknown_fields)]
 pub struct MarkNotificationsRead {

@@ -8,7 +8,7 @@ use crate::app::error::Result;
 use crate::call::args::DeviceToken;
 use crate::call::{Call, Callable};
 
-/// Sends the caller's pushes to this FCM token, and nobody else's.
+/// Sends the caller's pushes to this FCM token. Any other user who had registered the token stops getting pushes there.
 #[derive(Deserialize, JsonSchema)]
 #[serde(rename_all = "camelCase", deny_unknown_fields)]
 pub struct RegisterDevice {

@@ -70,7 +70,7 @@ impl Callable for CreateRide {
             max_riders: self.max_riders.map(|most| most.0),
         };
         draft.validate(call.now())?;
-        // The policy goes before the favorites, so a refused caller costs no call to Google.
+        // Ask the policy before checking favorites, so that a refused call makes no request to Google.
         let mut scene = match &self.group_id {
             None => {
                 let caller = call.caller()?;
@@ -102,11 +102,9 @@ impl PlaceOrFavorite {
             return Ok(Choice::Favorite { place_id: favorite.0, field: field.to_owned() });
         }
         let missing = |part| Refusal::from(Refuse::Required { field: &format!("{field}.{part}") });
-        let (name, lat, lng) = (
-            name.ok_or_else(|| missing("name"))?,
-            lat.ok_or_else(|| missing("lat"))?,
-            lng.ok_or_else(|| missing("lng"))?,
-        );
+        let name = name.ok_or_else(|| missing("name"))?;
+        let lat = lat.ok_or_else(|| missing("lat"))?;
+        let lng = lng.ok_or_else(|| missing("lng"))?;
         Ok(Choice::Given(Object(PlaceInput { name, lat, lng, place_id }).into()))
     }
 }
@@ -117,7 +115,7 @@ async fn with_places(call: &Call<'_>, draft: RideDraft<Choice>) -> Result<RideDr
         Choice::Favorite { place_id, .. } => Some(place_id.clone()),
         Choice::Given(_) => None,
     });
-    // Stale marks are committed here and not with the call, so they stand even when it is then refused.
+    // Stale favorites are marked in a commit of their own, so the marks are kept even if the call is then refused.
     let mut marks = call.app.work();
     let checked = call.places.refresh(call.app, &mut marks, &call.caller()?, wanted.collect()).await?;
     marks.commit().await?;

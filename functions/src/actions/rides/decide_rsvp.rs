@@ -9,7 +9,8 @@ use crate::call::{Call, Callable};
 use crate::scenes;
 use crate::scenes::blocks::{self, Blocks};
 
-/// For the owner and admins. Approval gives the answer that was asked for, and rejection bars.
+/// Approves or rejects a pending RSVP. For the owner and admins. Approval gives the rider the `yes` or `maybe` that
+/// they asked for. Rejection bars them from the ride.
 #[derive(Deserialize, JsonSchema)]
 #[serde(rename_all = "camelCase", deny_unknown_fields)]
 pub struct DecideRsvp {
@@ -20,7 +21,7 @@ pub struct DecideRsvp {
 
 impl Callable for DecideRsvp {
     const NAME: &str = "decide-rsvp";
-    const CROWDS_ON: Option<&str> = Some("rideId");
+    const BATCHED_BY: Option<&str> = Some("rideId");
     type Output = Empty;
 
     fn reads(&self, call: &Call) -> Vec<Path> {

@@ -9,7 +9,7 @@ use crate::call::{Call, Callable};
 use crate::scenes;
 use crate::scenes::holdings;
 
-/// For the owner, until anyone has started the ride.
+/// Deletes a ride. For the owner, until anyone has started the ride.
 #[derive(Deserialize, JsonSchema)]
 #[serde(rename_all = "camelCase", deny_unknown_fields)]
 pub struct DeleteRide {
@@ -30,7 +30,9 @@ impl Callable for DeleteRide {
         let mut book = call.work.peek_all(scene.ride.group_id.iter().map(keys::group_book).collect()).await?.pop();
         call.work.apply(scene.delete(book.as_mut())?)?;
         call.work.save(&scene.caller)?;
-        book.iter().try_for_each(|book| call.work.save(book))?;
+        if let Some(book) = &book {
+            call.work.save(book)?;
+        }
         holdings::delete_ride(call.work, &self.ride_id, call.uid);
         Ok(Empty {})
     }

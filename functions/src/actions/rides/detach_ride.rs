@@ -37,13 +37,13 @@ impl Callable for DetachRide {
     }
 }
 
-/// The ride with its group, if the caller runs that.
+/// Opens a ride and its group for the group's owner or an admin. Anyone else is refused.
 pub async fn open(call: &mut Call<'_>, id: &RideId) -> Result<(GroupScene, Ride)> {
     let ride = call.work.get(&keys::ride(id)).await?.ok_or_else(Ride::missing)?;
     if let Some(group_id) = &ride.group_id {
         call.work.load_guarded(scenes::group::reads(group_id, call.uid)).await?;
         if let Some(group) =
-            scenes::group::listed(call.work, &call.caller()?, group_id)?.filter(|group| group.presides_over(&ride))
+            scenes::group::open_loaded(call.work, &call.caller()?, group_id)?.filter(|group| group.presides_over(&ride))
         {
             return Ok((group, ride));
         }

@@ -8,7 +8,8 @@ use crate::app::error::Result;
 use crate::call::{Call, Callable};
 use crate::scenes;
 
-/// A standalone ride exists for anyone who has its id, and a group's ride for its members and its owner.
+/// Returns a ride. Anyone who has its id can get a standalone ride. A group's ride is for the group's members and the
+/// ride's owner.
 #[derive(Deserialize, JsonSchema)]
 #[serde(rename_all = "camelCase", deny_unknown_fields)]
 pub struct GetRide {

@@ -5,15 +5,15 @@ use octane_store::{Path, Work, keys, queries};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use crate::actions::views::{Person, listed};
+use crate::actions::views::{Person, listed_account};
 use crate::app::error::Result;
 use crate::call::paging::{Page, PageSize, PageToken};
 use crate::call::{Call, Callable, ReadBudget};
 use crate::scenes;
 use crate::scenes::blocks::Blocks;
 
-/// The riders who said `yes` or `maybe`, in the order in which they joined. Where the ride needs approval, it is for
-/// its riders alone.
+/// The riders who said `yes` or `maybe`, in the order in which they joined. If the ride requires approval, only its
+/// riders can list them.
 #[derive(Deserialize, JsonSchema)]
 #[serde(rename_all = "camelCase", deny_unknown_fields)]
 pub struct ListParticipants {
@@ -29,7 +29,7 @@ pub struct Participant {
     person: Person,
     rsvp: Option<Rsvp>,
     role: RideRole,
-    /// By the caller.
+    /// Whether the caller has blocked this rider.
     blocked: bool,
     /// For the owner alone.
     #[serde(flatten)]
@@ -52,7 +52,7 @@ impl Callable for ListParticipants {
         let blocks = Blocks::of(call.work, call.uid).await?;
         let show = |work: &Work, seat: Seat| {
             let blocked = blocks.has_blocked(work, &seat.uid)?;
-            Ok(listed(work, &seat.uid)?.map(|rider| Participant {
+            Ok(listed_account(work, &seat.uid)?.map(|rider| Participant {
                 person: Person::of(&rider),
                 rsvp: seat.rsvp,
                 blocked,

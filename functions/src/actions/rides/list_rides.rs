@@ -7,20 +7,20 @@ use serde::Deserialize;
 
 use super::view::RideView;
 use crate::app::error::Result;
-use crate::call::args::Word;
+use crate::call::args::AnyCase;
 use crate::call::paging::{Page, PageSize, PageToken, Paging};
 use crate::call::{Call, Callable, ReadBudget};
-use crate::jobs::timing::time_seats_of;
+use crate::jobs::timing::backfill_seat_times;
 use crate::scenes;
 use crate::scenes::blocks::Blocks;
 
-/// A group's rides, or those that the caller owns, is going to or waits for. Without `when`, a group's come latest start
-/// first, and the caller's latest joined first.
+/// Lists a group's rides or, without `groupId`, the rides that the caller owns, is going to or has asked to join.
+/// Without `when`, a group's rides come latest start first, and the caller's come most recently joined first.
 #[derive(Deserialize, JsonSchema)]
 #[serde(rename_all = "camelCase", deny_unknown_fields)]
 pub struct ListRides {
     group_id: Option<GroupId>,
-    when: Option<Word<When>>,
+    when: Option<AnyCase<When>>,
     page_size: Option<PageSize>,
     page_token: Option<PageToken>,
 }
@@ -28,9 +28,9 @@ pub struct ListRides {
 #[derive(Clone, Copy, PartialEq, Deserialize, JsonSchema)]
 #[serde(rename_all = "snake_case")]
 enum When {
-    /// Those that have not completed, soonest start first.
+    /// Rides that have not completed, soonest start first.
     Upcoming,
-    /// Those that have, latest start first.
+    /// Rides that have completed, latest start first.
     Past,
 }
 
@@ -45,7 +45,8 @@ impl Callable for ListRides {
     }
 
     async fn run(self, call: &mut Call<'_>) -> Result<Self::Output> {
-        let (paging, when) = (call.paging(self.page_size, self.page_token), self.when.map(|when| when.0));
+        let paging = call.paging(self.page_size, self.page_token);
+        let when = self.when.map(|when| when.0);
         match &self.group_id {
             None => of_caller(call, &paging, when).await,
             Some(id) => of_group(call, &paging, id, when).await,
@@ -59,9 +60,10 @@ fn view(scene: Option<RideScene>, when: Option<When>) -> Option<RideView> {
 }
 
 async fn of_caller(call: &mut Call<'_>, paging: &Paging<'_>, when: Option<When>) -> Result<Page<RideView>> {
-    let (caller, uid) = (call.caller()?, call.uid);
+    let caller = call.caller()?;
+    let uid = call.uid;
     if when.is_some() && !caller.seats_timed {
-        Box::pin(time_seats_of(call.app, uid)).await?;
+        Box::pin(backfill_seat_times(call.app, uid)).await?;
     }
     let query = match when {
         None => queries::seats_going(uid),
@@ -69,7 +71,7 @@ async fn of_caller(call: &mut Call<'_>, paging: &Paging<'_>, when: Option<When>)
         Some(When::Past) => queries::seats_behind(uid, call.now()),
     };
     let show = |work: &Work, seat: Seat| {
-        Ok(view(scenes::ride::listed(work, &caller, &seat.ride_id)?.filter(RideScene::is_in_own_list), when))
+        Ok(view(scenes::ride::open_loaded(work, &caller, &seat.ride_id)?.filter(RideScene::is_in_own_list), when))
     };
     paging.joined(call.work, query, |seat| scenes::ride::reads(&seat.ride_id, uid), show).await
 }
@@ -88,7 +90,7 @@ async fn of_group(
         block.into_iter().chain(scenes::ride::reads(&ride.id, &group.caller.uid)).collect()
     };
     let show = |work: &Work, ride: Ride| {
-        let Some(scene) = scenes::ride::listed(work, &group.caller, &ride.id)? else { return Ok(None) };
+        let Some(scene) = scenes::ride::open_loaded(work, &group.caller, &ride.id)? else { return Ok(None) };
         let blocked = blocks.is_blocked_by(work, scene.gatekeeper())?;
         Ok(view(scene.unless_blocked(blocked).ok(), when))
     };
@@ -98,7 +100,7 @@ async fn of_group(
     }
 }
 
-/// The book lists all of a group's pending rides, and they are few.
+/// A page of a group's pending rides. The book lists them all and they are few, so they are sorted in memory.
 async fn pending(
     work: &mut Work,
     paging: &Paging<'_>,
@@ -112,11 +114,15 @@ async fn pending(
     work.load(rides.iter().flat_map(reads).collect()).await?;
     let mut shown = Vec::new();
     for ride in rides {
-        let place = (ride.start_at, ride.id.clone());
-        shown.extend(show(work, ride)?.filter(|_| Some(&place) > after.as_ref()).map(|view| (place, view)));
+        let position = (ride.start_at, ride.id.clone());
+        if let Some(view) = show(work, ride)?
+            && Some(&position) > after.as_ref()
+        {
+            shown.push((position, view));
+        }
     }
     shown.sort_by(|(one, _), (other, _)| one.cmp(other));
-    let last = shown.get(paging.size - 1).filter(|_| shown.len() > paging.size);
-    let next_page_token = last.map(|(place, _)| Cursor::encode(&scope, place));
+    let has_more = shown.len() > paging.size;
+    let next_page_token = has_more.then(|| Cursor::encode(&scope, &shown[paging.size - 1].0));
     Ok(Page { items: shown.into_iter().take(paging.size).map(|(_, view)| view).collect(), next_page_token })
 }

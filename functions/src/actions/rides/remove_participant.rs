@@ -8,9 +8,9 @@ use crate::app::error::Result;
 use crate::call::{Call, Callable};
 use crate::scenes;
 
-/// For the owner and admins, until the ride completes; an admin removes only plain riders. The person's segment and
-/// intercom end at once, and the ride does not exist for them until the owner readmits them. It works on anyone with an
-/// account, and on a ride that is frozen or taken down.
+/// Removes a person from a ride and bars them. For the owner and admins, until the ride completes; an admin can remove
+/// only plain riders. The person's segment and intercom end at once, and the ride is hidden from them until the owner
+/// readmits them. It works on anyone with an account, and on a ride that is frozen or taken down.
 #[derive(Deserialize, JsonSchema)]
 #[serde(rename_all = "camelCase", deny_unknown_fields)]
 pub struct RemoveParticipant {
@@ -33,7 +33,9 @@ impl Callable for RemoveParticipant {
         let effects = scene.remove_rider(person.as_mut().map(|person| (person, &mut seat)))?;
         scenes::ride::save(call.work, &scene, effects)?;
         call.work.save(&seat)?;
-        person.iter().try_for_each(|person| call.work.save(person))?;
+        if let Some(person) = &person {
+            call.work.save(person)?;
+        }
         Ok(Empty {})
     }
 }

@@ -7,7 +7,7 @@ use serde::Deserialize;
 
 use super::view::RideResult;
 use crate::app::error::Result;
-use crate::call::args::Word;
+use crate::call::args::AnyCase;
 use crate::call::{Call, Callable};
 use crate::scenes;
 use crate::scenes::blocks::{self, Blocks};
@@ -18,12 +18,12 @@ use crate::scenes::blocks::{self, Blocks};
 #[serde(rename_all = "camelCase", deny_unknown_fields)]
 pub struct AnswerRsvp {
     ride_id: RideId,
-    status: Word<Rsvp>,
+    status: AnyCase<Rsvp>,
 }
 
 impl Callable for AnswerRsvp {
     const NAME: &str = "rsvp";
-    const CROWDS_ON: Option<&str> = Some("rideId");
+    const BATCHED_BY: Option<&str> = Some("rideId");
     type Output = RideResult;
 
     fn reads(&self, call: &Call) -> Vec<Path> {
@@ -36,9 +36,10 @@ impl Callable for AnswerRsvp {
 
     async fn run(self, call: &mut Call<'_>) -> Result<RideResult> {
         let answer = self.status.0;
-        let mut scene = match answer.is_way_out() {
-            true => call.open_ride_for_safety(&self.ride_id).await?,
-            false => call.open_ride(&self.ride_id).await?,
+        let mut scene = if answer.is_way_out() {
+            call.open_ride_for_safety(&self.ride_id).await?
+        } else {
+            call.open_ride(&self.ride_id).await?
         };
         let boards = positions::boards_in_use(&scene.ride);
         let effects = scene.rsvp_and_warn(answer, &Blocks::loaded(call.work, call.uid)?.summary)?;

@@ -45,7 +45,7 @@ impl Callable for StartRide {
     async fn run(self, call: &mut Call<'_>) -> Result<Started> {
         let mut scene = call.open_ride(&self.ride_id).await?;
         call.app.running_rides.remember(&scene.ride, scene.now);
-        // So a crowd's RSVPs hold up only the first Start.
+        // Once the ride is sure to run it needs no guard. So only the first Start can conflict with a crowd's RSVPs.
         if scene.ride.is_sure_to_run(scene.now) {
             call.work.release(&keys::ride(&self.ride_id));
         }

@@ -12,8 +12,8 @@ use crate::call::args::{Count, Description, Name, Object, PlaceInput};
 use crate::call::{Call, Callable};
 use crate::scenes;
 
-/// For the owner and admins. A started ride keeps its start time and can only end later. Its riders are told
-/// what changed.
+/// Changes a ride, and tells its riders what changed. For the owner and admins. A started ride keeps its start time,
+/// and its end can only move later.
 #[derive(Deserialize, JsonSchema)]
 #[serde(rename_all = "camelCase", deny_unknown_fields)]
 pub struct UpdateRide {
@@ -51,7 +51,8 @@ impl Callable for UpdateRide {
         };
         let mut revision = RideRevision::default();
         revision.require_approval = self.settings.and_then(|given| given.0.require_approval);
-        (revision.origin, revision.destination) = (self.origin.map(Into::into), self.destination.map(Into::into));
+        revision.origin = self.origin.map(Into::into);
+        revision.destination = self.destination.map(Into::into);
         revision.stops = self.stops.map(|stops| stops.into_iter().map(Into::into).collect());
         let effects = scene.revise(changes, revision)?;
         scenes::ride::save(call.work, &scene, effects)?;
@@ -62,13 +63,19 @@ impl Callable for UpdateRide {
     }
 }
 
-/// The caps count rides by the end times in the owner's account and the group's book.
+/// Updates the ride's end time in the owner's account and the group's book, which the limits on pending rides count
+/// from.
 async fn relist(call: &mut Call<'_>, ride: &Ride, old_end: Time) -> Result {
     let work = &mut *call.work;
     let mut owner = work.peek_all(ride.owner_uid.iter().map(keys::account).collect()).await?.pop();
     let mut book = work.peek_all(ride.group_id.iter().map(keys::group_book).collect()).await?.pop();
     ride.may_relist(old_end, owner.as_ref(), book.as_ref(), call.app.now())?;
     ride.relist(owner.as_mut(), book.as_mut());
-    owner.iter().try_for_each(|owner| work.save(owner))?;
-    Ok(book.iter().try_for_each(|book| work.save(book))?)
+    if let Some(owner) = &owner {
+        work.save(owner)?;
+    }
+    if let Some(book) = &book {
+        work.save(book)?;
+    }
+    Ok(())
 }

@@ -50,13 +50,13 @@ enum MyRsvp {
 
 impl MyRsvp {
     fn of(seat: &Seat) -> Option<Self> {
-        Some(match (seat.waiting, seat.rsvp) {
-            (Some(_), _) => Self::Pending,
-            (None, answer) => match answer? {
-                Rsvp::Yes => Self::Yes,
-                Rsvp::Maybe => Self::Maybe,
-                Rsvp::No => Self::No,
-            },
+        if seat.waiting.is_some() {
+            return Some(Self::Pending);
+        }
+        seat.rsvp.map(|answer| match answer {
+            Rsvp::Yes => Self::Yes,
+            Rsvp::Maybe => Self::Maybe,
+            Rsvp::No => Self::No,
         })
     }
 }

@@ -10,8 +10,8 @@ use crate::app::error::Result;
 use crate::call::{Call, Callable};
 use crate::scenes::{self, blocks};
 
-/// Ends the pair's friendship, requests and offers, and hides the caller's rides and groups from that person wherever they
-/// have no seat or membership. They are not told. One user can block 1,000.
+/// Blocks a user, who is not told. It ends any friendship, requests and offers between the two. It also hides the
+/// caller's rides and groups from that user, except where they have a seat or a membership. One user can block 1,000.
 #[derive(Deserialize, JsonSchema)]
 #[serde(rename_all = "camelCase", deny_unknown_fields)]
 pub struct BlockUser {
@@ -29,10 +29,11 @@ impl Callable for BlockUser {
     }
 
     async fn run(self, call: &mut Call<'_>) -> Result<Empty> {
-        let (strangers, summary_key) = (Pair::strangers(call.uid, &self.uid)?, keys::block_summary(call.uid));
+        let strangers = Pair::strangers(call.uid, &self.uid)?;
+        let summary_key = keys::block_summary(call.uid);
         let mut scene = BlockScene {
             caller: call.caller()?,
-            person: super::accused(call.work, Some(&self.uid)).await?,
+            person: super::target_account(call.work, Some(&self.uid)).await?,
             summary: call.work.get(&summary_key).await?.unwrap_or_default(),
             pair: call.work.get(&keys::pair(&strangers.people)).await?.unwrap_or(strangers),
             already_blocked: call.work.get(&keys::block(call.uid, &self.uid)).await?.is_some(),
@@ -44,7 +45,7 @@ impl Callable for BlockUser {
         call.work.put(&summary_key, &scene.summary)?;
         call.work.mark_blocked(&self.uid);
 
-        // Seats and memberships that do not exist are guarded too, so that no request or offer slips in.
+        // Missing seats and memberships are guarded too, so that a concurrent request or offer conflicts.
         let places = scene.places_affected();
         call.work.load_guarded(places.iter().map(|(asset, uid)| path_of(asset, uid)).collect()).await?;
         for (asset, uid) in &places {

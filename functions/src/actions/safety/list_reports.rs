@@ -28,7 +28,7 @@ pub struct ReportView {
     note: Option<String>,
     /// Null once their account has been deleted.
     reporter_uid: Option<Uid>,
-    /// The user reported, or the owner of what was. Null once their account has been deleted.
+    /// The reported user, or the owner of the reported ride or group. Null once their account has been deleted.
     uid: Option<Uid>,
     ride_id: Option<RideId>,
     group_id: Option<GroupId>,
@@ -37,8 +37,8 @@ pub struct ReportView {
 
 impl From<Report> for ReportView {
     fn from(Report { id, created_at, reason, note, reporter_uid, subject_uid, asset, words, .. }: Report) -> Self {
-        let (ride_id, group_id) =
-            (asset.as_ref().and_then(Asset::ride_id).cloned(), asset.as_ref().and_then(Asset::group_id).cloned());
+        let ride_id = asset.as_ref().and_then(Asset::ride_id).cloned();
+        let group_id = asset.as_ref().and_then(Asset::group_id).cloned();
         Self { id, created_at, reason, note, reporter_uid, uid: subject_uid, ride_id, group_id, words }
     }
 }

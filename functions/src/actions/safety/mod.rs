@@ -16,9 +16,11 @@ use octane_store::{Work, keys};
 
 use crate::app::error::Result;
 
-/// The account of someone who is being blocked or reported, unless it is being purged. It is guarded only near that,
-/// or they could spoil the call by changing it.
-async fn accused(work: &mut Work, uid: Option<&Uid>) -> Result<Option<Account>> {
+/// The account of someone who is being blocked or reported, or `None` if it is missing or being purged.
+///
+/// The read is guarded only if the account is awaiting deletion. Otherwise its owner could make the call conflict again
+/// and again by changing the account.
+async fn target_account(work: &mut Work, uid: Option<&Uid>) -> Result<Option<Account>> {
     let Some(key) = uid.map(keys::account) else { return Ok(None) };
     match work.peek(&key).await? {
         Some(account) if account.is_listed() => Ok(Some(account)),

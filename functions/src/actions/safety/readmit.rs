@@ -8,7 +8,7 @@ use crate::app::error::Result;
 use crate::call::{Call, Callable, args};
 use crate::scenes;
 
-/// Lifts a bar: a ride's owner can, and a group's owner and admins. It gives back no seat or membership.
+/// Lifts a bar. For a ride's owner, or a group's owner and admins. It does not give back a seat or a membership.
 #[derive(Deserialize, JsonSchema)]
 #[serde(rename_all = "camelCase", deny_unknown_fields)]
 pub struct Readmit {
@@ -32,7 +32,8 @@ impl Callable for Readmit {
     async fn run(self, call: &mut Call<'_>) -> Result<Empty> {
         match args::required_asset(&self.ride_id, &self.group_id)? {
             Asset::Ride(id) => {
-                let (scene, mut seat) = (call.open_ride(&id).await?, scenes::ride::seat(call.work, &id, &self.uid)?);
+                let scene = call.open_ride(&id).await?;
+                let mut seat = scenes::ride::seat(call.work, &id, &self.uid)?;
                 call.work.apply(scene.readmit(&mut seat)?)?;
                 call.work.save(&seat)?;
             }

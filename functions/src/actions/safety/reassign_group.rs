@@ -41,7 +41,10 @@ impl Callable for ReassignGroup {
         call.work.apply(scene.carry_out(call.uid, call.now())?)?;
         call.work.save(&scene.group)?;
         call.work.save(&scene.membership)?;
-        scene.recipient.iter().chain([&scene.owner]).try_for_each(|account| call.work.save(account))?;
+        if let Some(recipient) = &scene.recipient {
+            call.work.save(recipient)?;
+        }
+        call.work.save(&scene.owner)?;
         Ok(Empty {})
     }
 }

@@ -7,19 +7,19 @@ use serde::Deserialize;
 
 use crate::actions::views::Empty;
 use crate::app::error::Result;
-use crate::call::args::{self, Description, Word};
+use crate::call::args::{self, AnyCase, Description};
 use crate::call::{Call, Callable};
 use crate::scenes;
 
-/// Reports a user, or a ride or group that the caller can see, with a copy of its words. The person reported never learns
-/// who it was. A repeat while the first is open adds nothing.
+/// Reports a user, or a ride or group that the caller can see. The report keeps a copy of the reported text. The person
+/// reported never learns who reported them. Repeating a report that is still open does nothing.
 #[derive(Deserialize, JsonSchema)]
 #[serde(rename_all = "camelCase", deny_unknown_fields)]
 pub struct MakeReport {
     uid: Option<Uid>,
     ride_id: Option<RideId>,
     group_id: Option<GroupId>,
-    reason: Word<ReportReason>,
+    reason: AnyCase<ReportReason>,
     note: Option<Description>,
 }
 
@@ -41,7 +41,7 @@ impl Callable for MakeReport {
             (Some(uid), None) => (Reported::User, keys::account(uid).path, Some(uid)),
             (None, Some(Asset::Ride(id))) => {
                 ride = call.open_ride_for_safety(&id).await?.ride;
-                // The words are a copy, so a crowd's RSVPs need not hold the report up.
+                // The report only copies the ride's text. A guard would make it conflict with every RSVP.
                 call.work.release(&keys::ride(&id));
                 (Reported::Ride(&ride), keys::ride(&id).path, ride.owner_uid.as_ref())
             }
@@ -55,8 +55,9 @@ impl Callable for MakeReport {
         };
         let key = keys::report(call.uid, &path);
         call.work.load(subject.iter().map(|uid| keys::account(uid).path).chain([key.path.clone()]).collect()).await?;
-        let subject = super::accused(call.work, subject).await?;
-        let (id, note) = (ReportId::new(random::entropy()), self.note.map(|note| note.0));
+        let subject = super::target_account(call.work, subject).await?;
+        let id = ReportId::new(random::entropy());
+        let note = self.note.map(|note| note.0);
         let complaint = Complaint { id, reporter: call.uid.clone(), reason: self.reason.0, note };
         let (report, effects) = complaint.file(reported, subject.as_ref(), call.now())?;
         if call.work.loaded(&key)?.is_none() {

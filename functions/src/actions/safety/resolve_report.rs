@@ -12,14 +12,15 @@ use crate::app::error::Result;
 use crate::call::args::Description;
 use crate::call::{Call, Callable};
 
-/// Closes a report, and with it the copy of the words. Needs the custom claim `operator: true`.
+/// Closes a report, and deletes its copy of the reported text. Needs the custom claim `operator: true`.
 #[derive(Deserialize, JsonSchema)]
 #[serde(rename_all = "camelCase", deny_unknown_fields)]
 pub struct ResolveReport {
     report_id: ReportId,
     /// Kept in the audit trail, and never shown to the user.
     note: Option<Description>,
-    /// Bans the user reported, or the owner of what was, even if they have since deleted their account.
+    /// Bans the reported user, or the owner of the reported ride or group, even if they have since deleted their
+    /// account.
     ban: Option<bool>,
 }
 
@@ -44,8 +45,8 @@ impl Callable for ResolveReport {
     }
 }
 
-/// The subject's account and any that they have made with the same sign-in, and their ledger entries. Someone with more
-/// identities than a call can read is looked for by their oldest and newest.
+/// The reported user's account, any other accounts with the same sign-in identities, and their ledger entries. If there
+/// are more identities than one query can take, the oldest and the newest are used.
 async fn records_of(work: &mut Work, report: &Report) -> Result<(Vec<Account>, Vec<LedgerEntry>)> {
     let mut accounts = work.peek_all(report.subject_uid.iter().map(keys::account).collect()).await?;
     let mut identities = accounts.first().map_or(&report.ledger_keys, |account| &account.ledger_keys).clone();

@@ -8,7 +8,7 @@ use crate::app::error::Result;
 use crate::call::{Call, Callable};
 use crate::scenes::blocks;
 
-/// Lifts a block. It brings back no friendship, request or offer. Someone who is not blocked counts as unblocked.
+/// Lifts a block. It brings back no friendship, request or offer. It succeeds even if the user was not blocked.
 #[derive(Deserialize, JsonSchema)]
 #[serde(rename_all = "camelCase", deny_unknown_fields)]
 pub struct UnblockUser {

@@ -8,7 +8,8 @@ use crate::app::configured;
 use crate::app::error::Result;
 use crate::call::{Call, Callable, Need};
 
-/// A LiveKit token for the ride's room, good for 2 minutes, for a running Premium segment. Each call gives a new one.
+/// Gives a rider in a running Premium segment a LiveKit token for the ride's room. Each call makes a new token, which
+/// is valid for 2 minutes.
 #[derive(Deserialize, JsonSchema)]
 #[serde(rename_all = "camelCase", deny_unknown_fields)]
 pub struct JoinIntercom {

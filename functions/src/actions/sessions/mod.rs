@@ -15,7 +15,7 @@ fn reads(id: &SessionId) -> Vec<Path> {
     id.ride_hint().iter().map(|ride| keys::ride(ride).path).collect()
 }
 
-/// One of the caller's sessions as it stands, running or ended, with its ride.
+/// One of the caller's sessions, running or ended, and its ride. The session is brought up to date with the ride.
 async fn find(work: &mut Work, caller: &Account, id: &SessionId) -> Result<(Session, Ride)> {
     let missing = Refuse::NoSuchSession;
     let session = match caller.session.as_ref().filter(|running| running.id == *id) {

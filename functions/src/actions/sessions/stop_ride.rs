@@ -6,9 +6,9 @@ use serde::{Deserialize, Serialize};
 
 use super::view::SessionView;
 use crate::app::error::Result;
-use crate::call::{Call, Callable, Pace};
+use crate::call::{Call, Callable, RateLimit};
 
-/// Ends a segment. An ended session's id changes nothing, so it never stops a newer one.
+/// Ends a segment. If the session has already ended, nothing changes, so a late call never stops a newer segment.
 #[derive(Deserialize, JsonSchema)]
 #[serde(rename_all = "camelCase", deny_unknown_fields)]
 pub struct StopRide {
@@ -23,7 +23,7 @@ pub struct Stopped {
 
 impl Callable for StopRide {
     const NAME: &str = "stop-ride";
-    const PACE: Pace = Pace::Unlimited;
+    const RATE_LIMIT: RateLimit = RateLimit::Unlimited;
     type Output = Stopped;
 
     fn reads(&self, _: &Call) -> Vec<Path> {

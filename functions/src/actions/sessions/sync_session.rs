@@ -8,10 +8,10 @@ use serde::{Deserialize, Serialize};
 use super::view::SessionView;
 use crate::app::error::Result;
 use crate::call::args::{Object, PointInput};
-use crate::call::{Call, Callable, Pace};
+use crate::call::{Call, Callable, RateLimit};
 
-/// Reports the rider's position and gives the others'. Call it every 10 seconds while navigating. An ended session
-/// is a result, not an error: the app goes home.
+/// Reports the rider's position and returns the other riders'. Call it every 10 seconds while navigating. If the
+/// session has ended, the call still succeeds and `session.active` is false. The app should then leave navigation.
 #[derive(Deserialize, JsonSchema)]
 #[serde(rename_all = "camelCase", deny_unknown_fields)]
 pub struct SyncSession {
@@ -40,17 +40,21 @@ struct RiderPosition {
 
 impl Callable for SyncSession {
     const NAME: &str = "sync-session";
-    const PACE: Pace = Pace::Other;
+    const RATE_LIMIT: RateLimit = RateLimit::Other;
     type Output = Synced;
 
     fn reads(&self, call: &Call) -> Vec<Path> {
-        let (Some(ride), known) = (self.session_id.ride_hint(), &call.app.running_rides) else { return Vec::new() };
-        let boards = if self.session_id.sees_riders_hint() { known.boards(&ride) } else { 0 };
-        let unknown = known.known_end(&ride, call.now()).is_none().then(|| keys::ride(&ride).path);
-        positions::boards(&ride, boards).into_iter().map(|key| key.path).chain(unknown).collect()
+        let Some(ride) = self.session_id.ride_hint() else { return Vec::new() };
+        let cache = &call.app.running_rides;
+        let boards = if self.session_id.sees_riders_hint() { cache.boards(&ride) } else { 0 };
+        let mut paths: Vec<_> = positions::boards(&ride, boards).into_iter().map(|key| key.path).collect();
+        if cache.known_end(&ride, call.now()).is_none() {
+            paths.push(keys::ride(&ride).path);
+        }
+        paths
     }
 
-    /// The first result holds positions, which are not for someone whose segment has ended.
+    /// The first result holds other riders' positions, which the caller may not see once their segment has ended.
     fn may_replay(&self, call: &Call) -> bool {
         let running = call.account.as_ref().and_then(|account| account.session.as_ref());
         running.filter(|running| running.id == self.session_id).is_some_and(|running| {
@@ -68,45 +72,53 @@ impl Callable for SyncSession {
             call.work.apply(caller.stop(&mut session, EndReason::PermissionRevoked, call.now()))?;
             call.work.save(&caller)?;
         }
-        if let Some(position) = self.position.filter(|_| session.accepts_position()) {
+        if session.accepts_position()
+            && let Some(position) = self.position
+        {
             call.work.report_position(&session, position.into());
         }
-        let riders = if session.sees_riders() { others(call, &session.ride_id).await? } else { Vec::new() };
+        let riders = if session.sees_riders() { other_riders(call, &session.ride_id).await? } else { Vec::new() };
         Ok(Synced { session: session.into(), riders })
     }
 }
 
 impl SyncSession {
+    /// The session as of now. The ride is read only if its end time is not cached.
     async fn session(&self, call: &mut Call<'_>, caller: &Account) -> Result<Session> {
-        let (known, now) = (&call.app.running_rides, call.now());
+        let cache = &call.app.running_rides;
+        let now = call.now();
         let running = caller.session.as_ref().filter(|running| running.id == self.session_id);
         if let Some(running) = running
-            && let Some(end_at) = known.known_end(&running.ride_id, now)
+            && let Some(end_at) = cache.known_end(&running.ride_id, now)
         {
             return Ok(Session { runs_until_at_least: end_at.max(running.runs_until_at_least), ..running.clone() });
         }
         let (session, ride) = super::find(call.work, caller, &self.session_id).await?;
-        known.remember(&ride, now);
+        cache.remember(&ride, now);
         Ok(session)
     }
 }
 
-async fn others(call: &mut Call<'_>, ride: &RideId) -> Result<Vec<RiderPosition>> {
-    let known = &call.app.running_rides;
-    let (mut riders, mut read) = (Vec::new(), 0);
-    // The first board can tell of more.
-    while read < known.boards(ride) as usize {
-        let keys = positions::boards(ride, known.boards(ride));
+async fn other_riders(call: &mut Call<'_>, ride: &RideId) -> Result<Vec<RiderPosition>> {
+    let cache = &call.app.running_rides;
+    let mut riders = Vec::new();
+    let mut boards_read = 0;
+    // The first board may say that there are more boards than we knew of. The loop then reads those too.
+    while boards_read < cache.boards(ride) as usize {
+        let keys = positions::boards(ride, cache.boards(ride));
         call.work.load(keys.iter().map(|key| key.path.clone()).collect()).await?;
-        for key in keys.iter().skip(std::mem::replace(&mut read, keys.len())) {
+        for key in keys.iter().skip(boards_read) {
             let Some(board) = call.work.loaded(key)? else { continue };
-            board.boards.iter().for_each(|count| known.raise_boards(ride, *count));
+            if let Some(count) = board.boards {
+                cache.raise_boards(ride, count);
+            }
             call.work.erase_strays(key, &board);
             riders.extend(board.riders.into_values().filter_map(|entry| {
                 let Position { lat, lng, at } = entry.position?;
                 Some(RiderPosition { uid: entry.uid.filter(|uid| uid != call.uid)?, name: entry.name?, lat, lng, at })
             }));
         }
+        boards_read = keys.len();
     }
     Ok(riders)
 }

@@ -18,7 +18,7 @@ pub struct SessionView {
     sharing_forced: bool,
     features: Features,
     end_reason: Option<EndReason>,
-    /// When the ride ends. It may lag an extension until the last 30 minutes.
+    /// When the ride ends. An extension may show here late, except in the ride's last 30 minutes.
     ends_at: Time,
 }
 

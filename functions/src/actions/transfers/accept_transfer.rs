@@ -8,8 +8,8 @@ use super::view::OfferResult;
 use crate::app::error::Result;
 use crate::call::{Call, Callable};
 
-/// Takes over the ride or group, which thaws if it was frozen. A ride's recipient who has lost eligibility gets an
-/// upsell, and has 24 hours from the loss in which to subscribe.
+/// Accepts an offer. The caller becomes the owner of the ride or group, which thaws if it was frozen. A ride's
+/// recipient who is no longer eligible gets an upsell, and has 24 hours from losing eligibility in which to subscribe.
 #[derive(Deserialize, JsonSchema)]
 #[serde(rename_all = "camelCase", deny_unknown_fields)]
 pub struct AcceptTransfer {

@@ -8,7 +8,7 @@ use super::view::OfferResult;
 use crate::app::error::Result;
 use crate::call::{Call, Callable};
 
-/// For the offer's sender.
+/// Cancels an offer. For its sender.
 #[derive(Deserialize, JsonSchema)]
 #[serde(rename_all = "camelCase", deny_unknown_fields)]
 pub struct CancelTransfer {

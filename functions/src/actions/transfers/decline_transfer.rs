@@ -7,7 +7,7 @@ use super::view::OfferResult;
 use crate::app::error::Result;
 use crate::call::{Call, Callable};
 
-/// For the offer's recipient.
+/// Declines an offer. For its recipient.
 #[derive(Deserialize, JsonSchema)]
 #[serde(rename_all = "camelCase", deny_unknown_fields)]
 pub struct DeclineTransfer {

@@ -47,7 +47,8 @@ async fn offer_ride(call: &mut Call<'_>, id: &RideId, to: &Uid) -> Result<Offer>
     let latest = settle_latest(call.work, ride.ride.offer_id.as_ref()).await?;
     let (person, mut seat) = scenes::ride::rider(call.work, id, to).await?;
     let blocked = blocks::between(call.work, call.uid, to).await?;
-    let rider = person.as_ref().filter(|_| !blocked).map(|person| (person, &mut seat));
+    let person = if blocked { None } else { person };
+    let rider = person.as_ref().map(|person| (person, &mut seat));
     let (offer, effects) = ride.offer(latest.as_ref(), rider, OfferId::new(random::entropy()))?;
     scenes::ride::save(call.work, &ride, effects)?;
     call.work.save(&seat)?;
@@ -59,14 +60,15 @@ async fn offer_group(call: &mut Call<'_>, id: &GroupId, to: &Uid) -> Result<Offe
     let latest = settle_latest(call.work, group.book.offer_id.as_ref()).await?;
     let (person, mut membership) = scenes::group::member(call.work, id, to).await?;
     let blocked = blocks::between(call.work, call.uid, to).await?;
-    let member = person.as_ref().filter(|_| !blocked).map(|person| (person, &mut membership));
+    let person = if blocked { None } else { person };
+    let member = person.as_ref().map(|person| (person, &mut membership));
     let (offer, effects) = group.offer(latest.as_ref(), member, OfferId::new(random::entropy()))?;
     scenes::group::save(call.work, &group, effects)?;
     call.work.save(&membership)?;
     Ok(offer)
 }
 
-/// An offer that has ended unnoticed is closed in the same commit as the one that follows it.
+/// Loads the asset's latest offer. If that has ended but is not closed yet, it is closed in the new offer's commit.
 async fn settle_latest(work: &mut Work, id: Option<&OfferId>) -> Result<Option<OfferScene>> {
     let mut latest = scenes::offer::find(work, id).await?;
     if let Some(latest) = &mut latest {

@@ -8,43 +8,43 @@ use crate::app::App;
 use crate::app::error::{Error, Result};
 use crate::call::request::{Decided, Request};
 
-/// A larger batch leaves its jobs to the sweep, so that nobody's answer waits on the whole crowd's notices.
+/// A larger batch leaves its jobs to the sweep, so that no answer waits for the whole crowd's notices to be sent.
 const MOST_WITH_JOBS: usize = 10;
 
-/// `None` sends the call off to be decided alone.
+/// A call's outcome, or `None` if the call must be decided outside the batch.
 pub type Answer = Option<Result<Decided>>;
 
-pub struct Entrant {
+pub struct BatchedCall {
     pub request: Arc<Request>,
-    /// The caller's account, as it was when the call was first decided.
+    /// The version of the caller's account when the call was first decided.
     pub account: Option<Version>,
-    /// Its token must be looked at first, which only its own instance can do.
+    /// The call must leave the batch, because its token has an identity to link. Only its own instance has the token.
     pub alone: bool,
 }
 
-impl Entrant {
+impl BatchedCall {
     pub fn new(request: Arc<Request>) -> Self {
         Self { request, account: None, alone: false }
     }
 }
 
-/// The answers hold only once `work` has been committed.
-pub async fn decide(app: &Arc<App>, work: &mut Work, entrants: &mut [Entrant]) -> Result<Vec<Answer>> {
-    work.limit_reads(entrants.iter().map(|entrant| entrant.request.read_budget()).sum());
-    let (parsed, reads): (Vec<_>, Vec<_>) = entrants.iter().map(|entrant| entrant.request.prepare(app, work)).unzip();
+/// Decides the calls in order. The answers are valid only after `work` has been committed.
+pub async fn decide(app: &Arc<App>, work: &mut Work, calls: &mut [BatchedCall]) -> Result<Vec<Answer>> {
+    work.limit_reads(calls.iter().map(|call| call.request.read_budget()).sum());
+    let (parsed, reads): (Vec<_>, Vec<_>) = calls.iter().map(|call| call.request.prepare(app, work)).unzip();
     work.load(reads.concat()).await?;
-    if entrants.len() > 1 {
-        let sound = entrants.iter().zip(&parsed).filter_map(|(entrant, parsed)| Some((entrant, parsed.as_ref().ok()?)));
-        let later = sound.flat_map(|(entrant, parsed)| parsed.later_reads(&entrant.request.call(app, work))).collect();
+    if calls.len() > 1 {
+        let valid = calls.iter().zip(&parsed).filter_map(|(call, parsed)| Some((call, parsed.as_ref().ok()?)));
+        let later = valid.flat_map(|(call, parsed)| parsed.later_reads(&call.request.call(app, work))).collect();
         work.load(later).await?;
     }
     work.catch_up(app.now());
 
-    let is_crowded = entrants.len() > MOST_WITH_JOBS;
-    let mut answers = Vec::with_capacity(entrants.len());
-    for (Entrant { request, account, alone }, parsed) in entrants.iter_mut().zip(parsed) {
-        // Someone who is changing their own account would spoil everyone's commit. And a change since the first try
-        // may be a later call of theirs, which a wish that outlived its request must not overturn.
+    let is_crowded = calls.len() > MOST_WITH_JOBS;
+    let mut answers = Vec::with_capacity(calls.len());
+    for (BatchedCall { request, account, alone }, parsed) in calls.iter_mut().zip(parsed) {
+        // A call leaves the batch if its caller's account is changing, since that would make everyone's commit
+        // conflict. The change may also be a later call by the same user, which an old wish must not overturn.
         let version = work.version(&request.account());
         if *alone || *account.get_or_insert(version) != version || work.is_held(&request.account()) {
             answers.push(None);
@@ -56,9 +56,11 @@ pub async fn decide(app: &Arc<App>, work: &mut Work, entrants: &mut [Entrant]) -
             work.discard();
         }
         *alone = matches!(outcome, Err(Error::Unlinked));
-        let kept = outcome
-            .map(|decided| Decided { due: Some(work.keep()).filter(|_| !is_crowded).unwrap_or_default(), ..decided });
-        answers.push(Some(kept).filter(|_| !*alone));
+        let kept = outcome.map(|decided| {
+            let due = work.keep();
+            Decided { due: if is_crowded { Vec::new() } else { due }, ..decided }
+        });
+        answers.push(if *alone { None } else { Some(kept) });
     }
     Ok(answers)
 }

@@ -1,7 +1,7 @@
-//! Batches that wait in the database, and the instance that decides them all.
+//! Wishes: batches of calls that wait in the database for one instance to decide them all.
 //!
-//! Whoever's wish sorts first does the work, which only spares the others their reads. Two that do it at once cannot
-//! both commit, since each commit replaces the wishes that it answers.
+//! The instance whose wish sorts first does the work. That rule only saves reads, and correctness does not depend on
+//! it. If two instances decide at once, only one can commit, because a commit replaces the wishes that it answers.
 
 use std::sync::Arc;
 use std::time::{Duration, Instant};
@@ -17,23 +17,23 @@ use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
-use super::batch::{self, Answer, Entrant};
+use super::batch::{self, Answer, BatchedCall};
 use crate::app::error::{Error, Result};
 use crate::app::{App, retry, system_time};
 use crate::call::Caller;
 use crate::call::packing::{pack, unpack};
 use crate::call::request::{Decided, Request};
 
-/// Well inside a request's time.
+/// How long a wish waits for an answer. It is well within a request's deadline.
 const LIFE: Span = Span::seconds(15);
-/// One commit takes wishes until it has this many calls.
+/// No more wishes are added to a commit once it has this many calls.
 const CALLS_PER_COMMIT: usize = 400;
-/// Deciding takes three round trips, so there is no news sooner.
-const TRIPS_BETWEEN_LOOKS: f64 = 3.0;
+/// Deciding takes three round trips, so polling more often would find nothing new.
+const TRIPS_BETWEEN_POLLS: f64 = 3.0;
 const SHORTEST_PAUSE: Duration = Duration::from_millis(20);
 const LONGEST_PAUSE: Duration = Duration::from_millis(400);
-/// A wish that stays first for one to three times this has lost its instance. The spread keeps the rest from all
-/// stepping in together.
+/// If a wish stays first for this long, its instance is presumed dead and another takes over. Each instance waits from
+/// one to three times as long, at random, so that they do not all take over at once.
 const STUCK_AFTER: Duration = Duration::from_millis(1_500);
 
 #[derive(Serialize, Deserialize)]
@@ -48,45 +48,49 @@ struct WishedCall {
     alone: bool,
 }
 
-/// Any other outcome wrote nothing, and its own instance finds it again.
+/// The outcome of a call that succeeded. Failures are not stored: they wrote nothing, so the call's own instance can
+/// run the call again.
 #[derive(Serialize, Deserialize)]
-struct Granted {
+struct CallResult {
     result: String,
     changed: bool,
     jobs: Vec<(String, Task)>,
 }
 
-type Grants = Vec<Option<Granted>>;
+type CallResults = Vec<Option<CallResult>>;
 
-pub async fn leave_and_wait(app: &Arc<App>, queue: &str, entrants: &[Entrant]) -> Result<Vec<Answer>> {
-    let calls: Vec<_> = entrants.iter().map(WishedCall::of).collect();
-    let people = calls.iter().map(|call| call.uid.clone()).collect();
+/// Stores the batch as a wish, and waits until this instance or another has decided it.
+pub async fn store_and_wait(app: &Arc<App>, queue: &str, calls: &[BatchedCall]) -> Result<Vec<Answer>> {
+    let wished: Vec<_> = calls.iter().map(WishedCall::of).collect();
+    let people = wished.iter().map(|call| call.uid.clone()).collect();
     let wish =
-        Wish { queue: Some(queue.to_owned()), content: encode(&calls)?, people, expire_at: system_time() + LIFE };
-    let (key, mut work, began) = (keys::new_wish(), app.work(), Instant::now());
+        Wish { queue: Some(queue.to_owned()), content: encode(&wished)?, people, expire_at: system_time() + LIFE };
+    let key = keys::new_wish();
+    let mut work = app.work();
+    let began = Instant::now();
     work.put(&key, &wish)?;
     work.commit().await?;
 
-    let waiting = Waiting { app, queue, key, like: &entrants[0].request };
-    let pause = began.elapsed().mul_f64(TRIPS_BETWEEN_LOOKS).clamp(SHORTEST_PAUSE, LONGEST_PAUSE);
-    let mut grants = match waiting.until_answered(&wish, pause).await {
-        Ok(grants) => grants,
+    let waiting = Waiting { app, queue, key, sample: &calls[0].request };
+    let pause = began.elapsed().mul_f64(TRIPS_BETWEEN_POLLS).clamp(SHORTEST_PAUSE, LONGEST_PAUSE);
+    let mut results = match waiting.until_answered(&wish, pause).await {
+        Ok(results) => results,
         Err(error) => waiting.withdraw().await?.ok_or(error)?,
     };
-    grants.resize_with(entrants.len(), || None);
-    Ok(grants.into_iter().map(|granted| granted.map(|granted| Ok(granted.into()))).collect())
+    results.resize_with(calls.len(), || None);
+    Ok(results.into_iter().map(|result| result.map(|result| Ok(result.into()))).collect())
 }
 
 struct Waiting<'a> {
     app: &'a Arc<App>,
     queue: &'a str,
     key: Key<Wish>,
-    /// Every call in the queue is of the same function as this one.
-    like: &'a Request,
+    /// Any one of our calls. It says which function the queue is for.
+    sample: &'a Request,
 }
 
 impl Waiting<'_> {
-    async fn until_answered(&self, wish: &Wish, pause: Duration) -> Result<Grants> {
+    async fn until_answered(&self, wish: &Wish, pause: Duration) -> Result<CallResults> {
         let stuck_after = STUCK_AFTER.mul_f64(1.0 + 2.0 * fastrand::f64());
         let mut first_seen: Option<(Path, Instant)> = None;
         while system_time() < wish.expire_at {
@@ -95,8 +99,8 @@ impl Waiting<'_> {
                 let seen = first_seen.take().filter(|(path, _)| *path == first);
                 let (_, since) = first_seen.insert(seen.unwrap_or_else(|| (first.clone(), Instant::now())));
                 if first == self.key.path || since.elapsed() > stuck_after {
-                    let settle = |work| self.settle_queue(work, &first);
-                    if let Some(own) = retry::on_conflict(self.app, Priority::Ordinary, None, settle).await? {
+                    let attempt = |work| self.decide_queue(work, &first);
+                    if let Some(own) = retry::on_conflict(self.app, Priority::Ordinary, None, attempt).await? {
                         return Ok(own);
                     }
                 } else {
@@ -107,7 +111,7 @@ impl Waiting<'_> {
             let own = work.peek(&self.key).await?.ok_or(Error::Internal("a wish was dropped unanswered"))?;
             if own.queue.is_none() {
                 work.delete(&self.key);
-                // The answers stand even if this fails, and the document then expires.
+                // If the deletion fails, the answers are still valid and the document expires by itself.
                 let _ = work.commit().await;
                 return decode(&own.content);
             }
@@ -115,8 +119,9 @@ impl Waiting<'_> {
         Err(Error::Internal("a wish went unanswered"))
     }
 
-    /// Takes the wish back, so that its calls can be decided alone. `None` if there is no telling what became of it.
-    async fn withdraw(&self) -> Result<Option<Grants>> {
+    /// Deletes the wish, and returns its results if it had been answered. If not, the list is empty and the calls are
+    /// decided alone. Returns `None` if the wish is gone, since its outcome is then unknown.
+    async fn withdraw(&self) -> Result<Option<CallResults>> {
         let attempt = |mut work: Work| async move {
             let Some(own) = work.get(&self.key).await? else { return Ok(None) };
             work.delete(&self.key);
@@ -126,33 +131,35 @@ impl Waiting<'_> {
         retry::urgently(self.app, attempt).await
     }
 
-    /// Decides the wishes that wait, unless someone else has taken `first`. Gives our own answers if it came to them.
-    async fn settle_queue(&self, mut work: Work, first: &Path) -> Result<Option<Grants>> {
+    /// Decides the waiting wishes, unless another instance has already answered `first`. Returns the results of our own
+    /// wish if it was among them.
+    async fn decide_queue(&self, mut work: Work, first: &Path) -> Result<Option<CallResults>> {
         let rows = work.query(&queries::wishes_waiting(self.queue), CALLS_PER_COMMIT).await?;
         if !rows.iter().any(|row| row.key.path == *first) {
             return Ok(None);
         }
-        let (mut entrants, mut taken) = (Vec::new(), Vec::new());
+        let mut calls = Vec::new();
+        let mut taken = Vec::new();
         for row in rows {
             if system_time() >= row.document.expire_at {
                 work.delete(&row.key);
-            } else if entrants.len() < CALLS_PER_COMMIT {
-                let calls: Vec<WishedCall> = decode(&row.document.content)?;
-                taken.push((row.key, row.document, calls.len()));
-                entrants.extend(calls.into_iter().map(|call| call.into_entrant(self.like)));
+            } else if calls.len() < CALLS_PER_COMMIT {
+                let wished: Vec<WishedCall> = decode(&row.document.content)?;
+                taken.push((row.key, row.document, wished.len()));
+                calls.extend(wished.into_iter().map(|call| call.into_batched(self.sample)));
             }
         }
         work.keep();
 
-        let mut answers = batch::decide(self.app, &mut work, &mut entrants).await?.into_iter();
+        let mut answers = batch::decide(self.app, &mut work, &mut calls).await?.into_iter();
         let mut own = None;
         for (key, wish, count) in taken {
-            let grants: Grants = answers.by_ref().take(count).map(|answer| Some(answer?.ok()?.into())).collect();
+            let results: CallResults = answers.by_ref().take(count).map(|answer| Some(answer?.ok()?.into())).collect();
             if key.path == self.key.path {
                 work.delete(&key);
-                own = Some(grants);
+                own = Some(results);
             } else {
-                work.put(&key, &Wish { queue: None, content: encode(&grants)?, ..wish })?;
+                work.put(&key, &Wish { queue: None, content: encode(&results)?, ..wish })?;
             }
         }
         work.commit().await?;
@@ -161,12 +168,13 @@ impl Waiting<'_> {
 }
 
 impl WishedCall {
-    fn of(Entrant { request, account, alone }: &Entrant) -> Self {
+    fn of(BatchedCall { request, account, alone }: &BatchedCall) -> Self {
         let mut data = request.data.clone();
         if let Some(idempotency) = &request.idempotency {
             data["requestId"] = json!(idempotency.request_id);
         }
-        let (uid, operator) = (request.caller.uid.clone(), request.caller.operator);
+        let uid = request.caller.uid.clone();
+        let operator = request.caller.operator;
         Self {
             uid,
             operator,
@@ -178,22 +186,23 @@ impl WishedCall {
         }
     }
 
-    fn into_entrant(self, like: &Request) -> Entrant {
+    fn into_batched(self, sample: &Request) -> BatchedCall {
         let caller = Caller { uid: self.uid, operator: self.operator, providers: Vec::new(), sign_in_provider: None };
-        let mut request = Request::new(like.name, like.spec, caller, self.data);
-        (request.log_id, request.invited_to) = (self.log_id, self.invited_to);
-        Entrant { request: Arc::new(request), account: self.account, alone: self.alone }
+        let mut request = Request::new(sample.name, sample.spec, caller, self.data);
+        request.log_id = self.log_id;
+        request.invited_to = self.invited_to;
+        BatchedCall { request: Arc::new(request), account: self.account, alone: self.alone }
     }
 }
 
-impl From<Decided> for Granted {
+impl From<Decided> for CallResult {
     fn from(Decided { result, changed, due }: Decided) -> Self {
         Self { result, changed, jobs: due.into_iter().map(|(key, task)| (key.path.id().to_owned(), task)).collect() }
     }
 }
 
-impl From<Granted> for Decided {
-    fn from(Granted { result, changed, jobs }: Granted) -> Self {
+impl From<CallResult> for Decided {
+    fn from(CallResult { result, changed, jobs }: CallResult) -> Self {
         Self { result, changed, due: jobs.into_iter().filter_map(|(id, task)| Some((keys::job(&id)?, task))).collect() }
     }
 }

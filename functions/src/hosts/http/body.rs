@@ -7,19 +7,22 @@ use futures::StreamExt;
 use octane_policy::{Decision, Refuse};
 use serde_json::Value;
 
-const PATIENCE: Duration = Duration::from_secs(10);
-/// An oversized body is read and dropped up to here, since closing on a client that is still sending hides our answer.
+const READ_TIMEOUT: Duration = Duration::from_secs(10);
+/// An oversized body is read and discarded up to this size. A client that is cut off while sending never sees our
+/// answer.
 const MOST_DRAINED: usize = 16 * 1024 * 1024;
 
-/// `parse` and its error are as in [`octane_firebase::callable`].
+/// Reads up to `limit` bytes and parses them. `parse` is one of the parsers in [`octane_firebase::callable`].
 pub async fn read_json(body: Body, limit: usize, parse: fn(&[u8]) -> Result<Value, String>) -> Decision<Value> {
     let bytes =
-        tokio::time::timeout(PATIENCE, read(body, limit)).await.unwrap_or_else(|_| Err("came too slowly".into()));
+        tokio::time::timeout(READ_TIMEOUT, read(body, limit)).await.unwrap_or_else(|_| Err("came too slowly".into()));
     bytes.and_then(|bytes| parse(&bytes)).map_err(|problem| Refuse::UnreadableBody { problem: &problem }.into())
 }
 
 async fn read(body: Body, limit: usize) -> Result<Vec<u8>, String> {
-    let (mut chunks, mut bytes, mut length) = (body.into_data_stream(), Vec::new(), 0);
+    let mut chunks = body.into_data_stream();
+    let mut bytes = Vec::new();
+    let mut length = 0;
     while length <= MOST_DRAINED
         && let Some(chunk) = chunks.next().await
     {

@@ -1,4 +1,4 @@
-//! The front of every callable: the request's shape, then its tokens.
+//! The first checks on a call: the form of the request, then the ID token, then App Check.
 
 use std::sync::Arc;
 

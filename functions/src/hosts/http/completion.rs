@@ -1,4 +1,4 @@
-//! Seeing a request through to its one log line, whether or not its client stays for the answer.
+//! Running a request to its end and writing its log line, even if the client hangs up.
 
 use std::sync::Arc;
 use std::time::Instant;
@@ -34,52 +34,56 @@ struct TimedLine {
     hung_up: bool,
 }
 
-struct InHand {
+struct InFlight {
     app: Arc<App>,
     request: Request,
     began: Instant,
     answer: BoxFuture<'static, (Response, RequestLine)>,
 }
 
-/// The server drops a request's future when its client hangs up. The work then goes on as a task of its own, since a
-/// commit may be under way.
-struct Attended(Option<InHand>);
+/// The server drops a request's future when the client hangs up. This guard then moves the work to a task of its own,
+/// since a commit may be under way.
+struct FinishOnDrop(Option<InFlight>);
 
-pub async fn attend(
+/// Awaits `answer`, logs the request, and adds the request's id to the response.
+pub async fn run_to_completion(
     app: Arc<App>,
     trace: Option<String>,
     answer: impl Future<Output = (Response, RequestLine)> + Send + 'static,
 ) -> Response {
-    let (began, request) = (Instant::now(), Request::begin(trace));
-    let mut attended = Attended(None);
-    let in_hand = attended.0.insert(InHand { app, began, answer: Box::pin(request.run(answer)), request });
-    let response = in_hand.finish(false).await;
-    attended.0 = None;
+    let began = Instant::now();
+    let request = Request::begin(trace);
+    let mut guard = FinishOnDrop(None);
+    let in_flight = guard.0.insert(InFlight { app, began, answer: Box::pin(request.run(answer)), request });
+    let response = in_flight.finish(false).await;
+    guard.0 = None;
     response
 }
 
-impl InHand {
+impl InFlight {
     async fn finish(&mut self, hung_up: bool) -> Response {
         let (mut response, line) = (&mut self.answer).await;
         let severity = if line.error.is_some() { Severity::Error } else { Severity::Info };
         let millis = self.began.elapsed().as_micros() as f64 / 1_000.0;
         let line = TimedLine { line, status: response.status().as_u16(), millis, hung_up };
         self.request.span.in_scope(|| self.app.log.write(severity, &line));
-        response.headers_mut().extend(
-            HeaderValue::try_from(self.request.id.to_string()).map(|id| (HeaderName::from_static("x-request-id"), id)),
-        );
+        if let Ok(id) = HeaderValue::try_from(self.request.id.to_string()) {
+            response.headers_mut().insert(HeaderName::from_static("x-request-id"), id);
+        }
         response
     }
 }
 
-impl Drop for Attended {
+impl Drop for FinishOnDrop {
     fn drop(&mut self) {
         // After a panic the future cannot be polled again.
-        let in_hand = self.0.take().filter(|_| !std::thread::panicking());
-        if let Some((mut in_hand, runtime)) = in_hand.zip(tokio::runtime::Handle::try_current().ok()) {
-            let delays_shutdown = in_hand.app.unattended.subscribe();
+        if !std::thread::panicking()
+            && let Some(mut in_flight) = self.0.take()
+            && let Ok(runtime) = tokio::runtime::Handle::try_current()
+        {
+            let delays_shutdown = in_flight.app.background_tasks.subscribe();
             runtime.spawn(async move {
-                in_hand.finish(true).await;
+                in_flight.finish(true).await;
                 drop(delays_shutdown);
             });
         }

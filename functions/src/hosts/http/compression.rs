@@ -1,4 +1,4 @@
-//! Compressing the answers that are large enough to repay it. Egress costs far more than the CPU time does.
+//! Compressing large answers. The network traffic that it saves costs far more than the CPU time.
 
 use std::io::Write;
 
@@ -9,12 +9,14 @@ use flate2::write::GzEncoder;
 
 use super::{header_text, json_response};
 
-/// A sync among a few riders is above it. An account, a ride or a Start is below, and would shrink little.
+/// The smallest answer that is compressed. A sync among a few riders is larger. An account, a ride or a Start is
+/// smaller, and would shrink little.
 const SMALLEST: usize = 768;
 
 pub fn respond(request: &HeaderMap, json: String) -> Response {
     let wanted = json.len() >= SMALLEST && header_text(request, header::ACCEPT_ENCODING).is_some_and(accepts_gzip);
-    let Some(compressed) = wanted.then(|| gzip(&json)).flatten() else { return json_response(StatusCode::OK, json) };
+    let compressed = if wanted { gzip(&json) } else { None };
+    let Some(compressed) = compressed else { return json_response(StatusCode::OK, json) };
     let mut response = json_response(StatusCode::OK, compressed);
     response.headers_mut().insert(header::CONTENT_ENCODING, HeaderValue::from_static("gzip"));
     response.headers_mut().append(header::VARY, HeaderValue::from_static("Accept-Encoding"));

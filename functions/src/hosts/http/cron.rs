@@ -1,4 +1,4 @@
-//! Sweeps over HTTP, for Cloud Scheduler alone.
+//! Running a sweep over HTTP. Only Cloud Scheduler may do so.
 
 use axum::http::HeaderMap;
 use octane_policy::Refuse;

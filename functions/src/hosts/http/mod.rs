@@ -1,8 +1,8 @@
-//! The one router: finds the function, and lets it answer.
+//! The HTTP router, which every host uses.
 
-mod attendance;
 mod body;
 mod callable;
+mod completion;
 mod compression;
 mod cron;
 mod trace;
@@ -21,26 +21,27 @@ use serde_json::json;
 
 use crate::app::App;
 use crate::app::error::{Error, Result, status_of};
-use crate::app::request::in_time;
+use crate::app::request::with_deadline;
 use crate::registry::{FUNCTIONS, Function, Kind};
 
-use attendance::RequestLine;
 use body::read_json;
+use completion::RequestLine;
 
+/// A router that answers `/health` and every function that `app` serves.
 pub fn router(app: Arc<App>) -> Router {
     Router::new().fallback(handle).with_state(app)
 }
 
 enum Route<'a> {
     Health,
-    /// With the store's name, for the webhook.
+    /// The text is the billing store's name for the webhook, and empty for any other function.
     Function(&'static Function, &'a str),
     Unknown,
 }
 
 async fn handle(State(app): State<Arc<App>>, request: Request) -> Response {
     let trace = trace::id(request.headers()).map(|id| format!("projects/{}/traces/{id}", app.project_id));
-    attendance::attend(app.clone(), trace, respond(app, request)).await
+    completion::run_to_completion(app.clone(), trace, respond(app, request)).await
 }
 
 async fn respond(app: Arc<App>, request: Request) -> (Response, RequestLine) {
@@ -65,7 +66,7 @@ async fn respond(app: Arc<App>, request: Request) -> (Response, RequestLine) {
             }
         }
     };
-    // Callers prove themselves with a token and never a cookie, so any origin may call.
+    // Callers authenticate with a token and never with a cookie, so any origin may call.
     if let Some(origin) = parts.headers.get(header::ORIGIN) {
         response.headers_mut().insert(header::ACCESS_CONTROL_ALLOW_ORIGIN, origin.clone());
         response.headers_mut().append(header::VARY, HeaderValue::from_static("Origin"));
@@ -102,8 +103,10 @@ async fn answer(app: &Arc<App>, route: Route<'_>, method: &Method, headers: &Hea
         return Err(Refuse::NotPost.into());
     }
     match &function.kind {
-        Kind::Callable(spec) => in_time(callable::answer(app, function.name, spec, headers, body)).await,
-        Kind::Webhook => Box::pin(in_time(webhook::answer(app, store, headers, body))).await.map(|()| "{}".to_owned()),
+        Kind::Callable(spec) => with_deadline(callable::answer(app, function.name, spec, headers, body)).await,
+        Kind::Webhook => {
+            Box::pin(with_deadline(webhook::answer(app, store, headers, body))).await.map(|()| "{}".to_owned())
+        }
         Kind::Sweep(sweep) => Box::pin(cron::answer(app, *sweep, headers)).await,
     }
 }

@@ -4,7 +4,8 @@ use axum::http::{HeaderMap, HeaderName};
 
 use super::header_text;
 
-/// From W3C's header, or else Google's older one. A caller can send either, so only 32 hex digits are taken.
+/// Reads the id from the W3C header, or else from Google's older one. A caller can forge either, so the id must be
+/// exactly 32 hex digits.
 pub fn id(headers: &HeaderMap) -> Option<&str> {
     let part = |name, separators: &[char], index| {
         let id = header_text(headers, HeaderName::from_static(name))?.split(separators).nth(index)?;

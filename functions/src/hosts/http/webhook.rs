@@ -1,4 +1,4 @@
-//! `POST /lapse-webhook/{store}`: each store's own proof that an event is from it.
+//! `POST /lapse-webhook/{store}`. Each billing store has its own way to prove that an event comes from it.
 
 use std::sync::Arc;
 
@@ -19,15 +19,15 @@ pub async fn answer(app: &Arc<App>, store: &str, headers: &HeaderMap, body: Body
     let off = Refuse::NoSuchWebhook;
     let body = read_json(body, BODY_LIMIT, parse_json);
     match store {
-        "apple" => follow_purchase(app, app.stores.apple.as_ref().ok_or(off)?.read_notification(&body.await?)?).await,
+        "apple" => follow_purchase(app, app.billing.apple.as_ref().ok_or(off)?.read_notification(&body.await?)?).await,
         "google" => {
-            let play = app.stores.google.as_ref().ok_or(off)?;
+            let play = app.billing.google.as_ref().ok_or(off)?;
             let body = body.await?;
             play.authenticate(bearer(headers)).await?;
             follow_purchase(app, play.read_push(&body)?).await
         }
         "revenuecat" => {
-            let revenuecat = app.stores.revenuecat.as_ref().ok_or(off)?;
+            let revenuecat = app.billing.revenuecat.as_ref().ok_or(off)?;
             let body = body.await?;
             revenuecat.authenticate(header_text(headers, header::AUTHORIZATION))?;
             follow_customer(app, RevenueCat::read_sides(&body)?, event_time(&body)).await

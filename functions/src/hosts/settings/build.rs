@@ -1,4 +1,4 @@
-//! From settings to a ready [`App`]. Nothing here touches the network.
+//! Building an [`App`] from the settings. Nothing here uses the network.
 
 use std::ops::RangeInclusive;
 use std::time::Duration;
@@ -31,6 +31,7 @@ const SHORTEST_LEDGER_KEY: usize = 32;
 const DEFAULT_SWEEP_BUDGET: Duration = Duration::from_secs(40);
 
 impl App {
+    /// Builds the app, or reports every problem with the settings.
     pub fn new(mut settings: Settings, clock: Clock, log: Log) -> Result<Self, Problems> {
         let served = settings.served_functions();
         let needs = |need| served.iter().any(|function| function.needs.contains(&need));
@@ -57,18 +58,18 @@ impl App {
             places: builder.places(needs(Need::Places)),
             fcm: builder.fcm(),
             identity_toolkit: builder.identity_toolkit(),
-            stores: builder.stores(needs(Need::Stores)),
+            billing: builder.billing(needs(Need::Stores)),
             entitlement_ids: builder.settings.list("REVENUECAT_ENTITLEMENT_IDS"),
             sign_in_providers: builder.settings.list("SIGN_IN_PROVIDERS"),
             credentials: builder.credentials.clone(),
             testers: builder.settings.list("TEST_PURCHASE_UIDS"),
             hold_deletion_during_retry: builder.settings.flag("HOLD_DELETION_DURING_BILLING_RETRY"),
             sweep_budget: builder.sweep_budget(),
-            unattended: Default::default(),
+            background_tasks: Default::default(),
             rates: builder.rates(),
             running_rides: Default::default(),
-            turns: Default::default(),
-            lanes: Default::default(),
+            retry_locks: Default::default(),
+            batch_queues: Default::default(),
             page_token_key: Default::default(),
             upgraded: Default::default(),
             served: served.iter().map(|function| function.name).collect(),
@@ -83,15 +84,16 @@ impl Settings {
         let Some(target) = self.get("FUNCTION_TARGET") else { return FUNCTIONS.iter().collect() };
         let names = list(&target);
         if names.is_empty() {
-            self.complain("FUNCTION_TARGET", "names no function");
+            self.add_problem("FUNCTION_TARGET", "names no function");
         }
         for name in names.iter().filter(|name| !FUNCTIONS.iter().any(|function| function.name == *name)) {
-            self.complain("FUNCTION_TARGET", &format!("names {name}, which is not a function"));
+            self.add_problem("FUNCTION_TARGET", &format!("names {name}, which is not a function"));
         }
         FUNCTIONS.iter().filter(|function| names.iter().any(|name| name == function.name)).collect()
     }
 
-    /// `None` beside the Firestore emulator unless some are given, so a local run never looks for real ones.
+    /// With the Firestore emulator, only `GOOGLE_CREDENTIALS_JSON` is used, so a local run never finds real
+    /// credentials.
     fn credentials(&mut self, on_lambda: bool) -> Option<GoogleCredentials> {
         let (name, found) = if let Some(json) = self.get("GOOGLE_CREDENTIALS_JSON") {
             ("GOOGLE_CREDENTIALS_JSON", GoogleCredentials::from_json(&json))
@@ -107,7 +109,7 @@ impl Settings {
         } else {
             return Some(GoogleCredentials::discovered());
         };
-        found.map_err(|problem| self.complain(name, problem)).ok()
+        found.map_err(|problem| self.add_problem(name, problem)).ok()
     }
 }
 
@@ -135,7 +137,7 @@ impl Builder {
         let emulated = self.settings.get("FIREBASE_AUTH_EMULATOR_HOST").is_some();
         if emulated && !self.project_id.starts_with("demo-") {
             let problem = "admits unsigned tokens, so it is allowed only when the project id begins with demo-";
-            self.settings.complain("FIREBASE_AUTH_EMULATOR_HOST", problem);
+            self.settings.add_problem("FIREBASE_AUTH_EMULATOR_HOST", problem);
         }
         let keys_url =
             self.settings.url("ID_TOKEN_KEYS_URL").or_else(|| (!emulated).then(|| id_token::KEYS_URL.to_owned()));
@@ -161,7 +163,7 @@ impl Builder {
         let seconds: Option<f64> = self.settings.parsed("SWEEP_BUDGET_SECONDS", "a number of seconds");
         let Some(seconds) = seconds else { return DEFAULT_SWEEP_BUDGET };
         Duration::try_from_secs_f64(seconds).ok().filter(|budget| !budget.is_zero()).unwrap_or_else(|| {
-            self.settings.complain("SWEEP_BUDGET_SECONDS", "must be more than 0");
+            self.settings.add_problem("SWEEP_BUDGET_SECONDS", "must be more than 0");
             DEFAULT_SWEEP_BUDGET
         })
     }
@@ -170,7 +172,7 @@ impl Builder {
         let scale = self.settings.parsed("RATE_LIMIT_SCALE", "a number").unwrap_or(1.0);
         if !RATE_SCALES.contains(&scale) {
             let (least, most) = RATE_SCALES.into_inner();
-            self.settings.complain("RATE_LIMIT_SCALE", &format!("must be from {least} to {most}"));
+            self.settings.add_problem("RATE_LIMIT_SCALE", &format!("must be from {least} to {most}"));
         }
         Rates::scaled(scale)
     }
@@ -178,7 +180,7 @@ impl Builder {
     fn ledger_key(&mut self, required: bool) -> Option<hmac::Key> {
         let [key] = self.settings.together(["LEDGER_KEY"], required)?;
         if key.len() < SHORTEST_LEDGER_KEY {
-            self.settings.complain("LEDGER_KEY", &format!("must have at least {SHORTEST_LEDGER_KEY} characters"));
+            self.settings.add_problem("LEDGER_KEY", &format!("must have at least {SHORTEST_LEDGER_KEY} characters"));
         }
         Some(hmac::Key::new(hmac::HMAC_SHA256, key.as_bytes()))
     }
@@ -188,7 +190,7 @@ impl Builder {
             self.settings.together(["LIVEKIT_URL", "LIVEKIT_API_KEY", "LIVEKIT_API_SECRET"], required)?;
         let secret = EncodingKey::from_secret(secret.as_bytes());
         let secret =
-            secret.map_err(|_| self.settings.complain("LIVEKIT_API_SECRET", "is too short to sign with")).ok()?;
+            secret.map_err(|_| self.settings.add_problem("LIVEKIT_API_SECRET", "is too short to sign with")).ok()?;
         Some(LiveKit { http: self.http.clone(), url: self.settings.url("LIVEKIT_URL")?, api_key, secret })
     }
 
@@ -197,7 +199,8 @@ impl Builder {
         Some(Places { http: self.http.clone(), base_url: self.settings.url_or("PLACES_URL", places::URL), api_key })
     }
 
-    /// With no credentials, only a URL that the settings give is ever called.
+    /// Without credentials, a Google API is used only if the settings give its URL. A local run thus never calls
+    /// Google.
     fn google_api(&mut self, url_setting: &str, default_url: &str) -> Option<GoogleApi> {
         let base_url =
             self.settings.url(url_setting).or_else(|| self.credentials.is_some().then(|| default_url.to_owned()))?;
@@ -221,13 +224,15 @@ impl Builder {
         Some(IdentityToolkit { api, project_id: self.project_id.clone() })
     }
 
-    fn stores(&mut self, required: bool) -> Stores {
+    fn billing(&mut self, required: bool) -> Stores {
         let earlier_problems = self.settings.problems.len();
         let stores = Stores { apple: self.apple(), google: self.play(), revenuecat: self.revenuecat() };
         let none = stores.apple.is_none() && stores.google.is_none() && stores.revenuecat.is_none();
         if required && none && self.settings.problems.len() == earlier_problems {
-            self.settings
-                .complain("APPLE_BUNDLE_ID, PLAY_PACKAGE_NAME or REVENUECAT_API_KEY", "is not set, so no store is on");
+            self.settings.add_problem(
+                "APPLE_BUNDLE_ID, PLAY_PACKAGE_NAME or REVENUECAT_API_KEY",
+                "is not set, so no store is on",
+            );
         }
         stores
     }
@@ -243,15 +248,16 @@ impl Builder {
         ];
         let [bundle_id, _, issuer_id, key_id, pem, product_ids] = self.settings.together(names, false)?;
         let private_key = EncodingKey::from_ec_pem(pem.replace("\\n", "\n").as_bytes()).ok();
+        // Sign once now, so that a key of the wrong kind is found at start.
         let private_key =
             private_key.filter(|key| jsonwebtoken::encode(&Header::new(Algorithm::ES256), &(), key).is_ok());
         if private_key.is_none() {
-            self.settings.complain("APPLE_PRIVATE_KEY", "must be the text of an In-App Purchase .p8 key");
+            self.settings.add_problem("APPLE_PRIVATE_KEY", "must be the text of an In-App Purchase .p8 key");
         }
         let other_root = self.settings.get("APPLE_ROOT_CERTIFICATE").and_then(|root| {
             STANDARD
                 .decode(root)
-                .map_err(|_| self.settings.complain("APPLE_ROOT_CERTIFICATE", "must be DER in base64"))
+                .map_err(|_| self.settings.add_problem("APPLE_ROOT_CERTIFICATE", "must be DER in base64"))
                 .ok()
         });
         Some(apple::AppStore {
@@ -274,7 +280,7 @@ impl Builder {
         let names = ["PLAY_PACKAGE_NAME", "PLAY_PRODUCT_IDS", "PLAY_PUSH_SERVICE_ACCOUNT", "PLAY_PUSH_AUDIENCE"];
         let [package, product_ids, email, audience] = self.settings.together(names, false)?;
         let Some(api) = self.google_api("PLAY_URL", google::URL) else {
-            self.settings.complain("PLAY_PACKAGE_NAME", "needs Google credentials, or PLAY_URL");
+            self.settings.add_problem("PLAY_PACKAGE_NAME", "needs Google credentials, or PLAY_URL");
             return None;
         };
         Some(google::Play {
@@ -291,7 +297,8 @@ impl Builder {
         let names = ["REVENUECAT_API_KEY", "REVENUECAT_WEBHOOK_AUTHORIZATION", what_counts];
         let [api_key, webhook_authorization, _] = self.settings.together(names, false)?;
         let base_url = self.settings.url_or("REVENUECAT_URL", revenuecat::URL);
-        let (http, product_ids) = (self.http.clone(), self.settings.list("REVENUECAT_PRODUCT_IDS"));
+        let http = self.http.clone();
+        let product_ids = self.settings.list("REVENUECAT_PRODUCT_IDS");
         Some(revenuecat::RevenueCat { http, base_url, api_key, webhook_authorization, product_ids })
     }
 }

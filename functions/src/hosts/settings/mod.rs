@@ -6,6 +6,7 @@ use std::collections::HashMap;
 use std::fmt;
 use std::str::FromStr;
 
+/// The settings by name, not yet checked. [`App::new`](crate::App::new) checks them.
 pub struct Settings {
     values: HashMap<String, String>,
     problems: Vec<String>,
@@ -51,7 +52,7 @@ impl Settings {
     fn url(&mut self, name: &str) -> Option<String> {
         let url = self.get(name)?;
         if !reqwest::Url::parse(&url).is_ok_and(|url| url.has_host()) {
-            self.complain(name, "must be a URL");
+            self.add_problem(name, "must be a URL");
         }
         Some(url.trim_end_matches('/').to_owned())
     }
@@ -63,7 +64,7 @@ impl Settings {
     fn parsed<T: FromStr>(&mut self, name: &str, expected: &str) -> Option<T> {
         let parsed = self.get(name)?.to_lowercase().parse().ok();
         if parsed.is_none() {
-            self.complain(name, &format!("must be {expected}"));
+            self.add_problem(name, &format!("must be {expected}"));
         }
         parsed
     }
@@ -72,7 +73,7 @@ impl Settings {
         self.parsed(name, "true or false").unwrap_or(false)
     }
 
-    /// Settings that work only together: all of them, or, unless they are `required`, none.
+    /// Reads settings that work only together. All must be set, or none if they are not `required`.
     fn together<const N: usize>(&mut self, names: [&str; N], required: bool) -> Option<[String; N]> {
         let values = names.map(|name| self.get(name));
         if values.iter().all(Option::is_some) {
@@ -80,13 +81,13 @@ impl Settings {
         }
         if required || values.iter().any(Option::is_some) {
             for (name, _) in names.iter().zip(&values).filter(|(_, value)| value.is_none()) {
-                self.complain(name, "is not set");
+                self.add_problem(name, "is not set");
             }
         }
         None
     }
 
-    fn complain(&mut self, name: &str, problem: &str) {
+    fn add_problem(&mut self, name: &str, problem: &str) {
         self.problems.push(format!("{name} {problem}"));
     }
 }

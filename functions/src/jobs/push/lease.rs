@@ -1,12 +1,12 @@
-//! Choosing which pushes go out, and claiming them, since a send cannot be rolled back.
+//! Choosing which pushes to send, and leasing their jobs. A send cannot be undone, so only one instance may make it.
 
-use octane_policy::messages::Notice;
 use std::collections::HashMap;
 
 use futures::future::{join_all, try_join_all};
 use octane_policy::Uid;
 use octane_policy::effects::Task;
 use octane_policy::limits::DEVICES_PUSHED;
+use octane_policy::messages::Notice;
 use octane_policy::values::Span;
 use octane_store::documents::{Device, InboxNotice, Job};
 use octane_store::queries::{self, MOST_ALTERNATIVES};
@@ -15,10 +15,11 @@ use octane_store::{Batch, Key, Located, Row, Store, StoreError, StoreResult, Wor
 use crate::app::App;
 use crate::app::error::{Error, Result};
 
-/// If its runner dies, a claimed push comes due again after this.
+/// If the instance dies while sending, the push becomes due again after this long.
 const LEASE: Span = Span::seconds(30);
 
-pub struct Claimed {
+/// A push that this instance may send.
+pub struct Leased {
     pub key: Key<Job>,
     pub job: Job,
     pub notice: InboxNotice,
@@ -26,31 +27,35 @@ pub struct Claimed {
 }
 
 #[derive(Default)]
-pub struct Claim {
-    pub claimed: Vec<Claimed>,
+pub struct Leases {
+    pub leased: Vec<Leased>,
     /// Jobs that ended with nothing to send.
     pub dropped: usize,
     pub unreadable: Vec<(Key<Job>, Error)>,
 }
 
-pub async fn claim(app: &App, mut work: Work, job_keys: &[Key<Job>]) -> Result<Claim> {
+/// Leases the jobs that are due and have something to send, and deletes those that have nothing, in one commit.
+pub async fn lease(app: &App, mut work: Work, job_keys: &[Key<Job>]) -> Result<Leases> {
     work.load(job_keys.iter().map(|key| key.path.clone()).collect()).await?;
-    let (mut claim, mut due, now) = (Claim::default(), Vec::new(), work.now());
+    let mut leases = Leases::default();
+    let mut due = Vec::new();
+    let now = work.now();
     for key in job_keys {
         match work.loaded(key) {
             Ok(job) => due.extend(job.filter(|job| job.due_at <= now).map(|job| (key, job))),
-            Err(error) => claim.unreadable.push((key.clone(), error.into())),
+            Err(error) => leases.unreadable.push((key.clone(), error.into())),
         }
     }
     let registered = devices_of(&app.store, due.iter().flat_map(|(_, job)| job.task.spec().people).collect()).await?;
 
+    // Find the devices that each push has not reached yet.
     let mut addressed = Vec::new();
     for (key, job) in &due {
         let Task::Push { uid, notice_id, reached } = &job.task else { continue };
         let mut devices = match registered.get(uid).cloned().unwrap_or(Ok(Vec::new())) {
             Ok(devices) => devices,
             Err(error) => {
-                claim.unreadable.push(((*key).clone(), error.into()));
+                leases.unreadable.push(((*key).clone(), error.into()));
                 continue;
             }
         };
@@ -60,54 +65,59 @@ pub async fn claim(app: &App, mut work: Work, job_keys: &[Key<Job>]) -> Result<C
     let with_devices = addressed.iter().filter(|(.., devices)| !devices.is_empty());
     work.load(with_devices.flat_map(|(_, _, uid, notice, _)| [notice.path.clone(), keys::account(uid).path]).collect())
         .await?;
+    // Drop the pushes that have no device, are no longer wanted or are too old.
     let mut ready = Vec::new();
     for (key, job, uid, notice, devices) in addressed {
-        match if devices.is_empty() { Ok(None) } else { wanted(&work, uid, &notice) } {
+        let notice = if devices.is_empty() { Ok(None) } else { notice_to_push(&work, uid, &notice) };
+        match notice {
             Ok(Some(notice)) if Notice::is_fresh(notice.created_at, now) => {
                 let tally = notice.notice.topic().map(|topic| keys::tally(uid, &topic));
-                ready.push((tally, Claimed { key: key.clone(), job: job.clone(), notice, devices }));
+                ready.push((tally, Leased { key: key.clone(), job: job.clone(), notice, devices }));
             }
-            Ok(_) => claim.drop_job(&mut work, key),
-            Err(error) => claim.unreadable.push((key.clone(), error.into())),
+            Ok(_) => leases.drop_job(&mut work, key),
+            Err(error) => leases.unreadable.push((key.clone(), error.into())),
         }
     }
 
+    // Drop the pushes that repeat a topic too often, and lease the rest.
     work.load(ready.iter().filter_map(|(tally, _)| Some(tally.as_ref()?.path.clone())).collect()).await?;
     for (tally_key, push) in ready {
         if let Some(key) = tally_key {
             let mut tally = match work.loaded(&key) {
                 Ok(tally) => tally.unwrap_or_default(),
                 Err(error) => {
-                    claim.unreadable.push((push.key, error.into()));
+                    leases.unreadable.push((push.key, error.into()));
                     continue;
                 }
             };
             if tally.take(app.rates.repeated_pushes, Some(push.notice.id.as_str()), now).is_err() {
-                claim.drop_job(&mut work, &push.key);
+                leases.drop_job(&mut work, &push.key);
                 continue;
             }
             work.put(&key, &tally)?;
         }
         work.put(&push.key, &Job { due_at: now + LEASE, ..push.job.clone() })?;
-        claim.claimed.push(push);
+        leases.leased.push(push);
     }
     work.commit().await?;
-    Ok(claim)
+    Ok(leases)
 }
 
-fn wanted(work: &Work, reader: &Uid, notice: &Key<InboxNotice>) -> StoreResult<Option<InboxNotice>> {
+/// The notice, if it still exists and its reader gets pushes.
+fn notice_to_push(work: &Work, reader: &Uid, notice: &Key<InboxNotice>) -> StoreResult<Option<InboxNotice>> {
     let gets_pushes = work.loaded(&keys::account(reader))?.is_some_and(|reader| reader.gets_pushes());
-    Ok(work.loaded(notice)?.filter(|_| gets_pushes))
+    let notice = work.loaded(notice)?;
+    Ok(if gets_pushes { notice } else { None })
 }
 
-impl Claim {
+impl Leases {
     fn drop_job(&mut self, work: &mut Work, key: &Key<Job>) {
         work.delete(key);
         self.dropped += 1;
     }
 }
 
-/// The newest devices of each, or why that reader's cannot be read.
+/// Each reader's newest devices, or the error from reading them.
 async fn devices_of(store: &Store, mut readers: Vec<&Uid>) -> Result<HashMap<Uid, StoreResult<Vec<Device>>>> {
     readers.sort();
     readers.dedup();
@@ -124,7 +134,7 @@ async fn devices_of_some(store: &Store, readers: &[&Uid]) -> Result<Vec<(Uid, St
             return Ok(readers.iter().map(|&uid| (uid.clone(), Ok(newest(&rows, uid)))).collect());
         }
         Err(outage @ StoreError::Unavailable(_)) => return Err(outage.into()),
-        // One of them has a device that cannot be read, or so many that they may have crowded another's out.
+        // One reader has an unreadable device, or so many that another's may be missing. So query each separately.
         _ => {}
     }
     let of_one = |uid: Uid| async move {

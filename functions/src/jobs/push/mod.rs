@@ -1,6 +1,6 @@
-//! Pushing notices to their readers' devices, many at a time: claim them all, send side by side, then record.
+//! Pushing notices to their readers' devices in batches: lease the jobs, send in parallel, then record the outcomes.
 
-mod claim;
+mod lease;
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
@@ -19,18 +19,18 @@ use tokio::sync::Semaphore;
 use tokio::time::{Instant, sleep_until, timeout_at};
 use tracing::Instrument;
 
-use self::claim::{Claim, Claimed, claim};
+use self::lease::{Leased, Leases, lease};
 use super::{Outcome, failure};
 use crate::app::error::{Error, Result};
 use crate::app::{App, retry};
 
 const SENDS_AT_ONCE: usize = 100;
-/// Inside the claim's lease, so that nobody else sends the same pushes meanwhile.
+/// Shorter than the lease, so that no other instance sends the same pushes meanwhile.
 const TIME_TO_SEND: Duration = Duration::from_secs(15);
 
 struct Sent {
-    push: Claimed,
-    /// For each of its devices.
+    push: Leased,
+    /// One outcome for each of the push's devices, in the same order.
     deliveries: Vec<Result<Delivery>>,
 }
 
@@ -42,13 +42,14 @@ pub(super) async fn deliver(app: &App, keys: &[Key<Job>]) -> Outcome {
     outcome
 }
 
-/// Sends that are still under way at `stop_waiting_by` go on behind the answer, since cutting one short could have it
-/// sent twice. If the host freezes the instance first, their claims run out and a sweep sends them.
+/// Like [`deliver`], but returns at `stop_waiting_by`. Unfinished sends continue in the background, since cancelling
+/// one could cause it to be sent twice. If the host freezes the instance first, the leases expire and a sweep sends
+/// them.
 pub(super) async fn deliver_by(app: &Arc<App>, keys: &[Key<Job>], stop_waiting_by: Instant) -> Outcome {
     let (mut outcome, mut sending) = begin(app, keys).await;
     let sent = sending.by_ref().take_until(sleep_until(stop_waiting_by)).collect().await;
     if !sending.is_empty() {
-        let (app, delays_shutdown) = (app.clone(), app.unattended.subscribe());
+        let (app, delays_shutdown) = (app.clone(), app.background_tasks.subscribe());
         let rest = async move {
             finish(&app, sending.collect().await, &mut Outcome::default()).await;
             drop(delays_shutdown);
@@ -60,8 +61,8 @@ pub(super) async fn deliver_by(app: &Arc<App>, keys: &[Key<Job>], stop_waiting_b
 }
 
 async fn begin(app: &App, keys: &[Key<Job>]) -> (Outcome, Sending) {
-    let Claim { claimed, dropped, unreadable } = match retry::urgently(app, |work| claim(app, work, keys)).await {
-        Ok(claim) => claim,
+    let Leases { leased, dropped, unreadable } = match retry::urgently(app, |work| lease(app, work, keys)).await {
+        Ok(leases) => leases,
         Err(error) => return (fail_all(app, keys, &error), Sending::new()),
     };
     for (key, error) in &unreadable {
@@ -70,17 +71,17 @@ async fn begin(app: &App, keys: &[Key<Job>]) -> (Outcome, Sending) {
     }
     let sender = Arc::new(Sender {
         fcm: app.fcm.clone(),
-        room: Semaphore::new(SENDS_AT_ONCE),
+        permits: Semaphore::new(SENDS_AT_ONCE),
         deadline: Instant::now() + TIME_TO_SEND,
     });
-    let sending = claimed.into_iter().map(|push| sender.clone().send(push).boxed()).collect();
+    let sending = leased.into_iter().map(|push| sender.clone().send(push).boxed()).collect();
     (Outcome { done: dropped, failed: unreadable.len(), ..Outcome::default() }, sending)
 }
 
 async fn finish(app: &App, sent: Vec<Sent>, outcome: &mut Outcome) {
     let recorded = retry::urgently(app, |work| record(work, &sent)).await;
     for sent in &sent {
-        let Claimed { key, job, .. } = &sent.push;
+        let Leased { key, job, .. } = &sent.push;
         match sent.failure().or(recorded.as_ref().err()) {
             None => outcome.done += 1,
             Some(error) => {
@@ -91,7 +92,7 @@ async fn finish(app: &App, sent: Vec<Sent>, outcome: &mut Outcome) {
     }
 }
 
-/// They stay due, or claimed if that commit landed after all.
+/// Logs a failure to lease. The jobs stay due, or stay leased if the commit did succeed.
 fn fail_all(app: &App, keys: &[Key<Job>], error: &Error) -> Outcome {
     keys.iter().for_each(|key| failure::log(app, key, None, error, None));
     Outcome { failed: keys.len(), ..Outcome::default() }
@@ -99,12 +100,12 @@ fn fail_all(app: &App, keys: &[Key<Job>], error: &Error) -> Outcome {
 
 struct Sender {
     fcm: Option<Fcm>,
-    room: Semaphore,
+    permits: Semaphore,
     deadline: Instant,
 }
 
 impl Sender {
-    async fn send(self: Arc<Self>, push: Claimed) -> Sent {
+    async fn send(self: Arc<Self>, push: Leased) -> Sent {
         let message = message(&push.notice);
         let sends: Vec<_> = push.devices.iter().map(|device| self.to_device(&device.token, &message)).collect();
         let deliveries = join_all(sends).instrument(failure::span(&push.key, push.job.queued_by.as_ref())).await;
@@ -114,7 +115,7 @@ impl Sender {
     async fn to_device(&self, token: &str, message: &Message<'_>) -> Result<Delivery> {
         let fcm = self.fcm.as_ref().ok_or(Error::Internal("FCM is not configured"))?;
         let in_turn = async {
-            let _place = self.room.acquire().await;
+            let _permit = self.permits.acquire().await;
             fcm.send_and_explain(token, message).await
         };
         let Fate { delivery, complaint } =
@@ -134,6 +135,7 @@ impl Sent {
     }
 }
 
+/// Deletes the jobs that succeeded and the devices whose tokens are dead, and postpones the jobs that failed.
 async fn record(mut work: Work, all: &[Sent]) -> Result {
     work.load(all.iter().filter(|sent| sent.failure().is_some()).map(|sent| sent.push.key.path.clone()).collect())
         .await?;
@@ -156,7 +158,7 @@ async fn record(mut work: Work, all: &[Sent]) -> Result {
             if let Task::Push { reached, .. } = &mut job.task {
                 reached.extend(reached_now);
             }
-            failure::put_off(&mut job, error, work.now());
+            failure::postpone(&mut job, error, work.now());
             work.put(key, &job)?;
         }
     }

@@ -1,21 +1,20 @@
-//! A RevenueCat customer, who has one record for each of our users that it is asked about as.
+//! Looking up a RevenueCat customer. One customer can have several of our UIDs, and we keep a record for each UID.
 //!
-//! Whoever has a live purchase leaves a claim under the customer's id and each transaction's. The next user to show
-//! either finds it, and both are settled in one commit, so one purchase never makes two subscribers.
+//! A user with a live purchase gets a claim under the customer's id, and one under each transaction's id. If another
+//! user shows the same customer or transaction, the claim leads to the first user, and both are updated in one commit.
+//! So one purchase never makes two subscribers.
 
-use octane_policy::Effects;
-use octane_policy::billing::{CustomerFacts, Question};
 use std::collections::BTreeSet;
 
 use octane_billing::revenuecat::{self, Customer, Scope};
 use octane_firebase::http::Outage;
-use octane_policy::Uid;
-use octane_policy::billing::Subscription;
+use octane_policy::billing::{CustomerFacts, Question, Subscription};
+use octane_policy::{Effects, Uid};
 use octane_store::documents::Claim;
 use octane_store::{Work, keys};
 
 use super::pause::unless_paused;
-use super::{living, load_record, observe, reconcile};
+use super::{eligible_holder, load_record, observe, reconcile};
 use crate::app::App;
 use crate::app::error::Result;
 
@@ -25,7 +24,8 @@ pub struct Findings {
     other_holders: Vec<CustomerFacts>,
 }
 
-/// `None` for a user with no account, whose UID is never stored.
+/// Asks RevenueCat, and stages nothing. Returns `None` for a user with no account, since we must not store their UID.
+/// `presenting` is true if the user is asking for the purchase themselves, and false for a webhook or a job.
 pub async fn ask(app: &App, work: &mut Work, question: &Question, presenting: bool) -> Result<Option<Findings>> {
     let Some(uid) = &question.uid else { return Ok(None) };
     let Some(mut own) = find(app, work, uid).await? else { return Ok(None) };
@@ -46,7 +46,7 @@ impl Findings {
 
     pub async fn stage(self, app: &App, work: &mut Work) -> Result {
         let mut customers: Vec<_> = self.other_holders.into_iter().chain([self.own]).collect();
-        // Any answer can prove inconclusive, so nothing is staged until all have been taken in.
+        // Any of the answers may be inconclusive, so nothing is staged until all have been accepted.
         let mut effects = Effects::none();
         for CustomerFacts { account, record, lookup, .. } in &mut customers {
             effects.merge(observe(record, lookup, Some(account.uid.clone()), work.now())?);
@@ -66,12 +66,12 @@ async fn find(app: &App, work: &mut Work, uid: &Uid) -> Result<Option<CustomerFa
     let reference = revenuecat::reference(uid);
     work.load([super::reads(&reference), vec![keys::account(uid).path]].concat()).await?;
     let record = load_record(work, &reference).await?;
-    let Some(account) = living(work, Some(uid)).await? else { return Ok(None) };
-    let client = app.stores.revenuecat.as_ref().ok_or_else(|| Outage::new("revenuecat", "is not configured"))?;
+    let Some(account) = eligible_holder(work, Some(uid)).await? else { return Ok(None) };
+    let client = app.billing.revenuecat.as_ref().ok_or_else(|| Outage::new("revenuecat", "is not configured"))?;
     let scope = Scope {
         entitlement_ids: &app.entitlement_ids,
         counts_tests: app.is_tester(uid.as_str()),
-        known_product: record.product.as_deref().filter(|_| record.term().is_some()),
+        known_product: if record.term().is_some() { record.product.as_deref() } else { None },
     };
     let request = client.look_up_customer(uid.as_str(), scope, work.now());
     let Customer { lookup, original_id, transactions } = unless_paused(app, work, &reference, request).await?;
@@ -84,10 +84,10 @@ async fn other_holders_of(work: &mut Work, own: &CustomerFacts) -> Result<Vec<Ui
     if claims.is_empty() {
         return Ok(Vec::new());
     }
-    // The first release wrote no claims, so the record under the customer's first name is looked at too.
-    let first_name = own.original_id.clone().and_then(|id| Uid::try_from(id).ok());
+    // The first release wrote no claims, so also look at the record under the customer's original id.
+    let original_uid = own.original_id.clone().and_then(|id| Uid::try_from(id).ok());
     let mut records: BTreeSet<_> =
-        first_name.iter().map(|uid| keys::subscription_key(&revenuecat::reference(uid))).collect();
+        original_uid.iter().map(|uid| keys::subscription_key(&revenuecat::reference(uid))).collect();
     let record_paths = records.iter().map(|key| keys::subscription(key).path);
     work.load(claims.iter().map(|key| key.path.clone()).chain(record_paths).collect()).await?;
     for key in &claims {

@@ -1,8 +1,9 @@
 //! Looking a subscription up, and staging all that follows from the answer.
 //!
-//! A record is read before its store is asked, and always written. So of two look-ups that overlap, the one that
-//! commits second conflicts and asks again, and an older answer never overwrites a newer one. Nothing is staged until
-//! the stores have answered, so a caller can carry on after a look-up that failed.
+//! A record is read before its store is asked, and is always written afterwards. If two look-ups overlap, the second
+//! commit conflicts and asks again. So an older answer never overwrites a newer one.
+//!
+//! Nothing is staged until the stores have answered, so a caller can carry on after a failed look-up.
 
 pub mod customer;
 pub mod pause;
@@ -16,11 +17,11 @@ use crate::app::App;
 use crate::app::error::{Error, Result};
 use crate::scenes::holdings;
 
-/// The caller of `register-purchase`.
+/// The user who presents a purchase by calling `register-purchase`.
 #[derive(Clone, Copy)]
 pub struct Presenter<'a> {
     pub account: &'a Account,
-    /// The time of the purchase that they hold, where that is signed.
+    /// When the purchase was made, if the store signed that time.
     pub purchased_at: Option<Time>,
 }
 
@@ -29,6 +30,7 @@ pub fn reads(reference: &Reference) -> Vec<Path> {
     vec![keys::subscription(&keys::subscription_key(reference)).path, keys::pause(reference).path]
 }
 
+/// Asks the billing store, and stages the changes to the record, its holders and their assets.
 pub async fn refresh(app: &App, work: &mut Work, question: &Question, presenter: Option<Presenter<'_>>) -> Result {
     if question.uid.is_none() {
         return purchase::refresh(app, work, &question.reference, presenter).await;
@@ -45,12 +47,13 @@ async fn load_record(work: &mut Work, reference: &Reference) -> Result<Subscript
     Ok(work.loaded(&keys::subscription(&key))?.unwrap_or_else(|| Subscription::unseen(key, reference.clone())))
 }
 
-/// An account, guarded, if it can hold a subscription.
-async fn living(work: &mut Work, uid: Option<&Uid>) -> Result<Option<Account>> {
+/// The user's account, if it exists and can hold a subscription. The read is guarded.
+async fn eligible_holder(work: &mut Work, uid: Option<&Uid>) -> Result<Option<Account>> {
     let Some(uid) = uid else { return Ok(None) };
     Ok(work.get(&keys::account(uid)).await?.filter(|account| account.can_hold_subscription(work.now())))
 }
 
+/// Applies a store's answer to a record. An inconclusive answer is logged and becomes an error.
 fn observe(record: &mut Subscription, lookup: &Lookup, holder: Option<Uid>, now: Time) -> Result<Effects> {
     let outcome = record.observe(lookup, holder, now);
     if outcome.is_err() || record.is_unaccounted_for() {
@@ -67,13 +70,13 @@ fn observe(record: &mut Subscription, lookup: &Lookup, holder: Option<Uid>, now:
     })
 }
 
-/// Saves the records, and brings each of `users` into line with them.
+/// Saves the records, and updates the account and assets of each of `users` to match them.
 async fn reconcile(app: &App, work: &mut Work, records: &[&Subscription], mut users: Vec<Uid>) -> Result {
     records.iter().try_for_each(|record| work.save(*record))?;
     users.sort();
     users.dedup();
     for uid in users {
-        let Some(account) = living(work, Some(&uid)).await? else { continue };
+        let Some(account) = eligible_holder(work, Some(&uid)).await? else { continue };
         let mut holdings = holdings::load(work, account).await?;
         work.apply(holdings.reconcile(records, app.is_tester(uid.as_str()), work.now()))?;
         holdings::save(work, &holdings)?;

@@ -1,4 +1,5 @@
-//! Honouring a store's `Retry-After`. Its quota is the whole project's, so every instance and every job waits.
+//! Honouring a billing store's `Retry-After`. The whole project shares one quota, so the pause is stored for all
+//! instances.
 
 use std::time::Duration;
 
@@ -12,7 +13,7 @@ use octane_store::{Work, keys};
 use crate::app::App;
 use crate::app::error::Result;
 
-/// Runs `request` to the store of `reference`, unless that has asked us to wait.
+/// Runs `request`, unless the store of `reference` has asked us to wait. If the store asks now, the pause is stored.
 pub async fn unless_paused<T>(
     app: &App,
     work: &mut Work,
@@ -21,7 +22,7 @@ pub async fn unless_paused<T>(
 ) -> Result<T> {
     let key = keys::pause(reference);
     let left = work.peek(&key).await?.and_then(|pause| u64::try_from(pause.until.millis() - app.now().millis()).ok());
-    // Only a clock that has been put back leaves a longer one.
+    // A longer pause can only come from a clock that was set back, so it is ignored.
     let retry_after = left.map(Duration::from_millis).filter(|left| !left.is_zero() && *left <= LONGEST_PAUSE);
     if retry_after.is_some() {
         return Err(Outage { retry_after, ..Outage::new(reference.store.as_str(), "has asked us to wait") }.into());
@@ -31,10 +32,11 @@ pub async fn unless_paused<T>(
         outcome => return Ok(outcome?),
     };
     if let Some(pause) = outage.retry_after.and_then(|pause| Span::from_std(pause).ok()) {
-        let mut own = app.work();
-        own.put(&key, &Pause { until: own.now() + pause })?;
-        // If this is lost, the next request hears the same from the store.
-        let _ = own.commit().await;
+        // The caller's work is about to fail, so the pause needs a commit of its own.
+        let mut pause_work = app.work();
+        pause_work.put(&key, &Pause { until: pause_work.now() + pause })?;
+        // If this commit fails, the store will tell the next request to wait too.
+        let _ = pause_work.commit().await;
     }
     Err(outage.into())
 }

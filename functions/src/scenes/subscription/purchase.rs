@@ -5,7 +5,7 @@ use octane_policy::billing::{Claimants, Lineage, Lookup, Reference};
 use octane_store::{Located, Work, queries};
 
 use super::pause::unless_paused;
-use super::{Presenter, living, load_record, observe, reconcile};
+use super::{Presenter, eligible_holder, load_record, observe, reconcile};
 use crate::app::App;
 use crate::app::error::{Error, Result};
 
@@ -18,13 +18,13 @@ pub async fn refresh(app: &App, work: &mut Work, reference: &Reference, presente
     };
     let mut lineage = lineage(app, work, &lookup).await?;
 
-    let holder = living(work, record.holder.as_ref()).await?;
+    let holder = eligible_holder(work, record.holder.as_ref()).await?;
     let predecessor = lineage.predecessor();
-    let predecessors_holder = living(work, predecessor.and_then(|earlier| earlier.holder.as_ref())).await?;
+    let predecessors_holder = eligible_holder(work, predecessor.and_then(|earlier| earlier.holder.as_ref())).await?;
     let mut named = None;
     if let Some(token) = &lineage.account_token {
         let found = work.query(&queries::account_by_purchase_token(token), 1).await?.pop();
-        named = living(work, found.as_ref().map(|row| &row.document.uid)).await?;
+        named = eligible_holder(work, found.as_ref().map(|row| &row.document.uid)).await?;
     }
     let claimants = Claimants {
         holder: holder.as_ref(),
@@ -42,13 +42,14 @@ pub async fn refresh(app: &App, work: &mut Work, reference: &Reference, presente
 
 /// `None` if a healthy store does not know the purchase.
 async fn look_up(app: &App, work: &mut Work, reference: &Reference) -> Result<Option<Lookup>> {
-    let request = app.stores.look_up(reference, false, work.now());
+    let request = app.billing.look_up(reference, false, work.now());
     match unless_paused(app, work, reference, request).await {
         Err(Error::Lookup(LookupError::Unknown)) => Ok(None),
         outcome => outcome.map(Some),
     }
 }
 
+/// Loads the earlier purchases that this one replaces. The store is asked about any whose buyer we do not know.
 async fn lineage(app: &App, work: &mut Work, lookup: &Lookup) -> Result<Lineage> {
     let mut lineage = Lineage::of(lookup);
     while let Some(reference) = lineage.next_link() {
