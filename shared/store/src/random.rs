@@ -1,4 +1,4 @@
-//! Bits for ids, and the real time.
+//! Random and hashed bits from which ids are made, and the system clock.
 
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::time::{SystemTime, UNIX_EPOCH};
@@ -15,11 +15,13 @@ pub fn entropy() -> Entropy {
     Entropy(u128::from_be_bytes(bytes))
 }
 
+/// The system's time. Unlike the policy's clock, the sandbox cannot move or stop it.
 pub fn real_time() -> Time {
     Time::from_millis(SystemTime::now().duration_since(UNIX_EPOCH).map_or(0, |time| time.as_millis() as i64))
 }
 
-/// Unique bits that rise within a process, so that entries of one millisecond keep their order.
+/// Unique bits that increase with each call in this process. Ids made from them keep the order of entries that were
+/// written in the same millisecond.
 pub fn ordered() -> Entropy {
     static LAST: AtomicU64 = AtomicU64::new(0);
     let micros = SystemTime::now().duration_since(UNIX_EPOCH).map_or(0, |time| time.as_micros() as u64);
@@ -27,7 +29,8 @@ pub fn ordered() -> Entropy {
     Entropy(u128::from(LAST.fetch_add(1, Ordering::Relaxed)) << 64 | entropy().0 >> 64)
 }
 
-/// The first 128 bits of a SHA-256 over `parts`, each with its length so that no two lists collide.
+/// The first 128 bits of the SHA-256 of `parts`. Each part is hashed with its length, so `["ab", "c"]` and `["a",
+/// "bc"]` differ.
 pub fn digest(parts: &[&str]) -> Entropy {
     let mut context = Context::new(&SHA256);
     for part in parts {
@@ -37,6 +40,7 @@ pub fn digest(parts: &[&str]) -> Entropy {
     truncate(context.finish().as_ref())
 }
 
+/// The first 128 bits of a hash.
 pub fn truncate(hash: &[u8]) -> Entropy {
     Entropy(hash.iter().take(16).fold(0, |bits, byte| bits << 8 | u128::from(*byte)))
 }

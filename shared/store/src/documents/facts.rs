@@ -30,7 +30,8 @@ fn search_fields(name: &str) -> [(&'static str, Value); 2] {
     ]
 }
 
-/// On the account, which every change reads and guards already, so that counting costs no read, write or round trip.
+/// When the user's allowance of changes will be full again. The field is on the account, which every change already
+/// reads and guards, so the rate limit costs no extra read, write or round trip.
 pub(crate) const CHANGES_FIELD: &str = "changesFullAt";
 
 impl Document for Account {
@@ -39,9 +40,12 @@ impl Document for Account {
 
     fn derived(&self) -> Vec<(&'static str, Value)> {
         let mut fields = vec![("status", value(self.status()))];
-        // Without this field a user is not in the search index at all.
-        let searchable = self.name.as_deref().filter(|_| self.is_active());
-        fields.extend(searchable.into_iter().flat_map(search_fields));
+        // A user without the search fields is not in the search index at all.
+        if self.is_active()
+            && let Some(name) = self.name.as_deref()
+        {
+            fields.extend(search_fields(name));
+        }
         fields
     }
 }
@@ -60,7 +64,7 @@ impl Document for Ride {
     }
 }
 
-/// A seat's `going` while it waits for approval. It is otherwise true or false.
+/// The value of a seat's `going` field while the rider waits for approval. Otherwise the field is true or false.
 pub(crate) const PENDING: &str = "pending";
 
 impl Document for Seat {
@@ -68,7 +72,9 @@ impl Document for Seat {
 
     fn derived(&self) -> Vec<(&'static str, Value)> {
         let mut fields = vec![("going", if self.waiting.is_some() { value(PENDING) } else { value(self.is_going()) })];
-        fields.extend(self.ride_id.home_group().map(|group| ("groupId", value(group))));
+        if let Some(group) = self.ride_id.home_group() {
+            fields.push(("groupId", value(group)));
+        }
         fields
     }
 
@@ -89,14 +95,16 @@ impl Document for Group {
     }
 
     fn derived(&self) -> Vec<(&'static str, Value)> {
-        match self.kind {
-            _ if self.taken_down => Vec::new(),
-            GroupType::Private => Vec::new(),
-            GroupType::Public => search_fields(&self.name)
-                .into_iter()
-                .chain([("geohash", value(geo::geohash(self.base_location.point())))])
-                .collect(),
+        let is_discoverable = match self.kind {
+            GroupType::Public => !self.taken_down,
+            GroupType::Private => false,
+        };
+        if !is_discoverable {
+            return Vec::new();
         }
+        let mut fields = Vec::from(search_fields(&self.name));
+        fields.push(("geohash", value(geo::geohash(self.base_location.point()))));
+        fields
     }
 }
 
@@ -143,7 +151,8 @@ impl Document for Tally {
 }
 
 impl Document for Subscription {
-    /// The first release counts only listed products, and would begin a payer's lapse at its next look-up.
+    /// The first release counts only listed products. If it could read a subscription that counts for another reason,
+    /// its next look-up would wrongly begin the user's lapse.
     fn format(&self) -> i64 {
         format_if(!self.basis.is_product())
     }

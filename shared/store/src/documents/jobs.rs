@@ -1,4 +1,4 @@
-//! A task at rest: when it is due, which sweep runs it, and how far it has got.
+//! Stored jobs: when each is due, which sweep runs it, and how far it has got.
 
 use gcloud_sdk::google::firestore::v1::Value;
 use octane_policy::Time;
@@ -11,6 +11,7 @@ use crate::firestore::codec::value;
 use crate::random::{digest, entropy};
 use crate::{Cursor, Document, Key, keys};
 
+/// A scheduled function that runs the due jobs of one queue.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "camelCase")]
 pub enum Sweep {
@@ -42,16 +43,18 @@ impl Sweep {
     }
 }
 
+/// A task that is waiting to run, or to run again.
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "camelCase")]
 pub struct Job {
     pub task: Task,
     pub due_at: Time,
+    /// Where to resume, for a job that works through a query in batches.
     pub cursor: Option<Cursor>,
-    /// Failures in a row.
+    /// How many times in a row the job has failed.
     pub failures: u32,
     pub last_error: Option<String>,
-    /// The id of the request that queued it, or that queued the job which did.
+    /// The id of the request that queued this job, directly or through other jobs.
     pub queued_by: Option<String>,
 }
 
@@ -60,13 +63,14 @@ impl Job {
         Self { task, due_at, cursor: None, failures: 0, last_error: None, queued_by: None }
     }
 
-    /// A timer has one document for its subject, so setting it again moves it. Other jobs each get their own.
+    /// The key under which to store this job. A timer's id is a hash of its subject, so setting the timer again
+    /// replaces the earlier one. Other jobs get random ids.
     pub fn new_key(&self) -> Key<Self> {
         let id = match self.task.spec().id {
             JobId::Random => entropy(),
             JobId::HashOf(parts) => digest(&parts),
             JobId::OfQuestion(Question { reference, departure, .. }) => {
-                // Waiting jobs have ids that were made from these exact strings.
+                // These strings must not change, because the ids of stored jobs were made from them.
                 let departure = match departure {
                     None => "None",
                     Some(Departure::ToAnotherUser) => "Some(ToAnotherUser)",
@@ -92,8 +96,8 @@ impl Document for Job {
     }
 }
 
-/// What a sweep reads of a job in order to find it. Every format has these fields, so a job that this release
-/// cannot run is reported and passed over, and never blocks the rest.
+/// The fields of a job that a sweep reads to find it. Every format has them, so a job that this release cannot run is
+/// reported and skipped, and does not block the others.
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "camelCase")]
 pub struct JobSummary {
@@ -102,7 +106,7 @@ pub struct JobSummary {
     pub due_at: Time,
     pub failures: u32,
     pub last_error: Option<String>,
-    /// The id of the request that queued it, or that queued the job which did.
+    /// The id of the request that queued this job, directly or through other jobs.
     pub queued_by: Option<String>,
 }
 

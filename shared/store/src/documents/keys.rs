@@ -1,4 +1,5 @@
-//! Where each document lives. Paths are built here alone, from checked ids and from hashes of everything else.
+//! The path of each document. A path holds only validated ids and hashes, so a caller's text cannot point it at another
+//! document.
 
 use std::borrow::Cow;
 
@@ -17,7 +18,8 @@ use crate::documents::{Claim, Device, EndedSession, InboxNotice, Job, Pause, Rec
 pub use crate::firestore::path::{Key, Path};
 use crate::random::{digest, entropy};
 
-/// A UID as a document id: itself if it is plain, else `~` and its SHA-256. `firestore.rules` does the same.
+/// A user's document id. A UID that is safe in a path is used as it is. Any other becomes `~` and its SHA-256.
+/// `firestore.rules` does the same.
 pub(crate) fn user_id(uid: &Uid) -> Cow<'_, str> {
     if is_plain(uid.as_str()) {
         return uid.as_str().into();
@@ -45,7 +47,7 @@ pub fn search_log(uid: &Uid) -> Key<SearchLog> {
     Key::new(format!("users/{}/limits/search", user_id(uid)))
 }
 
-/// `topic` names what is counted.
+/// The user's counter for one rate limit, which `topic` names.
 pub fn tally(uid: &Uid, topic: &str) -> Key<Tally> {
     Key::new(format!("users/{}/limits/{}", user_id(uid), digest(&[topic])))
 }
@@ -74,7 +76,7 @@ pub fn offer(id: &OfferId) -> Key<Offer> {
     Key::new(format!("offers/{id}"))
 }
 
-/// `people` is in sorted order, as in a [`Pair`].
+/// `people` must be sorted, as they are in a [`Pair`].
 pub fn pair(people: &[Uid; 2]) -> Key<Pair> {
     Key::new(format!("buddies/{}", digest(&[people[0].as_str(), people[1].as_str()])))
 }
@@ -87,7 +89,7 @@ pub fn block_summary(uid: &Uid) -> Key<BlockSummary> {
     Key::new(format!("blockSummaries/{}", user_id(uid)))
 }
 
-/// One for each reporter and thing reported, so a repeat finds the first.
+/// A reporter has one report for each thing reported, so reporting it again finds the first report.
 pub fn report(reporter: &Uid, reported: &Path) -> Key<Report> {
     Key::new(format!("reports/{}", digest(&[reporter.as_str(), &reported.0])))
 }
@@ -106,7 +108,7 @@ pub fn claim(mark: &str) -> Key<Claim> {
     Key::new(format!("claims/{}", digest(&[mark])))
 }
 
-/// Apple's two environments have quotas of their own.
+/// Apple's production and test environments have separate quotas, so each has its own pause.
 pub fn pause(reference: &Reference) -> Key<Pause> {
     Key::new(format!("pauses/{}{}", reference.store.as_str(), if reference.test_environment { "-test" } else { "" }))
 }
@@ -128,7 +130,7 @@ pub fn receipt(uid: &Uid, request_id: &str) -> Key<Receipt> {
     Key::new(format!("receipts/{}", digest(&[uid.as_str(), request_id])))
 }
 
-/// `None` for text that is no job's id.
+/// Returns `None` if `id` cannot be a job's id.
 pub fn job(id: &str) -> Option<Key<Job>> {
     is_plain(id).then(|| Key::new(format!("jobs/{id}")))
 }

@@ -20,14 +20,16 @@ use crate::documents::{
 use crate::firestore::codec::{self, FIRST_FORMAT, Fields};
 use crate::{Document, Path, StoreError, StoreResult};
 
+/// One kind of stored document.
 pub struct Kind {
-    /// With a name in braces for each id.
+    /// The pattern of the document's path, with a name in braces for each id.
     pub path: &'static str,
+    /// The kind's [`Document::DERIVED`] fields.
     pub derived: &'static [&'static str],
     carried: &'static [&'static str],
     schema: fn(&mut SchemaGenerator) -> Schema,
-    /// The fields with which this release would write a stored document back.
-    pub(crate) rewritten: fn(&Path, &Fields) -> StoreResult<Fields>,
+    /// Decodes a stored document and encodes it again, which gives the fields that this release would write.
+    pub(crate) reencode: fn(&Path, &Fields) -> StoreResult<Fields>,
 }
 
 const fn kind<T: Document + JsonSchema>(path: &'static str) -> Kind {
@@ -36,7 +38,7 @@ const fn kind<T: Document + JsonSchema>(path: &'static str) -> Kind {
         derived: T::DERIVED,
         carried: T::CARRIED,
         schema: |generator| generator.subschema_for::<T>(),
-        rewritten: |path, fields| codec::encode(path, &codec::decode::<T>(path, fields)?),
+        reencode: |path, fields| codec::encode(path, &codec::decode::<T>(path, fields)?),
     }
 }
 
@@ -81,14 +83,15 @@ impl Kind {
     }
 }
 
-/// Refuses a document that holds something which this release does not know, and so must not replace or delete.
+/// Fails if the document holds something that this release does not know. Such a document must not be replaced or
+/// deleted.
 pub(crate) fn check_format(path: &Path, fields: &Fields) -> StoreResult<()> {
     let format = codec::format_of(path, fields)?;
     if format <= FIRST_FORMAT {
         return Ok(());
     }
     let collection = path.collection();
-    let known = KINDS.iter().any(|kind| kind.collection() == collection && (kind.rewritten)(path, fields).is_ok());
+    let known = KINDS.iter().any(|kind| kind.collection() == collection && (kind.reencode)(path, fields).is_ok());
     if known { Ok(()) } else { Err(StoreError::NewerFormat { collection, format }) }
 }
 

@@ -9,25 +9,29 @@ use serde::{Deserialize, Serialize};
 
 use crate::{Document, Key};
 
-/// At one sync every 10 seconds this is 1.3 writes a second to a board.
+/// With each rider syncing every 10 seconds, a full board gets 1.3 writes a second.
 const RIDERS_PER_BOARD: u32 = 13;
-/// Enough for the largest ride. Seats numbered beyond them wrap round.
+/// Enough boards for the largest ride. Higher seat numbers start again from the first board.
 const MOST_BOARDS: u32 = 80;
 
+/// A document that holds the live positions of some of a ride's riders.
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 pub struct Board {
     #[serde(default)]
     pub riders: BTreeMap<String, Entry>,
-    /// On the first board: the count of boards, once that has grown since the ride started.
+    /// How many boards the ride uses. Only the first board has this field, and only if the number has grown since the
+    /// ride started.
     pub boards: Option<u32>,
 }
 
+/// One rider's entry on a board.
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 pub struct Entry {
     pub uid: Option<Uid>,
     pub name: Option<String>,
     pub position: Option<Position>,
-    /// 1 while the rider is on the map. A number, since a commit can give only numbers back.
+    /// 1 while the rider is on the map. It is a number because a commit can read a field back only through a numeric
+    /// transform.
     pub shown: Option<u8>,
 }
 
@@ -52,6 +56,7 @@ pub(crate) fn board(ride: &RideId, number: u32) -> Key<Board> {
     Key::new(format!("rides/{ride}/positions/{number}"))
 }
 
+/// The board that holds this session's position.
 pub fn board_of(session: &Session) -> Key<Board> {
     board(&session.ride_id, session.seat_number / RIDERS_PER_BOARD % MOST_BOARDS)
 }

@@ -1,4 +1,4 @@
-//! The documents that the policy does not know, or knows only a part of.
+//! Stored documents that are not among the policy's facts, or that wrap one of its types with more fields.
 
 use octane_policy::effects::AuditEntry;
 use octane_policy::messages::Notice;
@@ -28,7 +28,7 @@ pub struct AuditEvent {
     pub entry: AuditEntry,
 }
 
-/// Kept so that a device that was offline can learn why its segment ended.
+/// A segment that has ended. It is kept so that a device that was offline can learn why.
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "camelCase")]
 pub struct EndedSession {
@@ -36,6 +36,7 @@ pub struct EndedSession {
     pub expire_at: Time,
 }
 
+/// A device's FCM token, and the user whose pushes it gets.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "camelCase")]
 pub struct Device {
@@ -50,14 +51,14 @@ pub struct Device {
 pub struct Receipt {
     /// A hash of the function's name and arguments.
     pub fingerprint: String,
-    /// JSON text.
+    /// The call's result, as JSON text.
     pub result: String,
-    /// The caller and everyone whom the result names, so that a purge can find it.
+    /// The caller and everyone named in the result. Purging any of their accounts finds the receipt by this field.
     pub people: Vec<Uid>,
     pub expire_at: Time,
 }
 
-/// Seals page tokens where no setting gives a secret.
+/// The secret that encrypts page tokens when the settings give none.
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 pub struct Secret {
     pub value: String,
@@ -69,32 +70,35 @@ pub struct Upgrade {
     pub generation: u32,
 }
 
-/// Stands for a document of any kind and format, whose fields are not looked at.
+/// A stand-in for a document of any kind and format, for callers that need its key but none of its fields. It has
+/// nothing to do with unread notices.
 #[derive(Serialize, Deserialize)]
 pub struct Unread {}
 
-/// Which record last had a RevenueCat customer or transaction, so that a second user who shows it meets the first.
+/// The subscription record that last had a RevenueCat customer or transaction. If a second user turns up with the same
+/// one, the claim leads to the first user.
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 pub struct Claim {
     pub record: SubscriptionKey,
 }
 
-/// A store has asked every instance to leave it alone.
+/// A store has asked us to stop calling it for a while. The pause is stored so that every instance obeys it.
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 pub struct Pause {
     pub until: Time,
 }
 
-/// Some of one instance's calls of one function on one ride or group. It lives for a few round trips.
+/// Calls that one instance has stored so that another can answer them in its batch. All are calls of the same function
+/// on the same ride or group. A wish lives for only a few round trips.
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "camelCase")]
 pub struct Wish {
-    /// Names the function and the asset, until the calls have been answered.
+    /// Names the function and the ride or group. It is cleared once the calls have been answered.
     pub queue: Option<String>,
-    /// Compressed JSON in base64: the calls while it waits, and then their answers.
+    /// Compressed JSON in base64. It holds the calls at first, and their answers once they have been answered.
     pub content: String,
     pub people: Vec<Uid>,
-    /// By real time. After this nobody waits for it, and it is not carried out.
+    /// After this real time, nobody is waiting for the answers, and the calls are not carried out.
     pub expire_at: Time,
 }
 

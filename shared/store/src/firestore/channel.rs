@@ -1,4 +1,4 @@
-//! The connections to Firestore: enough of them for a crowd, and none that has gone silent.
+//! The pool of connections to Firestore. It grows with the load, and drops a connection that has gone silent.
 
 use std::pin::pin;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
@@ -15,12 +15,12 @@ use tokio::time::timeout;
 
 use crate::firestore::connection::{Connection, Failure};
 
-/// Firestore queues any more than this on one connection.
+/// Firestore runs this many calls at once on a connection, and queues the rest.
 const CALLS_PER_CONNECTION: usize = 100;
 const MOST_CONNECTIONS: usize = 16;
-const TOKEN_PATIENCE: Duration = Duration::from_secs(8);
-/// For a call on a connection that is answering others.
-const LONGEST_CALL: Duration = Duration::from_secs(10);
+const TOKEN_TIMEOUT: Duration = Duration::from_secs(8);
+/// How long a call may wait while its connection is still answering other calls.
+const CALL_TIMEOUT: Duration = Duration::from_secs(10);
 
 #[derive(Clone, Copy)]
 pub(crate) enum Rpc {
@@ -31,7 +31,7 @@ pub(crate) enum Rpc {
 }
 
 pub(crate) struct Channel {
-    /// In the order of [`Rpc`].
+    /// The URL of each call, in the order of [`Rpc`].
     addresses: [Option<Uri>; 4],
     database: Option<HeaderValue>,
     credentials: Credentials,
@@ -51,25 +51,25 @@ impl Channel {
         }
     }
 
-    /// A connection on which nothing at all is heard for `patience` is given up, along with this call. Keepalives
-    /// would not do, since they stop while an instance is frozen.
+    /// Makes one call. If no reply to any call arrives on the connection for `silence_timeout`, the call fails and the
+    /// connection is dropped. Keepalives cannot detect this, because they stop while an instance is frozen.
     pub async fn call<Reply: Message + Default>(
         &self,
         rpc: Rpc,
         body: Bytes,
-        patience: Duration,
+        silence_timeout: Duration,
     ) -> Result<Vec<Reply>, Failure> {
         let request = self.request(rpc).await.map_err(Failure::Unsent)?;
         let (connection, began) = (self.connection(), Instant::now());
         let mut reply = pin!(connection.call(self.roots.as_ref(), request, body));
-        while began.elapsed() < LONGEST_CALL {
-            let heard = connection.heard();
-            match timeout(patience, &mut reply).await {
+        while began.elapsed() < CALL_TIMEOUT {
+            let replies_before = connection.reply_count();
+            match timeout(silence_timeout, &mut reply).await {
                 Ok(outcome) => return outcome,
-                Err(_) if connection.heard() != heard => {}
+                Err(_) if connection.reply_count() != replies_before => {}
                 Err(_) => {
-                    // Whatever silenced it has most likely silenced the idle ones too.
-                    self.open().retain(|other| Arc::strong_count(other) > 1);
+                    // Whatever broke this connection has probably broken the idle ones too, so drop them.
+                    self.pool().retain(|other| Arc::strong_count(other) > 1);
                     connection.retire();
                     return Err(Failure::Sent(Status::deadline_exceeded("the connection went silent")));
                 }
@@ -79,10 +79,10 @@ impl Channel {
     }
 
     async fn request(&self, rpc: Rpc) -> Result<Request<()>, Status> {
-        let place = self.addresses[rpc as usize].clone().zip(self.database.clone());
+        let target = self.addresses[rpc as usize].clone().zip(self.database.clone());
         let (address, database) =
-            place.ok_or_else(|| Status::invalid_argument("the address or project is malformed"))?;
-        let mut headers = match timeout(TOKEN_PATIENCE, self.credentials.headers(Extensions::new())).await {
+            target.ok_or_else(|| Status::invalid_argument("the address or project is malformed"))?;
+        let mut headers = match timeout(TOKEN_TIMEOUT, self.credentials.headers(Extensions::new())).await {
             Ok(Ok(CacheableResource::New { data, .. })) => data,
             Ok(Err(error)) => {
                 let cause = std::error::Error::source(&error).map_or_else(|| error.to_string(), ToString::to_string);
@@ -99,21 +99,27 @@ impl Channel {
         Ok(request)
     }
 
-    fn open(&self) -> MutexGuard<'_, Vec<Arc<Connection>>> {
+    fn pool(&self) -> MutexGuard<'_, Vec<Arc<Connection>>> {
         self.connections.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    /// The first with room. Each call holds a reference, so those count its load.
+    /// Picks the first connection that has room. If none has, opens another, or picks the least busy when the pool is
+    /// full. Each call holds an `Arc` of its connection, so the reference count measures the load.
     fn connection(&self) -> Arc<Connection> {
-        let mut open = self.open();
-        open.retain(|connection| !connection.is_retired());
-        let with_room = open.iter().find(|connection| Arc::strong_count(connection) <= CALLS_PER_CONNECTION);
-        let least_busy = || open.iter().min_by_key(|open| Arc::strong_count(open));
-        match with_room.or_else(|| least_busy().filter(|_| open.len() >= MOST_CONNECTIONS)) {
+        let mut pool = self.pool();
+        pool.retain(|connection| !connection.is_retired());
+        let with_room = pool.iter().find(|connection| Arc::strong_count(connection) <= CALLS_PER_CONNECTION);
+        let chosen = match with_room {
+            None if pool.len() >= MOST_CONNECTIONS => {
+                pool.iter().min_by_key(|connection| Arc::strong_count(connection))
+            }
+            with_room => with_room,
+        };
+        match chosen {
             Some(connection) => connection.clone(),
             None => {
                 let connection = Arc::new(Connection::default());
-                open.push(connection.clone());
+                pool.push(connection.clone());
                 connection
             }
         }

@@ -22,15 +22,15 @@ use crate::firestore::codec::Fields;
 use crate::firestore::connection::{Failure, framed};
 use crate::{Path, StoreError, StoreResult};
 
-/// A read loses nothing by being sent again, so its first try gives a silent connection little time.
-const FIRST_PATIENCE: Duration = Duration::from_secs(2);
-const PATIENCE: Duration = Duration::from_secs(5);
-/// Before each further try of a read.
-const PAUSES: [Duration; 3] = [Duration::ZERO, Duration::from_millis(10), Duration::from_millis(40)];
-/// An overloaded Firestore is given this many times longer.
+/// A read is safe to repeat, so its first attempt gives up on a silent connection sooner.
+const FIRST_SILENCE_TIMEOUT: Duration = Duration::from_secs(2);
+const SILENCE_TIMEOUT: Duration = Duration::from_secs(5);
+/// The pause before each retry of a read.
+const RETRY_PAUSES: [Duration; 3] = [Duration::ZERO, Duration::from_millis(10), Duration::from_millis(40)];
+/// The pauses are this many times longer when Firestore says that it is overloaded.
 const OVERLOAD_FACTOR: u32 = 20;
 
-/// Firestore calls, and documents as Firestore bills them, since the process began.
+/// The calls made to Firestore since the process began, and the document reads and writes that it bills for them.
 #[derive(Clone, Copy, Debug, Serialize)]
 pub struct Usage {
     pub rpcs: u64,
@@ -38,13 +38,15 @@ pub struct Usage {
     pub writes: u64,
 }
 
+/// A document as Firestore returned it.
 pub(crate) struct Stored {
     pub fields: Fields,
     pub update_time: Timestamp,
-    /// What the fields were first decoded to.
+    /// A copy of the decoded document, from `Document::copy_to_compare`.
     pub decoded: OnceLock<Box<dyn Any + Send + Sync>>,
 }
 
+/// The Firestore client. Its clones share their connections.
 #[derive(Clone)]
 pub struct Store(Arc<Inner>);
 
@@ -63,7 +65,7 @@ impl Store {
         Self::trusting(None, project_id, url, credentials)
     }
 
-    /// As [`Store::new`], with `roots` in place of the public authorities.
+    /// Like [`Store::new`], but if `roots` is given, TLS trusts those certificates instead of the public authorities.
     pub fn trusting(roots: Option<RootCertStore>, project_id: &str, url: &str, credentials: Credentials) -> Self {
         let database = format!("projects/{project_id}/databases/(default)");
         Self(Arc::new(Inner {
@@ -97,7 +99,7 @@ impl Store {
             Found::Missing(name) => (path_of(&name), None),
         });
         let found: Vec<_> = found.collect();
-        // A document left out must never be taken for an absent one.
+        // A document that the reply leaves out must not be mistaken for one that does not exist.
         if found.len() != paths.len() {
             return Err(StoreError::Unavailable("the reply was cut short".to_owned()));
         }
@@ -123,12 +125,13 @@ impl Store {
         }
     }
 
-    /// Never sent twice: after a lost reply, only the caller's `requestId` can tell whether it landed.
+    /// A commit is retried only if it never left this process. If its reply is lost, only the caller's `requestId` can
+    /// tell whether it was applied.
     pub(crate) async fn commit(&self, writes: Vec<Write>) -> Result<Vec<WriteResult>, Status> {
         let count = writes.len() as u64;
         let body = framed(&CommitRequest { database: self.0.database.clone(), writes, ..Default::default() });
         self.0.rpcs.fetch_add(1, Ordering::Relaxed);
-        let send = || Box::pin(self.0.channel.call::<CommitResponse>(Rpc::Commit, body.clone(), PATIENCE));
+        let send = || Box::pin(self.0.channel.call::<CommitResponse>(Rpc::Commit, body.clone(), SILENCE_TIMEOUT));
         let outcome = match send().await {
             Err(Failure::Unsent(status)) if status.code() == Code::Unavailable => send().await,
             outcome => outcome,
@@ -139,23 +142,27 @@ impl Store {
     }
 
     async fn read<Reply: Message + Default>(&self, rpc: Rpc, request: &impl Message) -> StoreResult<Vec<Reply>> {
-        let (body, mut pauses, mut patience) = (framed(request), PAUSES.into_iter(), FIRST_PATIENCE);
+        let (body, mut pauses, mut silence_timeout) =
+            (framed(request), RETRY_PAUSES.into_iter(), FIRST_SILENCE_TIMEOUT);
         loop {
             self.0.rpcs.fetch_add(1, Ordering::Relaxed);
             // Boxed, since these futures are large and every handler would otherwise hold several.
-            let status = match Box::pin(self.0.channel.call(rpc, body.clone(), patience)).await {
+            let status = match Box::pin(self.0.channel.call(rpc, body.clone(), silence_timeout)).await {
                 Ok(replies) => return Ok(replies),
                 Err(Failure::Unsent(status) | Failure::Sent(status)) => status,
             };
-            let Some(pause) = pauses.next().filter(|_| is_passing(&status)) else { return Err(unavailable(&status)) };
+            if !is_transient(&status) {
+                return Err(unavailable(&status));
+            }
+            let Some(pause) = pauses.next() else { return Err(unavailable(&status)) };
             let factor = if status.code() == Code::ResourceExhausted { OVERLOAD_FACTOR } else { 1 };
             tokio::time::sleep((pause * factor).mul_f64(0.5 + fastrand::f64())).await;
-            patience = PATIENCE;
+            silence_timeout = SILENCE_TIMEOUT;
         }
     }
 }
 
-fn is_passing(status: &Status) -> bool {
+fn is_transient(status: &Status) -> bool {
     use Code::*;
     matches!(
         status.code(),
@@ -172,10 +179,10 @@ fn path_of(name: &str) -> Path {
     Path(name.split_once("/documents/").map_or(name, |(_, path)| path).to_owned())
 }
 
-pub(crate) fn words(status: &Status) -> String {
+pub(crate) fn describe_status(status: &Status) -> String {
     format!("{:?}: {}", status.code(), status.message())
 }
 
 pub(crate) fn unavailable(status: &Status) -> StoreError {
-    StoreError::Unavailable(words(status))
+    StoreError::Unavailable(describe_status(status))
 }

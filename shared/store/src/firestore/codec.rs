@@ -1,4 +1,4 @@
-//! Documents to and from Firestore's fields, with their format version.
+//! Converts documents to and from Firestore's fields, and checks their format number.
 
 use std::any::Any;
 use std::collections::HashMap;
@@ -19,28 +19,29 @@ pub(crate) const FORMAT_FIELD: &str = "format";
 
 pub(crate) type Fields = HashMap<String, Value>;
 
+/// A type that is stored as a Firestore document.
 pub trait Document: Serialize + DeserializeOwned + Send {
-    /// Whether this is a read-only view that holds for every format.
+    /// Whether this type is a read-only view that can be decoded from a document of any format.
     const ANY_FORMAT: bool = false;
 
     /// The fields that exist only for queries and rules. They are worked out at each write and never read back.
     const DERIVED: &[&str] = &[];
 
-    /// Fields that are not the type's own, and that writing it must leave as they are.
+    /// Stored fields that the type does not have. Writing the document keeps their present values.
     const CARRIED: &[&str] = &[];
 
-    /// The lowest format that holds all that this document means. It rises only with something that a release which
-    /// reads up to the format below would drop or ignore to someone's harm.
+    /// The lowest format that can express this document. A document needs a higher format only if it holds something
+    /// that an older release would drop or ignore, and that would harm someone.
     fn format(&self) -> i64 {
         FIRST_FORMAT
     }
 
-    /// The values of those of [`Document::DERIVED`] that this document has.
+    /// The values of this document's [`Document::DERIVED`] fields. A field that does not apply is left out.
     fn derived(&self) -> Vec<(&'static str, Value)> {
         Vec::new()
     }
 
-    /// Whether the document says no more than its absence would, and so is not kept.
+    /// Whether the document means the same as no document at all. A blank document is deleted instead of written.
     fn is_blank(&self) -> bool {
         false
     }
@@ -51,6 +52,7 @@ pub trait Document: Serialize + DeserializeOwned + Send {
         None
     }
 
+    /// Whether the document equals a copy that [`Document::copy_to_compare`] made.
     fn equals_copy(&self, _copy: &dyn Any) -> bool {
         false
     }
@@ -61,9 +63,9 @@ pub trait Located: Document {
     fn key(&self) -> Key<Self>;
 }
 
-/// The format of a document that does, or does not, hold something which the first release cannot be trusted with.
-pub(crate) fn format_if(beyond_first: bool) -> i64 {
-    if beyond_first { 2 } else { FIRST_FORMAT }
+/// Format 2 if the document holds something that the first release would mishandle, and otherwise format 1.
+pub(crate) fn format_if(needs_format_2: bool) -> i64 {
+    if needs_format_2 { 2 } else { FIRST_FORMAT }
 }
 
 pub(crate) fn value(plain: impl Serialize) -> Value {
@@ -93,8 +95,10 @@ pub(crate) fn format_of(path: &Path, fields: &Fields) -> StoreResult<i64> {
     }
 }
 
-/// A document's format is the lowest that holds its meaning. So if what we read of it would fit a lower one, it
-/// holds something that this release does not know, and is refused.
+/// Decodes a document, or refuses one that is too new.
+///
+/// Every document is written in the lowest format that can express it. So if the decoded document needs a lower format
+/// than the stored one, decoding has dropped something that this release does not know.
 pub(crate) fn decode<T: Document>(path: &Path, fields: &Fields) -> StoreResult<T> {
     let format = if T::ANY_FORMAT { FIRST_FORMAT } else { format_of(path, fields)? };
     // Serde's message is dropped, since it can quote a stored token or position.

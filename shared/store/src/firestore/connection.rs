@@ -1,7 +1,7 @@
 //! One HTTP/2 connection to Firestore, and gRPC's framing on it.
 //!
-//! The usual client hides its connection, so it cannot be dropped when it goes silent, and it makes three system
-//! calls for each request where this makes one.
+//! The usual gRPC client hides its connection, so we could not drop one that goes silent. That client also makes three
+//! system calls for each request, where this module makes one.
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
@@ -18,17 +18,17 @@ use tokio::net::TcpStream;
 use tokio::sync::OnceCell;
 use tokio_rustls::TlsConnector;
 
-/// A flag for compression, then the length.
-const PREFIX: usize = 5;
-/// Room for a page of documents, so that a reply never waits a round trip for credit.
-const WINDOW: u32 = 4 << 20;
+/// The length of a gRPC message's prefix: one byte that says whether it is compressed, and four for its length.
+const PREFIX_LENGTH: usize = 5;
+/// HTTP/2's flow-control window. It fits a page of documents, so a reply never has to wait for a window update.
+const WINDOW_SIZE: u32 = 4 << 20;
 
 #[derive(Default)]
 pub(crate) struct Connection {
     sender: OnceCell<SendRequest<Bytes>>,
     /// How many replies have begun to arrive.
-    heard: AtomicU64,
-    /// It takes no new calls, and closes after its last.
+    reply_count: AtomicU64,
+    /// A retired connection takes no new calls, and closes when its last call ends.
     retired: AtomicBool,
 }
 
@@ -39,8 +39,8 @@ pub(crate) enum Failure {
 }
 
 impl Connection {
-    pub fn heard(&self) -> u64 {
-        self.heard.load(Ordering::Relaxed)
+    pub fn reply_count(&self) -> u64 {
+        self.reply_count.load(Ordering::Relaxed)
     }
 
     pub fn retire(&self) {
@@ -51,7 +51,7 @@ impl Connection {
         self.retired.load(Ordering::Relaxed)
     }
 
-    /// Connects at first use. Gives every message of the reply.
+    /// Makes one call and returns every message of the reply. The first call opens the connection.
     pub async fn call<Reply: Message + Default>(
         &self,
         roots: Option<&RootCertStore>,
@@ -75,7 +75,7 @@ impl Connection {
         stream.send_data(body, true).map_err(broken)?;
 
         let (head, mut stream) = response.await.map_err(broken)?.into_parts();
-        self.heard.fetch_add(1, Ordering::Relaxed);
+        self.reply_count.fetch_add(1, Ordering::Relaxed);
         let mut received = BytesMut::new();
         while let Some(chunk) = stream.data().await.transpose().map_err(broken)? {
             let _ = stream.flow_control().release_capacity(chunk.len());
@@ -95,10 +95,10 @@ impl Connection {
 
 pub(crate) fn framed(message: &impl Message) -> Bytes {
     let length = message.encoded_len();
-    let mut frame = Vec::with_capacity(PREFIX + length);
+    let mut frame = Vec::with_capacity(PREFIX_LENGTH + length);
     frame.put_u8(0);
     frame.put_u32(length as u32);
-    // A vector always has room.
+    // Encoding fails only when the buffer is full, and a vector grows.
     let _ = message.encode(&mut frame);
     frame.into()
 }
@@ -140,9 +140,9 @@ impl<T: AsyncRead + AsyncWrite + Send + Unpin> Socket for T {}
 
 async fn handshake(socket: Box<dyn Socket>) -> Result<SendRequest<Bytes>, Error> {
     let mut settings = h2::client::Builder::new();
-    settings.initial_window_size(WINDOW).initial_connection_window_size(WINDOW).enable_push(false);
+    settings.initial_window_size(WINDOW_SIZE).initial_connection_window_size(WINDOW_SIZE).enable_push(false);
     let (sender, driver) = settings.handshake(socket).await?;
-    // Its error reaches each call that it affects.
+    // The driver's error can be dropped, because each call that it affects fails too.
     tokio::spawn(async move { drop(driver.await) });
     Ok(sender)
 }

@@ -1,4 +1,4 @@
-//! A place in a query's results, which outlives the document that it was taken from.
+//! A position in a query's results. It stays valid if the document at that position is deleted.
 
 use base64::Engine;
 use base64::engine::general_purpose::URL_SAFE_NO_PAD;
@@ -48,11 +48,13 @@ impl SortValue {
 }
 
 impl Cursor {
-    /// A position as a page token for the list named by `scope`. It is only base64, so a caller can read and forge it.
+    /// Encodes a position as a page token for the list that `scope` names. The token is only base64, so a caller can
+    /// read and forge it.
     pub fn encode(scope: &str, position: &impl Serialize) -> String {
         URL_SAFE_NO_PAD.encode(serde_json::to_vec(&(scope, position)).unwrap_or_default())
     }
 
+    /// Decodes a token from [`Cursor::encode`]. Returns `None` if it is malformed or was made for another scope.
     pub fn decode<T: DeserializeOwned>(scope: &str, token: &str) -> Option<T> {
         let (made_for, position): (String, T) = serde_json::from_slice(&URL_SAFE_NO_PAD.decode(token).ok()?).ok()?;
         (made_for == scope).then_some(position)

@@ -5,7 +5,7 @@ pub enum StoreError {
     /// A document that the decision rested on has changed. Nothing was written.
     #[error("another request changed the same documents")]
     Conflict,
-    /// If this came from a commit, the commit may still have landed.
+    /// Firestore gave no usable answer. A commit that fails this way may still have been applied.
     #[error("Firestore is unavailable: {0}")]
     Unavailable(String),
     #[error("a document in {collection} has format {format}, newer than this release reads")]

@@ -10,17 +10,20 @@ use gcloud_sdk::google::firestore::v1::{self as wire, DocumentMask, Precondition
 use crate::firestore::codec::{self, FIRST_FORMAT, FORMAT_FIELD, Fields, value};
 use crate::{Path, Store};
 
-/// A change to some fields of a document that was not read. It drops no field, so it is safe on any format.
+/// A change to some fields of a document that was not read. It leaves the other fields alone, so it is safe on a
+/// document of any format.
 pub(crate) struct Patch {
     path: Path,
     fields: Fields,
     mask: Vec<String>,
     transforms: Vec<FieldTransform>,
     pub must_exist: bool,
+    /// The patch writes a rider's position, so the commit checks from its result that the rider is still on the map.
     pub reports_position: bool,
 }
 
 impl Patch {
+    /// Starts a patch. If the patch creates the document, the document gets the first format.
     pub fn of(path: Path) -> Self {
         Self {
             path,

@@ -7,7 +7,7 @@ use std::marker::PhantomData;
 pub struct Path(pub(crate) String);
 
 impl Path {
-    /// The collection's name, which unlike the path is safe to log.
+    /// The name of the document's collection. It is safe to log, unlike the path, which can hold a UID.
     pub(crate) fn collection(&self) -> String {
         self.0.rsplit('/').nth(1).unwrap_or_default().to_owned()
     }

@@ -1,4 +1,4 @@
-//! A query, which can be made only from a [`Shape`] in the catalogue, so a test can check each against the indexes.
+//! Queries. Each is made from a declared [`Shape`], so a test can check that every query has its index.
 
 use std::marker::PhantomData;
 
@@ -27,31 +27,33 @@ pub enum Direction {
     Descending,
 }
 
-/// All that decides which index a query needs.
+/// The parts of a query that decide which index it needs.
 #[derive(Debug)]
 #[non_exhaustive]
 pub struct Shape {
     pub name: &'static str,
     pub collection: &'static str,
-    /// Across every collection of this name.
+    /// Whether the query covers every collection of this name, under any parent.
     pub collection_group: bool,
-    /// An array that must hold a value.
+    /// An array field that must contain a given value.
     pub contains: Option<&'static str>,
+    /// The fields that must equal given values.
     pub equal: &'static [&'static str],
     /// The sort field, which is also the only one that may have a range.
     pub order: Option<(&'static str, Direction)>,
 }
 
+/// A [`Shape`] with its values filled in.
 pub struct Query<T> {
     shape: &'static Shape,
     parent: Path,
-    /// For `contains`, then for each of `equal`. An array matches any of its values.
+    /// The value for the shape's `contains` field, then one for each `equal` field. An array matches any of its items.
     values: Vec<Value>,
     range: Vec<(Operator, Value)>,
-    /// The range moves with the clock, so it is no part of what a page token is for.
-    range_moves: bool,
+    /// The range depends on the current time. It is left out of the scope, so a page token still works later.
+    range_follows_clock: bool,
     after: Option<Cursor>,
-    passes_over_newer: bool,
+    skips_newer_formats: bool,
     document: PhantomData<fn() -> T>,
 }
 
@@ -61,7 +63,7 @@ pub struct Row<T> {
     pub cursor: Cursor,
 }
 
-/// Some of a query's rows, and where to go on from if there may be more.
+/// Some of a query's rows. If there may be more, `resume` is the cursor from which to continue.
 pub struct Batch<T> {
     pub rows: Vec<Row<T>>,
     pub resume: Option<Cursor>,
@@ -74,9 +76,9 @@ impl<T: Document> Query<T> {
             parent: Path(String::new()),
             values,
             range: Vec::new(),
-            range_moves: false,
+            range_follows_clock: false,
             after: None,
-            passes_over_newer: false,
+            skips_newer_formats: false,
             document: PhantomData,
         }
     }
@@ -101,8 +103,8 @@ impl<T: Document> Query<T> {
         self.bounded(Operator::GreaterThan, bound)
     }
 
-    pub(crate) fn by_the_clock(self) -> Self {
-        Self { range_moves: true, ..self }
+    pub(crate) fn following_the_clock(self) -> Self {
+        Self { range_follows_clock: true, ..self }
     }
 
     pub(crate) fn starting_with(self, prefix: &str) -> Self {
@@ -118,9 +120,10 @@ impl<T: Document> Query<T> {
         Self { after: cursor, ..self }
     }
 
-    /// For a list that is harmless to shorten: [`Work::batch`](crate::Work::batch) leaves out a row that is too new.
+    /// Makes [`Work::batch`](crate::Work::batch) skip a row whose format is too new, instead of failing. Use it only
+    /// for a list in which a missing row does no harm.
     pub fn passing_over_newer(self) -> Self {
-        Self { passes_over_newer: true, ..self }
+        Self { skips_newer_formats: true, ..self }
     }
 
     pub fn page_token(&self, cursor: &Cursor) -> String {
@@ -132,24 +135,28 @@ impl<T: Document> Query<T> {
         let cursor: Cursor = Cursor::decode(&self.scope(), token)?;
         let segments: Vec<_> = cursor.path.split('/').collect();
         let [parent @ .., collection, _] = segments.as_slice() else { return None };
-        let placed = if self.shape.collection_group { parent.len() == 2 } else { parent.join("/") == self.parent.0 };
-        let sound = segments.iter().all(|segment| is_plain(segment.strip_prefix('~').unwrap_or(segment)))
+        let has_right_parent =
+            if self.shape.collection_group { parent.len() == 2 } else { parent.join("/") == self.parent.0 };
+        let well_formed = segments.iter().all(|segment| is_plain(segment.strip_prefix('~').unwrap_or(segment)))
             && cursor.sorted_by.is_some() == self.shape.order.is_some();
-        (placed && sound && *collection == self.shape.collection).then_some(cursor)
+        (has_right_parent && well_formed && *collection == self.shape.collection).then_some(cursor)
     }
 
-    /// Differs between any two queries.
+    /// A hash that identifies this query, so that its page tokens are refused by any other.
     pub fn scope(&self) -> String {
-        let bounds = self.values.iter().chain(self.range.iter().filter(|_| !self.range_moves).map(|(_, bound)| bound));
-        let bounds = serde_json::to_string(&bounds.map(SortValue::of).collect::<Vec<_>>()).unwrap_or_default();
-        digest(&[self.shape.name, &self.parent.0, &bounds]).to_string()
+        let mut operands: Vec<_> = self.values.iter().map(SortValue::of).collect();
+        if !self.range_follows_clock {
+            operands.extend(self.range.iter().map(|(_, bound)| SortValue::of(bound)));
+        }
+        let operands = serde_json::to_string(&operands).unwrap_or_default();
+        digest(&[self.shape.name, &self.parent.0, &operands]).to_string()
     }
 
     pub(crate) fn batch(&self, found: &[(Path, Stored)], limit: usize) -> StoreResult<Batch<T>> {
         let mut rows = Vec::with_capacity(found.len());
         for (path, Stored { fields, .. }) in found {
             match codec::decode(path, fields) {
-                Err(StoreError::NewerFormat { .. }) if self.passes_over_newer => {}
+                Err(StoreError::NewerFormat { .. }) if self.skips_newer_formats => {}
                 document => rows.push(Row {
                     key: Key::new(path.0.clone()),
                     document: document?,
@@ -157,8 +164,11 @@ impl<T: Document> Query<T> {
                 }),
             }
         }
-        let last = found.last().filter(|_| found.len() >= limit);
-        Ok(Batch { rows, resume: last.map(|(path, stored)| self.cursor(path, &stored.fields)) })
+        let resume = match found.last() {
+            Some((path, stored)) if found.len() >= limit => Some(self.cursor(path, &stored.fields)),
+            _ => None,
+        };
+        Ok(Batch { rows, resume })
     }
 
     fn cursor(&self, path: &Path, fields: &Fields) -> Cursor {
@@ -198,31 +208,35 @@ impl<T: Document> Query<T> {
     fn filter(&self) -> Option<Filter> {
         let shape = self.shape;
         let contains = shape.contains.map(|name| (name, Operator::ArrayContains));
-        let exact =
-            contains.into_iter().chain(shape.equal.iter().map(|name| (*name, Operator::Equal))).zip(&self.values);
-        let sorted = shape.order.map_or("__name__", |(name, _)| name);
-        // Firestore can refuse a cursor that the range has moved past, and the cursor bounds that side anyway.
-        let applies = !self.range_moves || self.after.is_none();
-        let range = self.range.iter().filter(|_| applies).map(|(operator, bound)| ((sorted, *operator), bound));
-        let mut filters: Vec<_> = exact
-            .chain(range)
-            .map(|((name, operator), operand)| {
-                let is_a_choice = matches!(operand.value_type, Some(ValueType::ArrayValue(_)));
-                let operator = match operator {
-                    Operator::ArrayContains if is_a_choice => Operator::ArrayContainsAny,
-                    _ if is_a_choice => Operator::In,
-                    operator => operator,
-                };
-                let filter = FieldFilter { field: field(name), op: operator.into(), value: Some(operand.clone()) };
-                Filter { filter_type: Some(FilterType::FieldFilter(filter)) }
-            })
-            .collect();
+        let equal = shape.equal.iter().map(|name| (*name, Operator::Equal));
+        let mut filters = Vec::new();
+        for ((name, operator), operand) in contains.into_iter().chain(equal).zip(&self.values) {
+            filters.push(field_filter(name, operator, operand));
+        }
+        // A range that follows the clock may have moved past the cursor, and Firestore can refuse such a query. The
+        // cursor already bounds the same side, so the range is left out after the first page.
+        if !self.range_follows_clock || self.after.is_none() {
+            let sort_field = shape.order.map_or("__name__", |(name, _)| name);
+            filters.extend(self.range.iter().map(|(operator, bound)| field_filter(sort_field, *operator, bound)));
+        }
         if filters.len() <= 1 {
             return filters.pop();
         }
         let all = CompositeFilter { op: composite_filter::Operator::And.into(), filters };
         Some(Filter { filter_type: Some(FilterType::CompositeFilter(all)) })
     }
+}
+
+/// A filter on one field. An array as the operand matches any of its items.
+fn field_filter(name: &str, operator: Operator, operand: &Value) -> Filter {
+    let has_alternatives = matches!(operand.value_type, Some(ValueType::ArrayValue(_)));
+    let operator = match operator {
+        Operator::ArrayContains if has_alternatives => Operator::ArrayContainsAny,
+        _ if has_alternatives => Operator::In,
+        operator => operator,
+    };
+    let filter = FieldFilter { field: field(name), op: operator.into(), value: Some(operand.clone()) };
+    Filter { filter_type: Some(FilterType::FieldFilter(filter)) }
 }
 
 fn field(name: &str) -> Option<FieldReference> {
@@ -242,11 +256,12 @@ impl Store {
         self.run_count(wire::RunAggregationQueryRequest { parent, query_type, ..Default::default() }).await
     }
 
-    /// Runs a query apart from any unit of work, so several can run at once. Its rows cannot be guarded.
+    /// Runs a query outside any unit of work, so several can run at once. Its rows cannot be guarded.
     pub async fn scan<T: Document>(&self, query: &Query<T>, limit: usize) -> StoreResult<Vec<Row<T>>> {
         Ok(self.scan_batch(query, limit).await?.rows)
     }
 
+    /// Like [`Store::scan`], but also returns the cursor from which to continue.
     pub async fn scan_batch<T: Document>(&self, query: &Query<T>, limit: usize) -> StoreResult<Batch<T>> {
         query.batch(&self.run_query(query.to_wire(self, limit)).await?, limit)
     }

@@ -11,7 +11,7 @@ pub fn geohash(point: Point) -> String {
 }
 
 pub fn encode(point: Point, precision: usize) -> String {
-    // The encoder wraps the top edges of the map round to the bottom ones.
+    // The encoder would wrap longitude 180 round to -180 and latitude 90 to -90, so stay just below them.
     let coord = Coord { x: point.lng.clamp(-180.0, 180.0 - 1e-9), y: point.lat.clamp(-90.0, 90.0 - 1e-9) };
     geohash::encode(coord, precision).unwrap_or_default()
 }

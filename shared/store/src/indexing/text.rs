@@ -1,10 +1,10 @@
-//! Names as they are sorted, and searched by their start. Stored names were folded this way, so it must not change.
+//! The form in which names are sorted and searched by prefix. Stored names are in this form, so it must not change.
 
 use unicode_normalization::UnicodeNormalization;
 
-/// Drops case and accents, and makes each run of spaces one.
+/// Removes case and accents, and collapses each run of spaces into one.
 ///
-/// Only the accents of Latin, Greek and Cyrillic go: the vowel signs of Indic scripts are letters in their own right.
+/// Only Latin, Greek and Cyrillic accents are removed. The vowel signs of Indic scripts are letters in their own right.
 pub fn fold(name: &str) -> String {
     let mut folded = String::with_capacity(name.len());
     for word in name.split_whitespace() {

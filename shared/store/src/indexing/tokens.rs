@@ -1,7 +1,8 @@
 //! Finding a name by the start of any of its words.
 //!
-//! A document lists its tokens: each prefix of each word, and for each two words, each pair of short prefixes. A search
-//! asks the index for one token, and checks the rows against all of its words.
+//! A document stores search tokens for its name: every prefix of each word, and every pair of short prefixes from two
+//! of its words. A search uses the index to find rows with a token for its longest words, and then checks each row
+//! against all of its words.
 
 use std::collections::BTreeSet;
 
@@ -11,17 +12,19 @@ use unicode_normalization::char::is_combining_mark;
 use crate::indexing::text::fold;
 
 const LONGEST_PREFIX: usize = 12;
+/// The most letters that each word contributes to a pair.
 const PAIRED_PREFIX: usize = 3;
-/// Pairs grow with the square of this. A name with more words has a token that any pair with one of them asks for.
-const MOST_PAIRED: usize = 8;
+/// The number of pairs grows with the square of the number of words. In a name with more words than this, each prefix
+/// is paired with the empty string instead. A search for a pair also asks for that token.
+const MOST_PAIRED_WORDS: usize = 8;
 const APOSTROPHES: [char; 11] = ['\'', '`', '´', '‘', '’', '‛', '′', 'ʼ', 'ʻ', 'ʹ', '＇'];
 
 /// What was typed into a search box.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Terms {
-    /// The whole of it, as the start of a name.
+    /// The whole text, folded, to match against the start of a name.
     pub start: String,
-    /// Longest first. None is the start of another.
+    /// The separate words, longest first. A word that is a prefix of another is left out.
     words: Vec<String>,
 }
 
@@ -39,6 +42,7 @@ impl Terms {
         Self { start, words }
     }
 
+    /// Whether the name starts with the whole text, or has a word that starts with each typed word.
     pub fn matches(&self, name: &str) -> bool {
         let has_every_word = || {
             let starts = word_starts(name);
@@ -47,25 +51,29 @@ impl Terms {
         fold(name).starts_with(&self.start) || has_every_word()
     }
 
-    /// A name that has every word has one of these.
+    /// The tokens to ask the index for. A name that matches every word has at least one of them.
     pub(crate) fn tokens(&self) -> Vec<String> {
         match &self.words[..] {
             [] => Vec::new(),
-            [only] => vec![cut(only, LONGEST_PREFIX).to_owned()],
+            [only] => vec![prefix(only, LONGEST_PREFIX).to_owned()],
             [one, other, ..] => {
-                vec![pair(cut(one, PAIRED_PREFIX), cut(other, PAIRED_PREFIX)), pair(cut(one, PAIRED_PREFIX), "")]
+                vec![
+                    pair(prefix(one, PAIRED_PREFIX), prefix(other, PAIRED_PREFIX)),
+                    pair(prefix(one, PAIRED_PREFIX), ""),
+                ]
             }
         }
     }
 }
 
+/// The tokens to store for a name.
 pub(crate) fn tokens(name: &str) -> Vec<String> {
     let starts: Vec<_> = word_starts(name).into_iter().collect();
     let mut tokens = BTreeSet::new();
     for (index, start) in starts.iter().enumerate() {
         tokens.extend(prefixes(start, LONGEST_PREFIX).map(str::to_owned));
         let later = starts[index + 1..].iter().flat_map(|other| prefixes(other, PAIRED_PREFIX));
-        let partners: Vec<_> = if starts.len() <= MOST_PAIRED { later.collect() } else { vec![""] };
+        let partners: Vec<_> = if starts.len() <= MOST_PAIRED_WORDS { later.collect() } else { vec![""] };
         tokens
             .extend(prefixes(start, PAIRED_PREFIX).flat_map(|one| partners.iter().map(move |other| pair(one, other))));
     }
@@ -80,11 +88,12 @@ fn prefixes(word: &str, most: usize) -> impl Iterator<Item = &str> {
     word.char_indices().take(most).map(|(index, letter)| &word[..index + letter.len_utf8()])
 }
 
-fn cut(word: &str, most: usize) -> &str {
+fn prefix(word: &str, most: usize) -> &str {
     prefixes(word, most).last().unwrap_or_default()
 }
 
-/// Each word, and the rest of one from wherever another may begin inside it.
+/// Each word of a name, and each ending of a word that may be a word itself: after an apostrophe, or from any letter of
+/// a script that has no spaces.
 fn word_starts(name: &str) -> BTreeSet<String> {
     let mut starts = BTreeSet::new();
     for word in words(name) {
@@ -95,14 +104,12 @@ fn word_starts(name: &str) -> BTreeSet<String> {
     starts
 }
 
-/// Folded, with every apostrophe the plain one. An emoji is a word.
+/// Splits text into folded words. Every kind of apostrophe becomes the plain one, and each emoji is a word.
 fn words(text: &str) -> Vec<String> {
     let is_emoji = |letter: char| matches!(letter, '\u{2600}'..='\u{27bf}' | '\u{1f000}'..='\u{1faff}');
+    let folded = fold(&text.replace(is_invisible, "").replace(APOSTROPHES, "'"));
     let mut spaced = String::with_capacity(text.len());
-    for letter in fold(&text.replace(is_invisible, "").replace(APOSTROPHES, "'"))
-        .chars()
-        .filter(|letter| !is_optional_mark(*letter))
-    {
+    for letter in folded.chars().filter(|letter| !is_optional_mark(*letter)) {
         match letter {
             _ if is_emoji(letter) => spaced.extend([' ', letter, ' ']),
             _ if letter.is_alphanumeric() || is_combining_mark(letter) || letter == '\'' => spaced.push(letter),
@@ -112,14 +119,15 @@ fn words(text: &str) -> Vec<String> {
     spaced.split(' ').map(|word| word.trim_matches('\'')).filter(|word| !word.is_empty()).map(str::to_owned).collect()
 }
 
-/// Hebrew's and Arabic's vowel points, Arabic's stretching stroke, and the Indic nukta, which typists often leave out.
+/// Marks that typists often leave out: Hebrew and Arabic vowel points, the Arabic tatweel, and the Indic nukta.
 fn is_optional_mark(letter: char) -> bool {
     let is_point =
         matches!(letter, '\u{591}'..='\u{5c7}' | '\u{64b}'..='\u{65f}' | '\u{670}') && is_combining_mark(letter);
     is_point || matches!(letter, '\u{640}' | '\u{93c}' | '\u{9bc}' | '\u{a3c}' | '\u{abc}' | '\u{b3c}' | '\u{cbc}')
 }
 
-/// Thai, Lao, Burmese, Khmer, Korean, Japanese and Chinese names are written with no spaces, so any letter may begin a word.
+/// Thai, Lao, Burmese, Khmer, Korean, Japanese and Chinese names are written with no spaces, so any letter may begin a
+/// word.
 fn is_unspaced(letter: char) -> bool {
     let script = matches!(letter, '\u{e00}'..='\u{eff}' | '\u{1000}'..='\u{109f}' | '\u{1100}'..='\u{1112}' | '\u{1780}'..='\u{17ff}' | '\u{3040}'..='\u{30ff}' | '\u{3400}'..='\u{9fff}' | '\u{20000}'..='\u{3ffff}');
     script && !is_combining_mark(letter)
@@ -129,7 +137,7 @@ fn is_unspaced(letter: char) -> bool {
 mod tests {
     use super::{Terms, tokens};
 
-    /// By the index as well as by the check, or a search would never come to the row.
+    /// Checks the tokens as well as `matches`, because a search never sees a row that the index does not return.
     fn finds(typed: &str, name: &str) -> bool {
         let terms = Terms::new(typed);
         terms.matches(name) && terms.tokens().iter().any(|token| tokens(name).contains(token))

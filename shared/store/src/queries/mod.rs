@@ -37,19 +37,21 @@ pub fn accounts_by_name(prefix: &str) -> Query<Account> {
     Query::new(ACCOUNTS_BY_NAME, vec![]).starting_with(&text::fold(prefix))
 }
 
-/// To be read in turn. Their rows still need [`Terms::matches`].
+/// The queries that find accounts by name. Run them in order, and check each row with [`Terms::matches`].
 pub fn accounts_matching(terms: &Terms) -> Vec<Query<Account>> {
     matching(ACCOUNTS_BY_NAME, ACCOUNTS_BY_WORD, terms)
 }
 
-/// As [`accounts_matching`].
+/// The queries that find groups by name. Run them in order, and check each row with [`Terms::matches`].
 pub fn groups_matching(terms: &Terms) -> Vec<Query<Group>> {
     matching(GROUPS_BY_NAME, GROUPS_BY_WORD, terms)
 }
 
-/// First the names that begin with the terms, which needs no backfill. Then those before and after them.
+/// The first query finds names that start with the terms. It uses no search tokens, so it works before the backfill has
+/// added them. The other two use the tokens to find the names that sort before and after those.
 fn matching<T: Document>(by_name: &'static Shape, by_word: &'static Shape, terms: &Terms) -> Vec<Query<T>> {
-    let (mut queries, tokens) = (vec![Query::new(by_name, vec![]).starting_with(&terms.start)], terms.tokens());
+    let mut queries = vec![Query::new(by_name, vec![]).starting_with(&terms.start)];
+    let tokens = terms.tokens();
     if !tokens.is_empty() {
         let with_token = || Query::new(by_word, vec![codec::array(tokens.iter().map(value).collect())]);
         queries.extend([with_token().below(&terms.start), with_token().above(format!("{}{}", terms.start, char::MAX))]);
@@ -61,6 +63,7 @@ pub fn book_by_code(code: &InviteCode) -> Query<GroupBook> {
     Query::new(BOOK_BY_CODE, vec![value(code)])
 }
 
+/// The notices that a user has not read, without their fields.
 pub fn unread(uid: &Uid) -> Query<Unread> {
     Query::new(UNREAD, vec![value(false)]).under(keys::account(uid))
 }
@@ -102,6 +105,7 @@ pub fn devices_of_any(uids: &[&Uid]) -> Query<Device> {
     Query::new(DEVICES, vec![value(uids)])
 }
 
+/// A user's rate-limit documents, without their fields.
 pub fn limits(uid: &Uid) -> Query<Unread> {
     Query::new(LIMITS, vec![]).under(keys::account(uid))
 }
@@ -134,7 +138,8 @@ pub fn riders(ride: &RideId) -> Query<Seat> {
     Query::new(RIDERS, vec![value(true)]).under(keys::ride(ride))
 }
 
-/// Sorting by a field leaves out the documents that lack it, so this finds every grant, working or not.
+/// The seats with an admin role, including roles that a lapse has voided. Sorting by `adminSpell` leaves out the seats
+/// that lack the field.
 pub fn ride_admins(ride: &RideId) -> Query<Seat> {
     Query::new(RIDE_ADMINS, vec![]).under(keys::ride(ride))
 }
@@ -143,31 +148,32 @@ pub fn seats_of(uid: &Uid) -> Query<Seat> {
     Query::new(SEATS_OF, vec![value(uid)])
 }
 
-/// With those that wait for approval.
+/// The seats on which a user is going or is waiting for approval.
 pub fn seats_going(uid: &Uid) -> Query<Seat> {
-    Query::new(SEATS_GOING, vec![value(uid), holding_a_place()])
+    Query::new(SEATS_GOING, vec![value(uid), going_or_waiting()])
 }
 
-/// Soonest first, from the earliest that could still be running.
+/// A user's seats on upcoming rides, soonest first. It starts with the earliest ride that could still be running.
 pub fn seats_ahead(uid: &Uid, now: Time) -> Query<Seat> {
-    Query::new(SEATS_AHEAD, vec![value(uid), holding_a_place()]).at_least(now - RIDE_LENGTH).by_the_clock()
+    Query::new(SEATS_AHEAD, vec![value(uid), going_or_waiting()]).at_least(now - RIDE_LENGTH).following_the_clock()
 }
 
-/// Latest first, with any that are still running.
+/// A user's seats on rides whose start time has passed, latest first. Some of those rides may still be running.
 pub fn seats_behind(uid: &Uid, now: Time) -> Query<Seat> {
-    Query::new(SEATS_BEHIND, vec![value(uid), holding_a_place()]).at_most(now).by_the_clock()
+    Query::new(SEATS_BEHIND, vec![value(uid), going_or_waiting()]).at_most(now).following_the_clock()
 }
 
-/// The pending ones come first.
+/// Every ride, latest end first, so the rides that have not ended come before the rest.
 pub fn every_ride() -> Query<Ride> {
     Query::new(RIDES_BY_END, vec![])
 }
 
+/// A ride's seats whose riders are going or are waiting for approval.
 pub fn places_held(ride: &RideId) -> Query<Seat> {
-    Query::new(RIDERS, vec![holding_a_place()]).under(keys::ride(ride))
+    Query::new(RIDERS, vec![going_or_waiting()]).under(keys::ride(ride))
 }
 
-fn holding_a_place() -> Value {
+fn going_or_waiting() -> Value {
     codec::array(vec![value(true), value(PENDING)])
 }
 
@@ -191,6 +197,7 @@ pub fn seats_in_group(uid: &Uid, group: &GroupId) -> Query<Seat> {
     Query::new(SEATS_IN_GROUP, vec![value(uid), value(group)])
 }
 
+/// A user's seats with an admin role from an earlier spell, which a lapse has voided.
 pub fn voided_seats(account: &Account) -> Query<Seat> {
     Query::new(VOIDED_SEATS, vec![value(&account.uid)]).below(account.spell)
 }
@@ -207,7 +214,7 @@ pub fn members_standing(group: &GroupId, standing: Standing) -> Query<Membership
     Query::new(MEMBERS_STANDING, vec![value(standing)]).under(keys::group(group))
 }
 
-/// Finds every grant, as [`ride_admins`] does.
+/// The memberships with an admin role, including roles that a lapse has voided.
 pub fn group_admins(group: &GroupId) -> Query<Membership> {
     Query::new(GROUP_ADMINS, vec![]).under(keys::group(group))
 }
@@ -224,6 +231,7 @@ pub fn groups_requested(uid: &Uid) -> Query<Membership> {
     Query::new(GROUPS_JOINED, vec![value(uid), value(Standing::Requested)])
 }
 
+/// A user's memberships with an admin role from an earlier spell, which a lapse has voided.
 pub fn voided_memberships(account: &Account) -> Query<Membership> {
     Query::new(VOIDED_MEMBERSHIPS, vec![value(&account.uid)]).below(account.spell)
 }
@@ -248,10 +256,12 @@ pub fn buddy_requests_of(uid: &Uid) -> Query<Pair> {
     Query::new(PAIRS_BONDED, vec![value(uid), value("requested")])
 }
 
+/// The blocks that this user has made.
 pub fn blocks_by(uid: &Uid) -> Query<Block> {
     Query::new(BLOCKS_BY, vec![]).under(keys::account(uid))
 }
 
+/// The blocks that others have made against this user.
 pub fn blocks_of(uid: &Uid) -> Query<Block> {
     Query::new(BLOCKS_OF, vec![value(uid)])
 }
@@ -272,7 +282,7 @@ pub fn reports_about(uid: &Uid) -> Query<Report> {
     Query::new(REPORTS_ABOUT, vec![value(uid)])
 }
 
-/// Of up to [`MOST_ALTERNATIVES`] identities.
+/// The accounts that have any of these sign-in identities. Give at most [`MOST_ALTERNATIVES`].
 pub fn accounts_with_any_of(identities: &[LedgerKey]) -> Query<Account> {
     Query::new(ACCOUNTS_BY_LEDGER_KEY, vec![value(identities)])
 }

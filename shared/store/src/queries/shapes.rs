@@ -3,8 +3,10 @@
 use crate::Direction::{Ascending, Descending};
 use crate::Shape;
 
-const ONE: bool = false;
-const ALL: bool = true;
+/// The query covers one collection.
+const COLLECTION: bool = false;
+/// The query covers every collection of that name, under any parent.
+const COLLECTION_GROUP: bool = true;
 
 macro_rules! shapes {
     ($($name:ident = $scope:ident $collection:literal $(has $contains:literal)? [$($equal:literal),*] $(by $order:literal $direction:ident)?;)*) => {
@@ -23,70 +25,73 @@ macro_rules! shapes {
     (@option $some:expr) => { Some($some) };
 }
 
+// Each line reads: NAME = scope "collection" has "array field" ["equal fields"] by "sort field" direction. A shape's
+// name is hashed into its page tokens, so renaming it invalidates the tokens that apps hold.
 shapes! {
-    ACCOUNT_BY_PURCHASE_TOKEN = ONE "users" ["purchaseAccountToken"];
-    ACCOUNTS_BY_NAME = ONE "users" [] by "searchName" Ascending;
-    ACCOUNTS_BY_WORD = ONE "users" has "searchTokens" [] by "searchName" Ascending;
-    ACCOUNTS_RIDING = ONE "users" ["session.rideId"];
-    INBOX = ONE "inbox" [] by "createdAt" Descending;
-    UNREAD = ONE "inbox" ["read"];
-    NOTICES_NAMING = ALL "inbox" ["uid"];
-    AUDIT_TRAIL = ONE "audit" [] by "at" Descending;
-    AUDIT_EVENTS_BY = ALL "audit" ["by"];
-    ENDED_SESSIONS = ONE "sessions" [];
-    FAVORITES = ONE "favorites" [];
-    DEVICES = ONE "devices" ["uid"] by "registeredAt" Descending;
-    RECEIPTS_NAMING = ONE "receipts" has "people" [];
-    RIDES_IN_GROUP = ONE "rides" ["groupId"] by "startAt" Descending;
-    RIDES_OWNED = ONE "rides" ["ownerUid"];
-    SEATS = ONE "seats" [];
-    RIDERS = ONE "seats" ["going"] by "number" Ascending;
-    RIDE_ADMINS = ONE "seats" [] by "adminSpell" Ascending;
-    SEATS_OF = ALL "seats" ["uid"];
-    SEATS_GOING = ALL "seats" ["uid", "going"] by "joinedAt" Descending;
-    SEATS_AHEAD = ALL "seats" ["uid", "going"] by "startAt" Ascending;
-    SEATS_BEHIND = ALL "seats" ["uid", "going"] by "startAt" Descending;
-    SEATS_IN_GROUP = ALL "seats" ["uid", "groupId"];
-    VOIDED_SEATS = ALL "seats" ["uid"] by "adminSpell" Ascending;
-    GROUPS_BY_NAME = ONE "groups" [] by "searchName" Ascending;
-    GROUPS_BY_WORD = ONE "groups" has "searchTokens" [] by "searchName" Ascending;
-    BOOK_BY_CODE = ONE "groupBooks" ["inviteCode"];
-    GROUPS_IN_CELL = ONE "groups" [] by "geohash" Ascending;
-    MEMBERSHIPS = ONE "members" [];
-    MEMBERS_STANDING = ONE "members" ["standing"];
-    GROUP_ADMINS = ONE "members" [] by "adminSpell" Ascending;
-    MEMBERSHIPS_OF = ALL "members" ["uid"];
-    GROUPS_JOINED = ALL "members" ["uid", "standing"];
-    VOIDED_MEMBERSHIPS = ALL "members" ["uid"] by "adminSpell" Ascending;
-    OFFERS_OF = ONE "offers" has "people" [];
-    OPEN_OFFERS_OF = ONE "offers" has "people" ["status"] by "expiresAt" Ascending;
-    PAIRS_OF = ONE "buddies" has "people" [];
-    PAIRS_BONDED = ONE "buddies" has "people" ["bond.kind"];
-    RIDE_BARS = ONE "seats" ["barred"];
-    GROUP_BARS = ONE "members" ["barred"];
-    BLOCKS_BY = ONE "blocks" [] by "createdAt" Descending;
-    BLOCKS_OF = ALL "blocks" ["uid"];
-    OPEN_REPORTS = ONE "reports" [] by "createdAt" Ascending;
-    REPORT_BY_ID = ONE "reports" ["id"];
-    REPORTS_BY = ONE "reports" ["reporterUid"];
-    REPORTS_ABOUT = ONE "reports" ["subjectUid"];
-    ACCOUNTS_BY_LEDGER_KEY = ONE "users" has "ledgerKeys" [];
-    GROUPS_OWNED = ONE "groups" ["ownerUid"];
-    SUBSCRIPTIONS_HELD = ONE "subscriptions" ["holder"];
-    CLAIMS_OF = ONE "claims" ["record"];
-    DUE_JOBS = ONE "jobs" ["sweep"] by "dueAt" Ascending;
-    FAILING_JOBS = ONE "jobs" ["sweep"] by "failures" Descending;
-    JOBS_NAMING = ONE "jobs" has "people" [];
-    LIMITS = ONE "limits" [];
-    WISHES_WAITING = ONE "wishes" ["queue"];
-    WISHES_NAMING = ONE "wishes" has "people" [];
-    EVERY_ACCOUNT = ONE "users" [];
-    EVERY_GROUP = ONE "groups" [];
-    EVERY_OFFER = ONE "offers" [];
-    EVERY_SUBSCRIPTION = ONE "subscriptions" [];
-    SUBSCRIPTIONS_AT = ONE "subscriptions" ["reference.store"];
-    RIDES_BY_END = ONE "rides" [] by "endAt" Descending;
-    EVERY_SEAT = ALL "seats" [] by "uid" Ascending;
+    ACCOUNT_BY_PURCHASE_TOKEN = COLLECTION "users" ["purchaseAccountToken"];
+    ACCOUNTS_BY_NAME = COLLECTION "users" [] by "searchName" Ascending;
+    ACCOUNTS_BY_WORD = COLLECTION "users" has "searchTokens" [] by "searchName" Ascending;
+    ACCOUNTS_RIDING = COLLECTION "users" ["session.rideId"];
+    INBOX = COLLECTION "inbox" [] by "createdAt" Descending;
+    UNREAD = COLLECTION "inbox" ["read"];
+    NOTICES_NAMING = COLLECTION_GROUP "inbox" ["uid"];
+    AUDIT_TRAIL = COLLECTION "audit" [] by "at" Descending;
+    AUDIT_EVENTS_BY = COLLECTION_GROUP "audit" ["by"];
+    ENDED_SESSIONS = COLLECTION "sessions" [];
+    FAVORITES = COLLECTION "favorites" [];
+    DEVICES = COLLECTION "devices" ["uid"] by "registeredAt" Descending;
+    RECEIPTS_NAMING = COLLECTION "receipts" has "people" [];
+    RIDES_IN_GROUP = COLLECTION "rides" ["groupId"] by "startAt" Descending;
+    RIDES_OWNED = COLLECTION "rides" ["ownerUid"];
+    SEATS = COLLECTION "seats" [];
+    RIDERS = COLLECTION "seats" ["going"] by "number" Ascending;
+    RIDE_ADMINS = COLLECTION "seats" [] by "adminSpell" Ascending;
+    SEATS_OF = COLLECTION_GROUP "seats" ["uid"];
+    SEATS_GOING = COLLECTION_GROUP "seats" ["uid", "going"] by "joinedAt" Descending;
+    SEATS_AHEAD = COLLECTION_GROUP "seats" ["uid", "going"] by "startAt" Ascending;
+    SEATS_BEHIND = COLLECTION_GROUP "seats" ["uid", "going"] by "startAt" Descending;
+    SEATS_IN_GROUP = COLLECTION_GROUP "seats" ["uid", "groupId"];
+    VOIDED_SEATS = COLLECTION_GROUP "seats" ["uid"] by "adminSpell" Ascending;
+    GROUPS_BY_NAME = COLLECTION "groups" [] by "searchName" Ascending;
+    GROUPS_BY_WORD = COLLECTION "groups" has "searchTokens" [] by "searchName" Ascending;
+    BOOK_BY_CODE = COLLECTION "groupBooks" ["inviteCode"];
+    GROUPS_IN_CELL = COLLECTION "groups" [] by "geohash" Ascending;
+    MEMBERSHIPS = COLLECTION "members" [];
+    MEMBERS_STANDING = COLLECTION "members" ["standing"];
+    GROUP_ADMINS = COLLECTION "members" [] by "adminSpell" Ascending;
+    MEMBERSHIPS_OF = COLLECTION_GROUP "members" ["uid"];
+    GROUPS_JOINED = COLLECTION_GROUP "members" ["uid", "standing"];
+    VOIDED_MEMBERSHIPS = COLLECTION_GROUP "members" ["uid"] by "adminSpell" Ascending;
+    OFFERS_OF = COLLECTION "offers" has "people" [];
+    OPEN_OFFERS_OF = COLLECTION "offers" has "people" ["status"] by "expiresAt" Ascending;
+    PAIRS_OF = COLLECTION "buddies" has "people" [];
+    PAIRS_BONDED = COLLECTION "buddies" has "people" ["bond.kind"];
+    RIDE_BARS = COLLECTION "seats" ["barred"];
+    GROUP_BARS = COLLECTION "members" ["barred"];
+    BLOCKS_BY = COLLECTION "blocks" [] by "createdAt" Descending;
+    BLOCKS_OF = COLLECTION_GROUP "blocks" ["uid"];
+    OPEN_REPORTS = COLLECTION "reports" [] by "createdAt" Ascending;
+    REPORT_BY_ID = COLLECTION "reports" ["id"];
+    REPORTS_BY = COLLECTION "reports" ["reporterUid"];
+    REPORTS_ABOUT = COLLECTION "reports" ["subjectUid"];
+    ACCOUNTS_BY_LEDGER_KEY = COLLECTION "users" has "ledgerKeys" [];
+    GROUPS_OWNED = COLLECTION "groups" ["ownerUid"];
+    SUBSCRIPTIONS_HELD = COLLECTION "subscriptions" ["holder"];
+    CLAIMS_OF = COLLECTION "claims" ["record"];
+    DUE_JOBS = COLLECTION "jobs" ["sweep"] by "dueAt" Ascending;
+    FAILING_JOBS = COLLECTION "jobs" ["sweep"] by "failures" Descending;
+    JOBS_NAMING = COLLECTION "jobs" has "people" [];
+    LIMITS = COLLECTION "limits" [];
+    WISHES_WAITING = COLLECTION "wishes" ["queue"];
+    WISHES_NAMING = COLLECTION "wishes" has "people" [];
+    EVERY_ACCOUNT = COLLECTION "users" [];
+    EVERY_GROUP = COLLECTION "groups" [];
+    EVERY_OFFER = COLLECTION "offers" [];
+    EVERY_SUBSCRIPTION = COLLECTION "subscriptions" [];
+    SUBSCRIPTIONS_AT = COLLECTION "subscriptions" ["reference.store"];
+    RIDES_BY_END = COLLECTION "rides" [] by "endAt" Descending;
+    EVERY_SEAT = COLLECTION_GROUP "seats" [] by "uid" Ascending;
 }
 
+/// A query for each collection whose derived fields the backfill fills in.
 pub(crate) const BACKFILLS: &[&Shape] = &[EVERY_ACCOUNT, EVERY_GROUP, EVERY_OFFER, EVERY_SEAT];

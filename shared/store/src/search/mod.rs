@@ -1,83 +1,94 @@
 //! Groups nearest first, for any radius and density, within a budget of reads.
 //!
-//! The search keeps a frontier: the groups that it has read and not yet given, and the stretches of the index that it
-//! has not read. It always reads the stretch that could hold the nearest group, and gives a group once no stretch
-//! could hold a nearer one. The frontier goes in the page token, so a whole walk reads each group about once.
+//! This is a best-first search. Its frontier holds the groups that have been read but not yet returned, and the ranges
+//! of the geohash index that have not been read. The search always reads the range that could hold the nearest group.
+//! It returns a group once no range could hold a nearer one. The frontier is saved in the page token, so paging through
+//! all the results reads each group about once.
 
-mod stretch;
-mod unread;
+mod queued;
+mod range;
 
 use octane_policy::GroupId;
 use octane_policy::groups::Group;
 use octane_policy::values::Point;
 use serde::{Deserialize, Serialize};
 
-use self::stretch::Stretch;
-use self::unread::Unread;
+use self::queued::QueuedRange;
+use self::range::GeohashRange;
 use crate::indexing::geo::distance_km;
 pub use crate::indexing::tokens::Terms;
 use crate::{Batch, Row, StoreResult, Work};
 
-/// Cells to begin with, and stretches read side by side.
-const FIRST_CELLS: usize = 6;
-const AT_ONCE: usize = 3;
-/// Keeps a token well inside a request's body.
+/// A search starts with at most this many cells.
+const MOST_FIRST_CELLS: usize = 6;
+/// How many ranges are read at the same time.
+const PARALLEL_READS: usize = 3;
+/// Limits the frontier, so that a page token stays well below the size limit of a request's body.
 const LARGEST_FRONTIER: usize = 900;
 
 /// A group's place in the results: its distance in kilometres, then its id.
 pub type Rank = (f64, GroupId);
 
+/// A search for the groups within `radius_km` of `centre` for which `wanted` is true.
 pub struct Search<'a> {
     pub centre: Point,
     pub radius_km: f64,
     pub wanted: &'a (dyn Fn(&Group) -> bool + Sync),
 }
 
+/// How far a search has got. It is carried from one page to the next in the page token.
 #[derive(Debug, Default, Serialize, Deserialize)]
 pub struct Frontier {
-    /// Nearest last.
+    /// The groups that have been read but not yet returned, with the nearest last.
     found: Vec<Rank>,
-    unread: Vec<Unread>,
-    /// All up to this distance have been given, or with an id, all up to that rank.
+    /// The ranges that have not been read.
+    #[serde(rename = "unread")]
+    ranges: Vec<QueuedRange>,
+    /// Every group up to this distance has been returned. If there is an id, then of the groups at exactly this
+    /// distance only those up to that id have been.
     floor: Option<(f64, Option<GroupId>)>,
-    /// Set when the frontier grew too large and all beyond this was forgotten, to be found again afterwards.
+    /// Set when the frontier grew too large. Everything beyond this distance was dropped, and is searched for again
+    /// once the nearer groups have been returned.
     ceiling: Option<f64>,
-    /// Groups up to here are given as they are found, since telling them apart took too many reads.
+    /// Groups within this distance are returned as soon as they are found, because putting them in exact order would
+    /// take too many reads.
     loose_km: f64,
 }
 
-/// Groups up to this far count as being as near as `km`, where telling them apart would cost too many reads.
-fn as_near_as(km: f64) -> f64 {
+/// Adds just under 1% to a distance, or just under 100 metres if that is more. When exact order would cost too many
+/// reads, groups within this margin count as equally near.
+fn with_tolerance(km: f64) -> f64 {
     km + 0.99 * (km * 0.01).max(0.1)
 }
 
 impl Frontier {
+    /// Whether the search is finished.
     pub fn is_empty(&self) -> bool {
-        self.found.is_empty() && self.unread.is_empty() && self.ceiling.is_none()
+        self.found.is_empty() && self.ranges.is_empty() && self.ceiling.is_none()
     }
 
-    /// Nothing that is still to be given is nearer.
+    /// A lower bound on the distance of every group that is still to be returned.
     fn nearest_km(&self) -> f64 {
-        self.found.last().map_or(f64::MAX, |(km, _)| *km).min(self.nearest_unread_km())
+        self.found.last().map_or(f64::MAX, |(km, _)| *km).min(self.nearest_range_km())
     }
 
-    fn nearest_unread_km(&self) -> f64 {
-        self.unread.iter().map(|unread| unread.nearest_km).fold(f64::MAX, f64::min)
+    fn nearest_range_km(&self) -> f64 {
+        self.ranges.iter().map(|queued| queued.nearest_km).fold(f64::MAX, f64::min)
     }
 }
 
 impl Search<'_> {
-    /// With everything unread, past `after` if that is given.
+    /// Starts a search of the index. If `after` is given, only groups that rank after it are returned.
     pub fn begin(&self, after: Option<Rank>) -> Frontier {
         let mut frontier = Frontier { floor: after.map(|(km, id)| (km, Some(id))), ..Frontier::default() };
-        self.cover(&mut frontier);
+        self.add_first_cells(&mut frontier);
         frontier
     }
 
-    /// With nothing unread, since `rows` are all the candidates that there are.
+    /// Starts a search among `rows` alone, for a caller that has already read every candidate.
     pub fn among(&self, rows: &[Row<Group>]) -> Frontier {
         let mut frontier = Frontier::default();
-        self.admit(&mut frontier, rows);
+        self.add_groups(&mut frontier, rows);
         frontier
     }
 
@@ -89,66 +100,73 @@ impl Search<'_> {
         count: usize,
         budget: usize,
     ) -> StoreResult<Vec<GroupId>> {
-        for unread in std::mem::take(&mut frontier.unread) {
-            self.note(frontier, unread);
+        for queued in std::mem::take(&mut frontier.ranges) {
+            self.add_range(frontier, queued);
         }
-        let (spare, mut page) = (work.reads_left().saturating_sub(budget), Vec::new());
+        let reserved_reads = work.reads_left().saturating_sub(budget);
+        let mut page = Vec::new();
         loop {
-            if frontier.found.is_empty() && frontier.unread.is_empty() {
+            if frontier.found.is_empty() && frontier.ranges.is_empty() {
+                // If `trim` dropped the farther groups, search for them again. Otherwise the search is finished.
                 let Some(ceiling) = frontier.ceiling.take() else { break };
                 frontier.floor = Some((ceiling, None));
-                self.cover(frontier);
+                self.add_first_cells(frontier);
             }
-            let left = work.reads_left().saturating_sub(spare);
-            // The order is exact for as long as the reads that are left could still fill the page.
-            let nearest_unread = frontier.nearest_unread_km();
-            if left <= count - page.len() + budget / 8 && page.len() < count && !frontier.unread.is_empty() {
-                frontier.loose_km = frontier.loose_km.max(as_near_as(frontier.nearest_km()));
+            let reads_left = work.reads_left().saturating_sub(reserved_reads);
+            let nearest_range_km = frontier.nearest_range_km();
+            // Give up exact order once the remaining reads are barely enough to fill the page.
+            if reads_left <= count - page.len() + budget / 8 && page.len() < count && !frontier.ranges.is_empty() {
+                frontier.loose_km = frontier.loose_km.max(with_tolerance(frontier.nearest_km()));
             }
             while page.len() < count
-                && let Some((_, id)) = frontier.found.pop_if(|(km, _)| *km <= nearest_unread.max(frontier.loose_km))
+                && let Some((_, id)) = frontier.found.pop_if(|(km, _)| *km <= nearest_range_km.max(frontier.loose_km))
             {
                 page.push(id);
             }
-            // One group beyond the page shows that there is a next one.
-            if left == 0 || (page.len() == count && !frontier.found.is_empty()) {
+            // A full page is not enough to stop: one more group must be found, to show that there is a next page.
+            if reads_left == 0 || (page.len() == count && !frontier.found.is_empty()) {
                 break;
             }
-            self.read_more(work, frontier, count - page.len(), left).await?;
+            self.read_more(work, frontier, count - page.len(), reads_left).await?;
         }
-        self.bound(frontier);
+        self.trim(frontier);
         Ok(page)
     }
 
+    /// Reads the most promising ranges, and queues what is left of them.
     async fn read_more(
         &self,
         work: &mut Work,
         frontier: &mut Frontier,
         wanted: usize,
-        mut left: usize,
+        mut reads_left: usize,
     ) -> StoreResult<()> {
+        // Ranges are taken from the end of the list, so the next one to read is sorted last.
         match frontier.ceiling {
-            None => frontier.unread.sort_by(|one, other| other.nearest_km.total_cmp(&one.nearest_km)),
-            // Depth first, so that the frontier shrinks.
-            Some(_) => frontier.unread.sort_by_key(|unread| std::cmp::Reverse(unread.stretch.0)),
+            None => frontier.ranges.sort_by(|one, other| other.nearest_km.total_cmp(&one.nearest_km)),
+            // Read in index order, which finishes the pieces of one range before splitting another. That keeps a
+            // frontier that was too large from growing again.
+            Some(_) => frontier.ranges.sort_by_key(|queued| std::cmp::Reverse(queued.range.0)),
         }
+        // The groups already found within this distance would fill the page, so farther ranges can wait.
         let enough_km = frontier.found.iter().nth_back(wanted.saturating_sub(1)).map_or(f64::MAX, |(km, _)| *km);
         let mut chosen = Vec::new();
-        while left > 0
-            && chosen.len() < AT_ONCE
-            && let Some(unread) = frontier.unread.pop_if(|unread| chosen.is_empty() || unread.nearest_km < enough_km)
+        while reads_left > 0
+            && chosen.len() < PARALLEL_READS
+            && let Some(queued) = frontier.ranges.pop_if(|queued| chosen.is_empty() || queued.nearest_km < enough_km)
         {
-            let limit = unread.limit(wanted).min(left);
-            left -= limit;
-            chosen.push((unread.query(), limit, unread));
+            let limit = queued.limit(wanted).min(reads_left);
+            reads_left -= limit;
+            chosen.push((queued.query(), limit, queued));
         }
         let queries: Vec<_> = chosen.iter().map(|(query, limit, _)| (query, *limit)).collect();
-        for (Batch { rows, resume }, (_, _, unread)) in work.batches(&queries).await?.into_iter().zip(&chosen) {
-            self.admit(frontier, &rows);
-            for piece in
-                rows.first().zip(resume).iter().flat_map(|(first, last)| unread.rest(&first.cursor, last, rows.len()))
-            {
-                self.note(frontier, piece);
+        let batches = work.batches(&queries).await?;
+        for (Batch { rows, resume }, (_, _, queued)) in batches.into_iter().zip(&chosen) {
+            self.add_groups(frontier, &rows);
+            if let (Some(first), Some(last)) = (rows.first(), resume) {
+                for piece in queued.remainder(&first.cursor, &last, rows.len()) {
+                    self.add_range(frontier, piece);
+                }
             }
         }
         Ok(())
@@ -158,52 +176,55 @@ impl Search<'_> {
         frontier.ceiling.map_or(self.radius_km, |ceiling| ceiling.min(self.radius_km))
     }
 
-    fn admit(&self, frontier: &mut Frontier, rows: &[Row<Group>]) {
+    /// Adds the wanted groups among `rows` that are within reach and have not been returned yet.
+    fn add_groups(&self, frontier: &mut Frontier, rows: &[Row<Group>]) {
         for group in rows.iter().map(|row| &row.document).filter(|group| (self.wanted)(group)) {
             let km = distance_km(self.centre, group.base_location.point());
-            let given = frontier.floor.as_ref().is_some_and(|(floor, id)| {
+            let returned = frontier.floor.as_ref().is_some_and(|(floor, id)| {
                 km < *floor || (km == *floor && id.as_ref().is_none_or(|id| group.id <= *id))
             });
-            if !given && km <= self.reach_km(frontier) {
+            if !returned && km <= self.reach_km(frontier) {
                 frontier.found.push((km, group.id.clone()));
             }
         }
         frontier.found.sort_by(|one, other| other.0.total_cmp(&one.0).then_with(|| other.1.cmp(&one.1)));
     }
 
-    /// Keeps a stretch if it could hold a group that is still to be given.
-    fn note(&self, frontier: &mut Frontier, unread: Unread) {
+    /// Queues a range, unless it cannot hold a group that is still to be returned.
+    fn add_range(&self, frontier: &mut Frontier, queued: QueuedRange) {
         let floor = frontier.floor.as_ref().map(|(km, _)| *km);
-        let nearest_km = unread.stretch.nearest_km(self.centre).max(floor.unwrap_or(0.0));
-        let all_given = floor.is_some_and(|floor| unread.stretch.farthest_km(self.centre) < floor);
-        if nearest_km <= self.reach_km(frontier) && !all_given {
-            frontier.unread.push(Unread { nearest_km, ..unread });
+        let nearest_km = queued.range.nearest_km(self.centre).max(floor.unwrap_or(0.0));
+        let all_returned = floor.is_some_and(|floor| queued.range.farthest_km(self.centre) < floor);
+        if nearest_km <= self.reach_km(frontier) && !all_returned {
+            frontier.ranges.push(QueuedRange { nearest_km, ..queued });
         }
     }
 
-    /// Notes the smallest cells of which a few cover the whole circle.
-    fn cover(&self, frontier: &mut Frontier) {
-        let mut cells = vec![Stretch::GLOBE];
+    /// Queues the smallest cells that cover the whole circle without being too many.
+    fn add_first_cells(&self, frontier: &mut Frontier) {
+        let mut cells = vec![GeohashRange::GLOBE];
         while cells.iter().all(|cell| cell.length() > 1) {
             let halves = cells.iter().flat_map(|cell| cell.halves());
             let finer: Vec<_> = halves.filter(|cell| cell.nearest_km(self.centre) <= self.radius_km).collect();
-            if !(1..=FIRST_CELLS).contains(&finer.len()) {
+            if !(1..=MOST_FIRST_CELLS).contains(&finer.len()) {
                 break;
             }
             cells = finer;
         }
-        for stretch in cells {
-            self.note(frontier, Unread { stretch, after: None, expected: 2, nearest_km: 0.0 });
+        for range in cells {
+            self.add_range(frontier, QueuedRange { range, after: None, expected: 2, nearest_km: 0.0 });
         }
     }
 
-    fn bound(&self, frontier: &mut Frontier) {
-        if frontier.found.len() + frontier.unread.len() <= LARGEST_FRONTIER || frontier.ceiling.is_some() {
+    /// If the frontier is too large for a page token, drops all but its nearest part.
+    fn trim(&self, frontier: &mut Frontier) {
+        if frontier.found.len() + frontier.ranges.len() <= LARGEST_FRONTIER || frontier.ceiling.is_some() {
             return;
         }
-        let ceiling = frontier.loose_km.max(as_near_as(frontier.nearest_km()));
+        let ceiling = frontier.loose_km.max(with_tolerance(frontier.nearest_km()));
         frontier.found.retain(|(km, _)| *km <= ceiling);
-        frontier.unread.retain(|unread| unread.nearest_km <= ceiling);
-        (frontier.ceiling, frontier.loose_km) = (Some(ceiling), ceiling);
+        frontier.ranges.retain(|queued| queued.nearest_km <= ceiling);
+        frontier.ceiling = Some(ceiling);
+        frontier.loose_km = ceiling;
     }
 }

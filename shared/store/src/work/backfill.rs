@@ -7,21 +7,23 @@ use crate::documents::kinds::Kind;
 use crate::queries::BACKFILLS;
 use crate::{Cursor, Query, StoreError, StoreResult, Work};
 
-/// Raise it when documents that are already stored need something new, and the next sweep queues the backfill.
+/// Raise this number when documents that are already stored need something new. The next sweep then queues the
+/// backfill.
 pub const GENERATION: u32 = 2;
-/// These two need no field of their own, but jobs.
+/// The backfill of subscriptions queues jobs for them, and adds no field.
 pub const SUBSCRIPTIONS: &str = "subscriptions";
+/// The backfill of rides queues jobs for them, and adds no field.
 pub const RIDES: &str = "rides";
 
-/// One for each collection that has such fields, and for those two.
+/// A backfill task for each collection that needs derived fields or jobs.
 pub fn tasks() -> impl Iterator<Item = Task> {
     let collections = BACKFILLS.iter().map(|shape| shape.collection).chain([SUBSCRIPTIONS, RIDES]);
     collections.map(|collection| Task::Backfill { collection: collection.to_owned() })
 }
 
 impl Work {
-    /// Corrects the next `limit` documents, and gives the place from which to go on. It changes no other field, and
-    /// writes only the documents that need it.
+    /// Corrects the derived fields of the next `limit` documents, and returns the cursor from which to continue. It
+    /// changes no other field, and writes only the documents that need it.
     pub async fn backfill(
         &mut self,
         collection: &str,
@@ -33,12 +35,15 @@ impl Work {
             shape.zip(Kind::of(collection)).ok_or_else(|| StoreError::Malformed { collection: "jobs".to_owned() })?;
         let batch = self.batch(&Query::<Unread>::new(shape, Vec::new()).after(after), limit).await?;
         for path in batch.rows.iter().map(|row| &row.key.path) {
-            let mut wanted = match self.fields_seen(path).map(|fields| (kind.rewritten)(path, fields)) {
-                // The later release that wrote it has filled it in.
-                None | Some(Err(StoreError::NewerFormat { .. })) => continue,
-                Some(wanted) => wanted?,
+            let Some(stored) = self.fields_as_read(path) else { continue };
+            let mut wanted = match (kind.reencode)(path, stored) {
+                // A later release wrote this document, so its derived fields are already there.
+                Err(StoreError::NewerFormat { .. }) => continue,
+                wanted => wanted?,
             };
-            kind.derived.iter().for_each(|name| self.amend(path, name, wanted.remove(*name)));
+            for name in kind.derived {
+                self.set_field(path, name, wanted.remove(*name));
+            }
         }
         Ok(batch.resume)
     }

@@ -7,11 +7,12 @@ use gcloud_sdk::tonic::Code;
 use octane_policy::effects::Task;
 
 use crate::documents::{Job, kinds};
-use crate::firestore::client::{unavailable, words};
+use crate::firestore::client::{describe_status, unavailable};
 use crate::firestore::codec::Fields;
 use crate::work::Staged;
 use crate::{Key, Path, StoreError, StoreResult, Work};
 
+/// Jobs that a commit queued and that are already due, so the request can run them without waiting for a sweep.
 pub type DueJobs = Vec<(Key<Job>, Task)>;
 
 #[derive(Default)]
@@ -23,14 +24,16 @@ pub struct CommitOutcome {
 }
 
 impl Work {
-    /// Commits everything or nothing, and gives the new jobs that are already due. With no change it makes no call.
+    /// Commits everything or nothing, and returns the new jobs that are already due. If nothing has changed, Firestore
+    /// is not called.
     pub async fn commit(self) -> StoreResult<Vec<(Key<Job>, Task)>> {
         Ok(self.commit_with_outcome().await?.due)
     }
 
+    /// Like [`Work::commit`], but also reports whether a position was written for a rider who is off the map.
     pub async fn commit_with_outcome(mut self) -> StoreResult<CommitOutcome> {
         let due = self.keep();
-        let Staged { mut guarded, writes: changed, patches, .. } = std::mem::take(&mut self.kept);
+        let Staged { mut guarded, writes: changed, patches, .. } = std::mem::take(&mut self.staged_earlier);
         if changed.is_empty() && patches.is_empty() {
             return Ok(CommitOutcome::default());
         }
@@ -38,48 +41,61 @@ impl Work {
         let written: Vec<_> = changed.keys().filter(|path| self.is_loaded(path)).cloned().collect();
         let relied_on = || guarded.iter().chain(&written);
         if relied_on().any(|path| self.is_held(path)) {
-            return Err(self.lost(relied_on(), "another request has the right of way".to_owned(), true));
+            return Err(self.record_conflict(relied_on(), "another request has the right of way".to_owned(), true));
         }
 
         let mut writes = Vec::with_capacity(guarded.len() + changed.len() + patches.len());
         for path in &guarded {
-            // An update of no fields, or a delete of nothing, changes nothing but is checked like any write.
-            let guard = self.wire_write(path, self.fields_seen(path).map(|_| Fields::new()));
-            writes.push(Write { update_mask: self.fields_seen(path).map(|_| DocumentMask::default()), ..guard });
+            writes.push(self.guard_write(path));
         }
         for (path, fields) in changed {
-            // Even a document that was loaded and never decoded is not overwritten or deleted in a newer format.
-            self.fields_seen(&path).map_or(Ok(()), |seen| kinds::check_format(&path, seen))?;
+            // Never overwrite or delete a document of a newer format, even one that was loaded but not decoded.
+            if let Some(stored) = self.fields_as_read(&path) {
+                kinds::check_format(&path, stored)?;
+            }
             writes.push(self.wire_write(&path, fields));
         }
-        let needs_unread = patches.iter().any(|patch| patch.must_exist);
-        let position = patches.iter().position(|patch| patch.reports_position).map(|index| writes.len() + index);
+        let patch_needs_document = patches.iter().any(|patch| patch.must_exist);
+        let position_index = patches.iter().position(|patch| patch.reports_position).map(|index| writes.len() + index);
         writes.extend(patches.into_iter().map(|patch| patch.into_wire(&self.store)));
 
         match self.store.commit(writes).await {
             Ok(results) => {
-                self.contention.iter().for_each(|contention| contention.won(&written));
-                let result = position.and_then(|index| results.get(index));
+                if let Some(contention) = &self.contention {
+                    contention.record_commit(&written);
+                }
+                let result = position_index.and_then(|index| results.get(index));
                 Ok(CommitOutcome { due, position_off_map: result.is_some_and(super::positions::landed_off_map) })
             }
             Err(status) => Err(match status.code() {
-                Code::NotFound if needs_unread => StoreError::Missing(words(&status)),
+                Code::NotFound if patch_needs_document => StoreError::Missing(describe_status(&status)),
                 Code::FailedPrecondition | Code::AlreadyExists | Code::NotFound | Code::Aborted => {
-                    self.lost(relied_on(), words(&status), status.code() == Code::Aborted)
+                    self.record_conflict(relied_on(), describe_status(&status), status.code() == Code::Aborted)
                 }
                 _ => unavailable(&status),
             }),
         }
     }
 
+    /// A write that changes nothing, but whose precondition Firestore still checks. It updates no fields of a document
+    /// that exists, or deletes one that does not.
+    fn guard_write(&self, path: &Path) -> Write {
+        if self.fields_as_read(path).is_some() {
+            Write { update_mask: Some(DocumentMask::default()), ..self.wire_write(path, Some(Fields::new())) }
+        } else {
+            self.wire_write(path, None)
+        }
+    }
+
+    /// An update, or with no `fields` a delete. If the document was read, the write requires it to be unchanged.
     fn wire_write(&self, path: &Path, fields: Option<Fields>) -> Write {
         let name = self.store.name_of(path);
         let operation = match fields {
             Some(fields) => Operation::Update(wire::Document { name, fields, ..Default::default() }),
             None => Operation::Delete(name),
         };
-        let current_document = self.seen.get(path).map(|seen| Precondition {
-            condition_type: Some(match seen {
+        let current_document = self.snapshots.get(path).map(|snapshot| Precondition {
+            condition_type: Some(match snapshot {
                 Some(stored) => ConditionType::UpdateTime(stored.update_time),
                 None => ConditionType::Exists(false),
             }),

@@ -1,8 +1,8 @@
-//! What the attempts at one decision learn from losing: whether to give up, and when to claim the right of way.
+//! Tracks the conflicts of one decision across its attempts, to tell when to give up and when to take a hold.
 //!
-//! A short change that repeats can starve a longer one for ever. So a decision that keeps losing to changes of one
-//! document marks it with a hold, and others wait for that before they commit anything that rests on it. A hold is
-//! only a courtesy: it runs out by itself, and preconditions still keep every commit correct.
+//! A quick change that repeats can starve a slower one for ever. So when a decision keeps conflicting on a document, it
+//! puts a hold on that document. Other decisions wait for the hold to end before they commit anything that depends on
+//! the document. A hold is only advisory: it expires by itself, and preconditions still keep every commit correct.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
@@ -15,66 +15,71 @@ use crate::firestore::codec::value;
 use crate::firestore::patch::Patch;
 use crate::{Path, Store, StoreError, Version, Work, random};
 
-/// In milliseconds of real time, since the policy's clock can stand still.
+/// When a document's hold ends, in epoch milliseconds. It is real time, because the policy's clock can be stopped.
 pub(crate) const HOLD_FIELD: &str = "heldUntil";
-/// The documents that different people fight over.
-const SHARED: [&str; 3] = ["rides", "groups", "groupBooks"];
-/// Losing this often with nothing changed means that no retry can win.
-const HOPELESS_AFTER: u32 = 3;
+/// The collections whose documents many users change, and which any decision may hold.
+const SHARED_COLLECTIONS: [&str; 3] = ["rides", "groups", "groupBooks"];
+/// After this many conflicts in a row with no document changed, retrying cannot help.
+const MOST_UNCHANGED_CONFLICTS: u32 = 3;
 
+/// Whether a decision waits for the holds of others.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Priority {
     Ordinary,
-    /// What must land whatever a user does, such as a refund, a ban or a removal. It waits for no hold, and can hold
-    /// an account, which every change by its user rests on.
+    /// For a change that no user may delay, such as a refund, a ban or a removal. It ignores other holds. It may also
+    /// hold an account, which makes every change by that account's user wait.
     Urgent,
 }
 
+/// What the attempts at one decision share: their conflicts so far, and the holds that they have taken.
 #[derive(Clone)]
 pub struct Contention(Arc<Mutex<State>>);
 
 struct State {
     priority: Priority,
+    /// The version of each document that the last failed attempt depended on.
     versions: BTreeMap<Path, Version>,
-    unchanged: u32,
-    /// Changed between the last two losses, and held by nobody.
-    moving: Vec<Path>,
+    /// How many attempts in a row have failed with those same versions.
+    unchanged_conflicts: u32,
+    /// The documents that changed between the last two failed attempts, and that nobody holds.
+    contended: Vec<Path>,
     holding: BTreeSet<Path>,
     last_error: String,
 }
 
 impl Contention {
     pub fn new(priority: Priority) -> Self {
-        let (versions, moving, holding, last_error) = Default::default();
-        Self(Arc::new(Mutex::new(State { priority, versions, unchanged: 0, moving, holding, last_error })))
+        let (versions, contended, holding, last_error) = Default::default();
+        Self(Arc::new(Mutex::new(State { priority, versions, unchanged_conflicts: 0, contended, holding, last_error })))
     }
 
-    /// Makes `work` one of the attempts.
+    /// Makes `work` an attempt at this decision, so that it records its conflicts here and respects holds.
     pub fn enter(&self, mut work: Work) -> Work {
         work.contention = Some(self.clone());
         work
     }
 
-    /// Why the last attempt lost, as Firestore put it.
+    /// Why the last attempt failed to commit.
     pub fn last_error(&self) -> String {
         self.state().last_error.clone()
     }
 
-    /// Holds whatever keeps changing under this decision, and says whether there was anything.
+    /// Takes a hold for `time` on each document that keeps changing under this decision. Returns whether it took any.
     pub async fn claim_right_of_way(&self, store: &Store, time: Duration) -> bool {
-        let moving = std::mem::take(&mut self.state().moving);
-        self.state().holding.extend(moving.iter().cloned());
+        let contended = std::mem::take(&mut self.state().contended);
+        self.state().holding.extend(contended.iter().cloned());
         let until = random::real_time().millis() + time.as_millis() as i64;
-        patch_all(store, moving, |patch| patch.set(HOLD_FIELD, value(until))).await
+        patch_all(store, contended, |patch| patch.set(HOLD_FIELD, value(until))).await
     }
 
-    /// Lifts the holds that the winning commit did not replace.
+    /// Releases this decision's remaining holds.
     pub async fn give_way(&self, store: &Store) {
         let holding = std::mem::take(&mut self.state().holding);
         patch_all(store, holding, |patch| patch.remove(HOLD_FIELD)).await;
     }
 
-    pub(crate) fn won(&self, written: &[Path]) {
+    /// Forgets the holds on the documents that a commit wrote, because writing a document removes its hold.
+    pub(crate) fn record_commit(&self, written: &[Path]) {
         self.state().holding.retain(|path| !written.contains(path));
     }
 
@@ -83,7 +88,8 @@ impl Contention {
     }
 }
 
-/// A failure only costs time: the next attempt finds out how things stand.
+/// Patches the documents in one commit, and returns whether any were patched. A failure only costs time, because the
+/// next attempt reads them again.
 async fn patch_all(store: &Store, paths: impl IntoIterator<Item = Path>, change: impl Fn(Patch) -> Patch) -> bool {
     let patches = paths.into_iter().map(|path| change(Patch::of(path).if_it_exists()).into_wire(store));
     let writes: Vec<_> = patches.collect();
@@ -91,7 +97,7 @@ async fn patch_all(store: &Store, paths: impl IntoIterator<Item = Path>, change:
 }
 
 impl Work {
-    /// Whether a loaded document is held by a decision for which this one must wait.
+    /// Whether another decision has a hold on this loaded document, and this decision must wait for it.
     pub fn is_held(&self, path: &Path) -> bool {
         self.has_hold(path)
             && self.contention.as_ref().is_some_and(|contention| {
@@ -101,32 +107,34 @@ impl Work {
     }
 
     fn has_hold(&self, path: &Path) -> bool {
-        let hold = self.fields_seen(path).and_then(|fields| fields.get(HOLD_FIELD)?.value_type.as_ref());
+        let hold = self.fields_as_read(path).and_then(|fields| fields.get(HOLD_FIELD)?.value_type.as_ref());
         let Some(ValueType::IntegerValue(until)) = hold else { return false };
         let now = random::real_time();
         (now.millis()..(now + CLOCK_SKEW).millis()).contains(until)
     }
 
-    /// The error for a commit that lost. `passing` says that its cause needs no change to go away.
-    pub(crate) fn lost<'a>(
+    /// Records a commit that conflicted, and returns its error: `Conflict` if it is worth retrying, and otherwise
+    /// `Unavailable`. `transient` says that a retry may succeed even if no document changes.
+    pub(crate) fn record_conflict<'a>(
         &self,
         relied_on: impl Iterator<Item = &'a Path>,
-        words: String,
-        passing: bool,
+        error_text: String,
+        transient: bool,
     ) -> StoreError {
         let Some(contention) = &self.contention else { return StoreError::Conflict };
         let versions: BTreeMap<_, _> = relied_on.map(|path| (path.clone(), self.version(path))).collect();
         let mut state = contention.state();
-        let moved = versions.iter().filter(|(path, version)| {
+        let changed = versions.iter().filter(|(path, version)| {
             let collection = path.collection();
-            let may_hold =
-                SHARED.contains(&collection.as_str()) || (collection == "users" && state.priority == Priority::Urgent);
+            let may_hold = SHARED_COLLECTIONS.contains(&collection.as_str())
+                || (collection == "users" && state.priority == Priority::Urgent);
             may_hold && version.exists() && state.versions.get(*path).is_some_and(|before| before != *version)
         });
-        state.moving = moved.map(|(path, _)| path.clone()).filter(|path| !self.has_hold(path)).collect();
-        state.unchanged = if versions == state.versions && !passing { state.unchanged + 1 } else { 1 };
-        (state.versions, state.last_error) = (versions, words);
-        if state.unchanged >= HOPELESS_AFTER {
+        state.contended = changed.map(|(path, _)| path.clone()).filter(|path| !self.has_hold(path)).collect();
+        state.unchanged_conflicts =
+            if versions == state.versions && !transient { state.unchanged_conflicts + 1 } else { 1 };
+        (state.versions, state.last_error) = (versions, error_text);
+        if state.unchanged_conflicts >= MOST_UNCHANGED_CONFLICTS {
             StoreError::Unavailable(state.last_error.clone())
         } else {
             StoreError::Conflict

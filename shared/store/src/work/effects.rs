@@ -47,6 +47,7 @@ impl Work {
         Ok(())
     }
 
+    /// Puts a notice in a user's inbox, and queues its push if it has one.
     pub fn notify(&mut self, uid: &Uid, notice: Notice) -> StoreResult<()> {
         let id = NoticeId::new(random::ordered());
         if notice.is_pushed() {
@@ -55,13 +56,14 @@ impl Work {
         self.put(&keys::notice(uid, &id), &InboxNotice { id, created_at: self.now(), read: false, notice })
     }
 
-    /// Queues a job that is due at once, but that this request must not work off.
+    /// Queues a job that is due at once, but leaves it for a sweep to run instead of this request.
     pub fn leave_to_sweep(&mut self, task: Task) -> StoreResult<()> {
         self.schedule(self.now(), task)?;
         self.staged.due_jobs.pop();
         Ok(())
     }
 
+    /// Queues a job. If it is already due, the commit returns it so that this request can run it.
     pub fn schedule(&mut self, due_at: Time, task: Task) -> StoreResult<()> {
         let job = Job { queued_by: self.queued_by.clone(), ..Job::new(task, due_at) };
         let key = job.new_key();

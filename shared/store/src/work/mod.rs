@@ -20,31 +20,36 @@ use crate::firestore::codec::{self, Fields};
 use crate::firestore::patch::Patch;
 use crate::{Batch, Contention, Document, DueJobs, Key, Located, Path, Query, Row, Store, StoreError, StoreResult};
 
-/// One attempt at one decision, or at several in turn. It takes no locks: on a conflict, start again with a new one.
+/// One attempt at a decision, or at several decisions that share a commit. It takes no locks. After a conflict, start
+/// again with a new `Work`.
 pub struct Work {
     pub(crate) store: Store,
     now: Time,
-    pub(crate) seen: HashMap<Path, Option<Stored>>,
-    /// What the decision in hand has staged, and what those before it did.
+    /// Each document as it was first read. `None` means that it did not exist.
+    pub(crate) snapshots: HashMap<Path, Option<Stored>>,
+    /// What the current decision has staged.
     pub(crate) staged: Staged,
-    pub(crate) kept: Staged,
+    /// What earlier decisions staged, and [`Work::keep`] set aside for the same commit.
+    pub(crate) staged_earlier: Staged,
     pub(crate) queued_by: Option<String>,
     pub(crate) contention: Option<Contention>,
     reads_left: usize,
     round_trips: usize,
 }
 
+/// The guards and changes that are waiting to be committed.
 #[derive(Default)]
 pub(crate) struct Staged {
     pub guarded: BTreeSet<Path>,
-    /// `None` deletes.
+    /// The new fields of each document, or `None` to delete it.
     pub writes: BTreeMap<Path, Option<Fields>>,
     pub patches: Vec<Patch>,
     pub due_jobs: DueJobs,
+    /// The session whose position one of the patches writes.
     pub position_of: Option<Session>,
 }
 
-/// Differs between two reads of a document if it changed in between.
+/// A document's version. Two reads give different versions if the document changed in between.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Version(Option<(i64, i32)>);
 
@@ -63,9 +68,9 @@ impl Work {
         Self {
             store: store.clone(),
             now,
-            seen: HashMap::new(),
+            snapshots: HashMap::new(),
             staged: Staged::default(),
-            kept: Staged::default(),
+            staged_earlier: Staged::default(),
             queued_by: None,
             contention: None,
             reads_left: usize::MAX,
@@ -77,17 +82,18 @@ impl Work {
         self.now
     }
 
-    /// Call after reading: a decision must not be dated before a change that it has seen.
+    /// Sets the decision's time. Call it after reading, so that a decision is never dated before a change that it has
+    /// read.
     pub fn catch_up(&mut self, now: Time) {
         self.now = now;
     }
 
-    /// Names the request for which jobs are queued from now on, so that their log lines can name it too.
+    /// Sets the request id that jobs queued from now on will carry, so that their log lines can name the request.
     pub fn queue_jobs_as(&mut self, request_id: Option<String>) {
         self.queued_by = request_id;
     }
 
-    /// From now on, a read that could go beyond this many more documents fails unsent.
+    /// Allows `most` more documents to be read. A read that could exceed the limit fails without being sent.
     pub fn limit_reads(&mut self, most: usize) {
         self.reads_left = most;
     }
@@ -97,28 +103,30 @@ impl Work {
     }
 
     pub fn is_loaded(&self, path: &Path) -> bool {
-        self.seen.contains_key(path)
+        self.snapshots.contains_key(path)
     }
 
     pub fn version(&self, path: &Path) -> Version {
-        Version::of(self.seen.get(path).and_then(Option::as_ref))
+        Version::of(self.snapshots.get(path).and_then(Option::as_ref))
     }
 
     /// Reads documents of any kinds in one round trip, so that later calls for them cost none.
     pub async fn load(&mut self, mut paths: Vec<Path>) -> StoreResult<()> {
-        paths.retain(|path| !self.seen.contains_key(path));
+        paths.retain(|path| !self.snapshots.contains_key(path));
         paths.sort();
         paths.dedup();
         if !paths.is_empty() {
             self.reads_left = self.reads_left.checked_sub(paths.len()).ok_or(StoreError::OverBudget)?;
             self.round_trips += 1;
-            self.seen.extend(self.store.batch_get(&paths).await?);
+            self.snapshots.extend(self.store.batch_get(&paths).await?);
         }
         Ok(())
     }
 
-    /// Whether the guarded documents were read at different moments, and one has since changed. A refusal has no
-    /// commit to find that out, and may then rest on a state that never was.
+    /// Whether the guarded documents were read in several round trips, and one of them has changed since.
+    ///
+    /// Such reads may show a state that never existed. A commit would detect that through its guards, but a refusal
+    /// commits nothing, so it must be checked with this.
     pub async fn was_torn(&self) -> StoreResult<bool> {
         let guarded: Vec<_> = self.staged.guarded.iter().filter(|path| self.is_loaded(path)).cloned().collect();
         if self.round_trips < 2 || guarded.len() < 2 {
@@ -128,24 +136,25 @@ impl Work {
         Ok(present.iter().any(|(path, stored)| Version::of(stored.as_ref()) != self.version(path)))
     }
 
-    /// Reads a document on which the decision rests: the commit fails if it has changed, appeared or gone.
+    /// Reads and guards a document. The commit fails if the document has since been changed, created or deleted.
     pub async fn get<T: Document>(&mut self, key: &Key<T>) -> StoreResult<Option<T>> {
         self.staged.guarded.insert(key.path.clone());
         self.peek(key).await
     }
 
-    /// Reads a document whose later change would not make the decision wrong. Writing it still guards it.
+    /// Reads a document without guarding it, for when a later change would not make the decision wrong. If the decision
+    /// writes the document, the commit still checks that it is unchanged.
     pub async fn peek<T: Document>(&mut self, key: &Key<T>) -> StoreResult<Option<T>> {
-        if !self.seen.contains_key(&key.path) {
+        if !self.snapshots.contains_key(&key.path) {
             self.load(vec![key.path.clone()]).await?;
         }
         self.loaded(key)
     }
 
-    /// As [`Work::peek`], for a document that has been loaded.
+    /// Like [`Work::peek`], but never calls Firestore. It fails if the document has not been loaded.
     pub fn loaded<T: Document>(&self, key: &Key<T>) -> StoreResult<Option<T>> {
-        match (self.written(&key.path), self.seen.get(&key.path)) {
-            (Some(written), _) => written.as_ref().map(|fields| codec::decode(&key.path, fields)).transpose(),
+        match (self.staged_write(&key.path), self.snapshots.get(&key.path)) {
+            (Some(staged), _) => staged.as_ref().map(|fields| codec::decode(&key.path, fields)).transpose(),
             (None, Some(Some(stored))) => {
                 let document: T = codec::decode(&key.path, &stored.fields)?;
                 if let Some(copy) = document.copy_to_compare() {
@@ -170,22 +179,23 @@ impl Work {
         self.load(paths).await
     }
 
-    /// Spares the write that a guard costs, for a document that has turned out not to matter.
+    /// Removes the guard from a document that turned out not to matter. Each guard costs a write.
     pub fn release<T>(&mut self, key: &Key<T>) {
         self.staged.guarded.remove(&key.path);
     }
 
-    /// The rows count as peeked. Nothing can guard against a new row, so no invariant may rest on a query.
+    /// Runs a query. Its rows are loaded but not guarded. Nothing can guard against a new row, so no invariant may
+    /// depend on a query.
     pub async fn query<T: Document>(&mut self, query: &Query<T>, limit: usize) -> StoreResult<Vec<Row<T>>> {
         Ok(self.batch(query, limit).await?.rows)
     }
 
-    /// As [`Work::query`], for a caller who goes on to the rest.
+    /// Like [`Work::query`], but also returns the cursor from which to continue.
     pub async fn batch<T: Document>(&mut self, query: &Query<T>, limit: usize) -> StoreResult<Batch<T>> {
         Ok(self.batches(&[(query, limit)]).await?.swap_remove(0))
     }
 
-    /// Several queries side by side, each with its limit.
+    /// Runs several queries at the same time, each with its own limit.
     pub async fn batches<T: Document>(&mut self, queries: &[(&Query<T>, usize)]) -> StoreResult<Vec<Batch<T>>> {
         let most = queries.iter().fold(0, |sum: usize, (_, limit)| sum.saturating_add(*limit));
         if self.reads_left < most.min(usize::MAX / 2) {
@@ -199,93 +209,99 @@ impl Work {
             self.reads_left = self.reads_left.saturating_sub(found.len().max(1));
             batches.push(query.batch(&found, *limit)?);
             for (path, stored) in found {
-                self.seen.entry(path).or_insert(Some(stored));
+                self.snapshots.entry(path).or_insert(Some(stored));
             }
         }
         Ok(batches)
     }
 
-    /// Writes the document if it differs from what was read.
+    /// Stages a write of the document, unless it is the same as what was read. A blank document is deleted.
     pub fn put<T: Document>(&mut self, key: &Key<T>, document: &T) -> StoreResult<()> {
         let mut fields = if document.is_blank() { None } else { Some(codec::encode(&key.path, document)?) };
         if let Some((fields, present)) = fields.as_mut().zip(self.fields_now(&key.path)) {
-            fields.extend(T::CARRIED.iter().filter_map(|name| Some(((*name).to_owned(), present.get(*name)?.clone()))));
+            for &name in T::CARRIED {
+                if let Some(value) = present.get(name) {
+                    fields.insert(name.to_owned(), value.clone());
+                }
+            }
         }
-        self.write(&key.path, fields);
+        self.stage_write(&key.path, fields);
         Ok(())
     }
 
-    /// As [`Work::put`]. A scene is saved whole, so this spares the encoding of what is plainly unchanged.
+    /// Like [`Work::put`], at the document's own key. A scene saves all its documents, changed or not, so this skips
+    /// encoding one that still equals its [`Document::copy_to_compare`].
     pub fn save<T: Located>(&mut self, document: &T) -> StoreResult<()> {
         let key = document.key();
-        let as_read = self.seen.get(&key.path).and_then(|seen| seen.as_ref()?.decoded.get());
-        if as_read.is_some_and(|copy| document.equals_copy(&**copy)) && self.written(&key.path).is_none() {
+        let as_read = self.snapshots.get(&key.path).and_then(|snapshot| snapshot.as_ref()?.decoded.get());
+        if as_read.is_some_and(|copy| document.equals_copy(&**copy)) && self.staged_write(&key.path).is_none() {
             return Ok(());
         }
         self.put(&key, document)
     }
 
     pub fn delete<T>(&mut self, key: &Key<T>) {
-        self.write(&key.path, None);
+        self.stage_write(&key.path, None);
     }
 
     /// Sets or removes one field of a stored document that has been loaded, and leaves the rest as they are.
-    pub(crate) fn amend(&mut self, path: &Path, name: &str, new_value: Option<Value>) {
+    pub(crate) fn set_field(&mut self, path: &Path, name: &str, new_value: Option<Value>) {
         let Some(mut fields) = self.staged.writes.remove(path).unwrap_or_else(|| self.fields_now(path).cloned()) else {
-            return self.write(path, None);
+            return self.stage_write(path, None);
         };
         match new_value {
             Some(new_value) => fields.insert(name.to_owned(), new_value),
             None => fields.remove(name),
         };
-        self.write(path, Some(fields));
+        self.stage_write(path, Some(fields));
     }
 
     pub(crate) fn patch(&mut self, patch: Patch) {
         self.staged.patches.push(patch);
     }
 
-    /// Whether the decision in hand has changed anything.
+    /// Whether the current decision has changed anything.
     pub fn has_changes(&self) -> bool {
         !self.staged.writes.is_empty() || !self.staged.patches.is_empty()
     }
 
-    /// Ends the decision in hand, so that the next one sees what it staged and one commit carries both. Gives the
-    /// jobs that it queued which are due once that commit has landed.
+    /// Ends the current decision and keeps its changes. The next decision sees them, and one commit carries both.
+    /// Returns the jobs that the decision queued which can run as soon as that commit succeeds.
     pub fn keep(&mut self) -> DueJobs {
         let Staged { guarded, writes, patches, due_jobs, position_of } = std::mem::take(&mut self.staged);
-        if self.kept.writes.is_empty() && self.kept.patches.is_empty() {
-            // Those before it changed nothing, so they need no guards.
-            self.kept = Staged { guarded, writes, patches, due_jobs: Vec::new(), position_of };
+        if self.staged_earlier.writes.is_empty() && self.staged_earlier.patches.is_empty() {
+            // The earlier decisions changed nothing, so their guards can be dropped.
+            self.staged_earlier = Staged { guarded, writes, patches, due_jobs: Vec::new(), position_of };
         } else {
-            self.kept.guarded.extend(guarded);
-            self.kept.writes.extend(writes);
-            self.kept.patches.extend(patches);
+            self.staged_earlier.guarded.extend(guarded);
+            self.staged_earlier.writes.extend(writes);
+            self.staged_earlier.patches.extend(patches);
         }
         due_jobs
     }
 
-    /// Ends the decision in hand with nothing changed.
+    /// Ends the current decision and drops what it staged.
     pub fn discard(&mut self) {
         self.staged = Staged::default();
     }
 
-    pub(crate) fn fields_seen(&self, path: &Path) -> Option<&Fields> {
-        self.seen.get(path)?.as_ref().map(|stored| &stored.fields)
+    pub(crate) fn fields_as_read(&self, path: &Path) -> Option<&Fields> {
+        self.snapshots.get(path)?.as_ref().map(|stored| &stored.fields)
     }
 
-    /// With whatever has been staged.
+    /// The document's fields, including any staged write.
     pub(crate) fn fields_now(&self, path: &Path) -> Option<&Fields> {
-        self.written(path).map_or_else(|| self.fields_seen(path), Option::as_ref)
+        self.staged_write(path).map_or_else(|| self.fields_as_read(path), Option::as_ref)
     }
 
-    fn written(&self, path: &Path) -> Option<&Option<Fields>> {
-        self.staged.writes.get(path).or_else(|| self.kept.writes.get(path))
+    fn staged_write(&self, path: &Path) -> Option<&Option<Fields>> {
+        self.staged.writes.get(path).or_else(|| self.staged_earlier.writes.get(path))
     }
 
-    fn write(&mut self, path: &Path, fields: Option<Fields>) {
+    /// Stages a write, unless the document is known to have these fields already.
+    fn stage_write(&mut self, path: &Path, fields: Option<Fields>) {
         self.staged.writes.remove(path);
-        let known = self.is_loaded(path) || self.written(path).is_some();
+        let known = self.is_loaded(path) || self.staged_write(path).is_some();
         if !known || self.fields_now(path) != fields.as_ref() {
             self.staged.writes.insert(path.clone(), fields);
         }
