@@ -21,6 +21,7 @@ pub struct Play {
     pub api: GoogleApi,
     pub package: String,
     pub product_ids: Vec<String>,
+    /// The service account with which Pub/Sub signs its pushes.
     pub pusher: ServiceCaller,
 }
 
@@ -77,6 +78,33 @@ struct Cancellation {
     replacement_cancellation: Option<IgnoredAny>,
 }
 
+impl Purchase {
+    /// The `purchaseAccountToken` that the app attached. A purchase made in the Play Store after an expiry has none, so
+    /// the expired purchase's token is used.
+    fn account_token(&self) -> Option<String> {
+        let own = &self.external_account_identifiers;
+        let expired = &self.out_of_app_purchase_context.expired_external_account_identifiers;
+        own.obfuscated_external_account_id.as_ref().or(expired.obfuscated_external_account_id.as_ref()).cloned()
+    }
+
+    /// The purchase that this one replaced, or else the expired one that it follows.
+    fn predecessor(&self) -> Option<Predecessor> {
+        let replaced = self.linked_purchase_token.as_deref();
+        let token = replaced.or(self.out_of_app_purchase_context.expired_purchase_token.as_deref())?;
+        Some(Predecessor { reference: reference(token), replaced: replaced.is_some() })
+    }
+
+    /// The result for a purchase of a product that is not ours. Returns `None` if there are no line items at all,
+    /// because then we have not understood the answer.
+    fn as_other_product(&self) -> Option<Lookup> {
+        Some(Lookup {
+            account_token: self.external_account_identifiers.obfuscated_external_account_id.clone(),
+            product: Some(self.line_items.first()?.product_id.clone()),
+            ..Lookup::of(Verdict::OtherProduct)
+        })
+    }
+}
+
 pub fn reference(purchase_token: &str) -> Reference {
     Reference { store: StoreName::Google, id: purchase_token.to_owned(), test_environment: false }
 }
@@ -93,43 +121,30 @@ impl Play {
         let event: Value = data
             .and_then(|data| serde_json::from_slice(&data).ok())
             .ok_or(WebhookError::Malformed("message.data must be JSON in base64."))?;
-        let voided =
-            Some(&event["voidedPurchaseNotification"]).filter(|voided| voided["productType"] != ONE_TIME_PRODUCT);
-        let token =
-            event["subscriptionNotification"]["purchaseToken"].as_str().or_else(|| voided?["purchaseToken"].as_str());
-        Ok(token.filter(|_| event["packageName"] == *self.package).map(reference))
+        if event["packageName"] != *self.package {
+            return Ok(None);
+        }
+        let voided = &event["voidedPurchaseNotification"];
+        let token = match event["subscriptionNotification"]["purchaseToken"].as_str() {
+            None if voided["productType"] != ONE_TIME_PRODUCT => voided["purchaseToken"].as_str(),
+            token => token,
+        };
+        Ok(token.map(reference))
     }
 
+    /// Asks Play for the present state of a purchase.
     pub async fn look_up(&self, purchase_token: &str, now: Time) -> Result<Lookup, LookupError> {
-        let token = path_segment(purchase_token).ok_or(LookupError::Unknown)?;
-        let reply = self.api.call(SERVICE, &self.purchases(&format!("subscriptionsv2/tokens/{token}")), None).await?;
-        let purchase: Purchase = match reply.status.as_u16() {
-            // Play forgets a token 60 days after it expires.
-            410 => return Ok(Lookup::of(Verdict::Ended { retrying: false })),
-            400 | 404 if is_about_the_token(&reply.error_body()["error"]) => return Err(LookupError::Unknown),
-            _ => reply.json()?,
+        let Some(purchase) = self.fetch(purchase_token).await? else {
+            return Ok(Lookup::of(Verdict::Ended { retrying: false }));
         };
-        let ours = purchase.line_items.iter().filter(|item| self.product_ids.contains(&item.product_id));
-        // A change to another product that has ended takes with it the purchase that it replaced.
-        let ends_another =
-            purchase.linked_purchase_token.is_some() && purchase.subscription_state.ends_with("STATE_EXPIRED");
-        let Some(item) =
-            ours.max_by_key(|item| item.expiry_time).or(purchase.line_items.first().filter(|_| ends_another))
-        else {
-            // With no items at all it is not a purchase of something else, but an answer that we cannot read.
-            let product = purchase.line_items.first().ok_or_else(|| unknown_state(SERVICE))?.product_id.clone();
-            let account_token = purchase.external_account_identifiers.obfuscated_external_account_id;
-            return Ok(Lookup { account_token, product: Some(product), ..Lookup::of(Verdict::OtherProduct) });
+        let Some(item) = self.deciding_item(&purchase) else {
+            return purchase.as_other_product().ok_or_else(|| unknown_state(SERVICE));
         };
         let verdict = self.verdict(&purchase, item, now).ok_or_else(|| unknown_state(SERVICE))?;
         let unacknowledged = purchase.acknowledgement_state == "ACKNOWLEDGEMENT_STATE_PENDING";
-        let earlier = purchase.out_of_app_purchase_context;
-        let replaced = purchase.linked_purchase_token.is_some();
         Ok(Lookup {
-            account_token: (purchase.external_account_identifiers.obfuscated_external_account_id)
-                .or(earlier.expired_external_account_identifiers.obfuscated_external_account_id),
-            predecessor: (purchase.linked_purchase_token.or(earlier.expired_purchase_token))
-                .map(|token| Predecessor { reference: reference(&token), replaced }),
+            account_token: purchase.account_token(),
+            predecessor: purchase.predecessor(),
             test: purchase.test_purchase.is_some(),
             unacknowledged_product: unacknowledged.then(|| item.product_id.clone()),
             product: Some(item.product_id.clone()),
@@ -137,19 +152,44 @@ impl Play {
         })
     }
 
-    /// Google refunds a purchase that is not acknowledged within 3 days.
+    /// Acknowledges a purchase. Google refunds one that is not acknowledged within 3 days.
     pub async fn acknowledge(&self, purchase_token: &str, product_id: &str) -> Result<(), Outage> {
         let [product, token] = [product_id, purchase_token].map(|text| path_segment(text).unwrap_or_default());
-        let path = self.purchases(&format!("subscriptions/{product}/tokens/{token}:acknowledge"));
+        let path = self.purchases_path(&format!("subscriptions/{product}/tokens/{token}:acknowledge"));
         let reply = self.api.call(SERVICE, &path, Some(&json!({}))).await?;
         if reply.status.is_success() { Ok(()) } else { Err(reply.outage()) }
     }
 
-    fn purchases(&self, rest: &str) -> String {
+    /// Returns `None` if Play has forgotten the token, which it does 60 days after the purchase expires.
+    async fn fetch(&self, purchase_token: &str) -> Result<Option<Purchase>, LookupError> {
+        let token = path_segment(purchase_token).ok_or(LookupError::Unknown)?;
+        let reply =
+            self.api.call(SERVICE, &self.purchases_path(&format!("subscriptionsv2/tokens/{token}")), None).await?;
+        match reply.status.as_u16() {
+            410 => Ok(None),
+            400 | 404 if is_about_the_token(&reply.error_body()["error"]) => Err(LookupError::Unknown),
+            _ => Ok(Some(reply.json::<Purchase>()?)),
+        }
+    }
+
+    /// The line item that decides the verdict: of those for our products, the one that expires last.
+    fn deciding_item<'a>(&self, purchase: &'a Purchase) -> Option<&'a LineItem> {
+        let ours = purchase.line_items.iter().filter(|item| self.product_ids.contains(&item.product_id));
+        // A purchase of another product may have replaced one of ours. Once it has expired it needs a verdict too, so
+        // that the purchase it replaced ends with it.
+        let is_expired_replacement =
+            purchase.linked_purchase_token.is_some() && purchase.subscription_state.ends_with("STATE_EXPIRED");
+        match ours.max_by_key(|item| item.expiry_time) {
+            None if is_expired_replacement => purchase.line_items.first(),
+            item => item,
+        }
+    }
+
+    fn purchases_path(&self, rest: &str) -> String {
         format!("/androidpublisher/v3/applications/{}/purchases/{rest}", self.package)
     }
 
-    /// `item` is the one of ours that runs furthest.
+    /// The verdict on a purchase, given its deciding item. Returns `None` for a state that we do not understand.
     fn verdict(&self, purchase: &Purchase, item: &LineItem, now: Time) -> Option<Verdict> {
         let state = purchase.subscription_state.strip_prefix("SUBSCRIPTION_STATE_")?;
         let items = || purchase.line_items.iter();
@@ -159,7 +199,7 @@ impl Play {
         let next = next
             .and_then(|next| items().find(|other| other.product_id == next.product_id && other.expiry_time.is_none()));
         let auto_renew = renews(next.unwrap_or(item));
-        let outlived =
+        let moved_to_other_product =
             !auto_renew && item.expiry_time <= Some(now) && items().any(|other| other.expiry_time > Some(now));
         let superseded = purchase.canceled_state_context.replacement_cancellation.is_some();
         let live =
@@ -169,8 +209,8 @@ impl Play {
                 let present = items().find(|other| other.deferred_item_replacement.is_some())?;
                 Some(Verdict::Upcoming { starts_at: present.expiry_time? })
             }
-            // The state is that of the whole purchase, which has gone on to another product.
-            "ACTIVE" | "IN_GRACE_PERIOD" if outlived => Some(Verdict::Ended { retrying: false }),
+            // Play's state describes the whole purchase. Our item has expired, and only another product is running.
+            "ACTIVE" | "IN_GRACE_PERIOD" if moved_to_other_product => Some(Verdict::Ended { retrying: false }),
             "ACTIVE" => live(auto_renew, false),
             "IN_GRACE_PERIOD" => live(auto_renew, true),
             "CANCELED" if now < item.expiry_time? => live(false, false),
@@ -183,7 +223,8 @@ impl Play {
     }
 }
 
-/// A wrong package name is our fault and not the buyer's, and a proxy's page is not Play's word.
+/// Whether Play itself says that the token is bad. An error about the package name is a mistake in our settings, and a
+/// body that is not Play's JSON may come from a proxy.
 fn is_about_the_token(error: &Value) -> bool {
     error.is_object() && error["errors"][0]["reason"] != "applicationNotFound"
 }

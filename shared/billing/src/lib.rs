@@ -18,6 +18,7 @@ use octane_firebase::http::Outage;
 use octane_policy::Time;
 use octane_policy::billing::{Lookup, Reference, StoreName};
 
+/// Why a webhook was not accepted.
 #[derive(Debug, thiserror::Error)]
 pub enum WebhookError {
     #[error("{0}")]
@@ -37,7 +38,7 @@ impl From<TokenError> for WebhookError {
     }
 }
 
-/// Neither is proof that a subscription has ended.
+/// Why a look-up failed. Neither error proves that the subscription has ended.
 #[derive(Debug, thiserror::Error)]
 pub enum LookupError {
     #[error("the store does not know this purchase")]
@@ -55,14 +56,15 @@ pub struct Stores {
 }
 
 impl Stores {
-    /// `counts_tests` matters to RevenueCat alone, whose one answer mixes test purchases with real ones.
+    /// Asks a subscription's store for its present state. `counts_tests` matters only to RevenueCat, whose answer mixes
+    /// test purchases with real ones.
     pub async fn look_up(&self, reference: &Reference, counts_tests: bool, now: Time) -> Result<Lookup, LookupError> {
-        let off = || Outage::new(reference.store.as_str(), "is not configured");
+        let not_configured = || Outage::new(reference.store.as_str(), "is not configured");
         match reference.store {
-            StoreName::Apple => self.apple.as_ref().ok_or_else(off)?.look_up(reference).await,
-            StoreName::Google => self.google.as_ref().ok_or_else(off)?.look_up(&reference.id, now).await,
+            StoreName::Apple => self.apple.as_ref().ok_or_else(not_configured)?.look_up(reference).await,
+            StoreName::Google => self.google.as_ref().ok_or_else(not_configured)?.look_up(&reference.id, now).await,
             StoreName::RevenueCat => {
-                self.revenuecat.as_ref().ok_or_else(off)?.look_up(&reference.id, counts_tests, now).await
+                self.revenuecat.as_ref().ok_or_else(not_configured)?.look_up(&reference.id, counts_tests, now).await
             }
         }
     }

@@ -17,7 +17,8 @@ pub const SANDBOX_URL: &str = "https://api.storekit-sandbox.itunes.apple.com";
 const SERVICE: &str = "The App Store";
 const SUBSCRIPTION: &str = "Auto-Renewable Subscription";
 const TOKEN_LIFE_SECONDS: u64 = 300;
-/// An id that is malformed, an account that is gone, and two ways of not finding an id. Every other error is an outage.
+/// Apple's error codes for a malformed id, a deleted account, and an id that is not found (two codes). Every other
+/// error counts as an outage.
 const UNKNOWN_PURCHASE_CODES: [i64; 4] = [4_000_006, 4_040_001, 4_040_005, 4_040_010];
 
 pub struct AppStore {
@@ -32,12 +33,13 @@ pub struct AppStore {
 }
 
 impl AppStore {
-    /// The subscription that a notification is about, if it is about one of this app's.
+    /// Verifies a notification and returns the subscription that it is about. Returns `None` if it is not about a
+    /// subscription.
     pub fn read_notification(&self, body: &Value) -> Result<Option<Reference>, WebhookError> {
         let jws = body["signedPayload"].as_str().ok_or(WebhookError::Malformed("The body has no signedPayload."))?;
         let forged = |rejection| WebhookError::Unauthenticated(format!("The signed payload {rejection}."));
         let (payload, environment) =
-            in_either(|environment| self.verifier.notification(jws, environment)).map_err(forged)?;
+            verify_in_either_environment(|environment| self.verifier.notification(jws, environment)).map_err(forged)?;
         if let Some(renewal) = payload["data"]["signedRenewalInfo"].as_str() {
             self.verifier.renewal(renewal, environment).map_err(forged)?;
         }
@@ -45,10 +47,11 @@ impl AppStore {
         Ok(reference(&self.verifier.transaction(transaction, environment).map_err(forged)?, environment))
     }
 
-    /// The subscription of a signed transaction that an app presents, and the time of the purchase. There is no
-    /// subscription if it is another kind of purchase.
+    /// Verifies a signed transaction that an app presents, and returns its subscription and the time of purchase. The
+    /// subscription is `None` for any other kind of purchase.
     pub fn read_dated_transaction(&self, jws: &str) -> Result<(Option<Reference>, Option<Time>), Rejection> {
-        let (transaction, environment) = in_either(|environment| self.verifier.transaction(jws, environment))?;
+        let (transaction, environment) =
+            verify_in_either_environment(|environment| self.verifier.transaction(jws, environment))?;
         Ok((reference(&transaction, environment), time(&transaction["purchaseDate"])))
     }
 
@@ -66,7 +69,8 @@ impl AppStore {
             return Err(LookupError::Unknown);
         }
         let answer: Value = reply.json()?;
-        // The answer covers all of the customer's subscriptions, each with a record of its own here.
+        // The answer lists all of the customer's subscriptions. We keep a record for each, so only the one that was
+        // asked for matters here.
         let groups = answer["data"].as_array().into_iter().flatten();
         let mut statuses = groups.filter_map(|group| group["lastTransactions"].as_array()).flatten();
         let status = statuses.find(|status| status["originalTransactionId"] == *reference.id);
@@ -84,6 +88,7 @@ impl AppStore {
             }))
         };
         let ours = self.product_ids.iter().any(|product| transaction["productId"] == **product);
+        // Apple's statuses are 1 active, 2 expired, 3 in billing retry, 4 in grace, and 5 revoked.
         let verdict = match status["status"].as_u64()? {
             1 | 4 if !ours => Verdict::OtherProduct,
             1 => live(&transaction["expiresDate"], false)?,
@@ -117,8 +122,11 @@ impl AppStore {
     }
 }
 
-/// App Review and TestFlight buy in the sandbox, so production takes both. Both check the signature in full.
-fn in_either(verify: impl Fn(Environment) -> Result<Value, Rejection>) -> Result<(Value, Environment), Rejection> {
+/// Verifies for production, and then for Apple's sandbox. App Review and TestFlight buy in the sandbox, so a production
+/// server must accept both. The signature is checked in full either way.
+fn verify_in_either_environment(
+    verify: impl Fn(Environment) -> Result<Value, Rejection>,
+) -> Result<(Value, Environment), Rejection> {
     match verify(Environment::Production) {
         Err(Rejection::InvalidEnvironment) => Ok((verify(Environment::Sandbox)?, Environment::Sandbox)),
         outcome => Ok((outcome?, Environment::Production)),
@@ -130,7 +138,10 @@ fn time(millis: &Value) -> Option<Time> {
 }
 
 fn reference(transaction: &Value, environment: Environment) -> Option<Reference> {
-    let id = transaction["originalTransactionId"].as_str().filter(|_| transaction["type"] == SUBSCRIPTION)?;
+    if transaction["type"] != SUBSCRIPTION {
+        return None;
+    }
+    let id = transaction["originalTransactionId"].as_str()?;
     Some(Reference {
         store: StoreName::Apple,
         id: id.to_owned(),

@@ -1,5 +1,5 @@
-//! Checking what Apple signed. Apple's library judges the certificate chain; payloads are read here, loosely, so
-//! that new event types and fields are accepted and no environment ever skips the signature.
+//! Verifies what Apple signed. Apple's library checks the certificate chain. The payloads are read here as plain JSON,
+//! so that new event types and fields are accepted, and so that the signature is checked in every environment.
 
 use app_store_server_library::chain_verifier::ChainVerifier;
 use aws_lc_rs::digest::{SHA256, digest};
@@ -8,11 +8,12 @@ use base64::engine::general_purpose::{STANDARD, URL_SAFE_NO_PAD};
 use jsonwebtoken::{Algorithm, DecodingKey, Validation, get_current_timestamp};
 use serde_json::Value;
 
-/// The SHA-256 of Apple Root CA - G3. Each payload carries its root, so only the fingerprint need be held.
+/// The SHA-256 of Apple Root CA - G3. Each payload carries its root certificate, so we need only the fingerprint.
 const ROOT_SHA256: &str = "63343abfb89a6a03ebb57e9b3f5fa7be7c4f5c756f3017b3a8c488c3653e9179";
-/// An uncompressed P-256 point, with which a leaf's public key ends.
+/// The length of an uncompressed P-256 point. The leaf certificate's public key ends with one.
 const POINT_LENGTH: usize = 65;
 
+/// Why a signed payload was refused. Each text continues a sentence that begins with the payload.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
 pub enum Rejection {
     #[error("is not signed by Apple")]
@@ -47,9 +48,10 @@ pub struct Verifier {
 
 impl Verifier {
     pub fn notification(&self, jws: &str, environment: Environment) -> Result<Value, Rejection> {
-        let payload = self.signed(jws)?;
+        let payload = self.verified_payload(jws)?;
         let parts = ["data", "summary", "externalPurchaseToken", "appData"];
-        // A new kind of event may name its app in a part that we do not know. It names no subscription either.
+        // A new kind of event may name its app in a part that we do not know. Such an event names no subscription that
+        // we would read, so accepting it is harmless.
         let Some(about) = parts.iter().map(|part| &payload[part]).find(|about| about.is_object()) else {
             return Ok(payload);
         };
@@ -68,28 +70,32 @@ impl Verifier {
     }
 
     pub fn transaction(&self, jws: &str, environment: Environment) -> Result<Value, Rejection> {
-        let payload = self.signed(jws)?;
+        let payload = self.verified_payload(jws)?;
         self.check_bundle(&payload)?;
         environment.check(&payload["environment"])?;
         Ok(payload)
     }
 
     pub fn renewal(&self, jws: &str, environment: Environment) -> Result<Value, Rejection> {
-        let payload = self.signed(jws)?;
+        let payload = self.verified_payload(jws)?;
         environment.check(&payload["environment"])?;
         Ok(payload)
     }
 
-    /// Gives the leaf's public key if the chain led to our root at `unix_time`. Revocation is not checked.
+    /// Returns the leaf's public key if the chain was valid at `unix_time` and leads to the trusted root. Revocation is
+    /// not checked.
     pub fn chain(&self, certificates: &[Vec<u8>], unix_time: u64) -> Result<Vec<u8>, Rejection> {
         let [leaf, intermediate, root] = certificates else { return Err(Rejection::InvalidChainLength) };
-        let apples_root = Some(root).filter(|root| hex::encode(digest(&SHA256, root)) == ROOT_SHA256);
-        let root = self.other_root.as_ref().or(apples_root).ok_or(Rejection::VerificationFailure)?;
+        let root = match &self.other_root {
+            Some(other_root) => other_root,
+            None if hex::encode(digest(&SHA256, root)) == ROOT_SHA256 => root,
+            None => return Err(Rejection::VerificationFailure),
+        };
         let verifier = ChainVerifier::new(vec![root.clone()]);
         verifier.verify(leaf, intermediate, Some(unix_time), false).map_err(|_| Rejection::VerificationFailure)
     }
 
-    fn signed(&self, jws: &str) -> Result<Value, Rejection> {
+    fn verified_payload(&self, jws: &str) -> Result<Value, Rejection> {
         let (certificates, signed_at) = unverified_parts(jws).ok_or(Rejection::VerificationFailure)?;
         let public_key = self.chain(&certificates, signed_at)?;
         let point = public_key.last_chunk::<POINT_LENGTH>().ok_or(Rejection::VerificationFailure)?;
@@ -105,7 +111,8 @@ impl Verifier {
     }
 }
 
-/// The certificates, and the time at which to judge them: the payload's own date, as Apple's libraries do.
+/// Reads the certificates and the time at which they must have been valid. That time is the payload's own date, as in
+/// Apple's libraries.
 fn unverified_parts(jws: &str) -> Option<(Vec<Vec<u8>>, u64)> {
     let mut parts =
         jws.split('.').map(|part| serde_json::from_slice::<Value>(&URL_SAFE_NO_PAD.decode(part).ok()?).ok());

@@ -1,5 +1,6 @@
 //! RevenueCat, whose app user id is our UID.
 
+mod purchase;
 mod subscriber;
 
 use std::collections::HashSet;
@@ -30,30 +31,33 @@ pub struct RevenueCat {
     pub product_ids: Vec<String>,
 }
 
-/// Whom an event concerns.
+/// The users whom a webhook event concerns.
 #[derive(Debug, PartialEq, Eq)]
 pub struct Event {
-    /// The customer whom it is about, or who receives a transfer, under all their names, the likeliest first.
+    /// Every UID of the customer whom the event is about, or who receives a transfer. The likeliest comes first.
     pub names: Vec<Uid>,
-    /// The names of a transfer's giver, and where the purchases went.
+    /// For a transfer, every UID of the customer who lost the purchases, and where the purchases went.
     pub givers: Option<(Vec<Uid>, Departure)>,
 }
 
-/// What counts for one user, besides the listed products.
+/// Which purchases count for one user, besides those of the listed products.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Scope<'a> {
+    /// A purchase counts if it unlocks one of these entitlements.
     pub entitlement_ids: &'a [String],
+    /// Whether test purchases count.
     pub counts_tests: bool,
-    /// The product that made them a subscriber.
+    /// The product that made the user a subscriber, if they are one now.
     pub known_product: Option<&'a str>,
 }
 
+/// What RevenueCat says about one customer.
 #[derive(Clone, Debug)]
 pub struct Customer {
     pub lookup: Lookup,
-    /// The same under each of the customer's names.
+    /// RevenueCat's original id for the customer. It is the same whichever of their aliases is looked up.
     pub original_id: Option<String>,
-    /// Names the payments that count, wherever they move.
+    /// Identifies each live purchase that counts. The ids stay the same when a purchase moves to another customer.
     pub transactions: Vec<String>,
 }
 
@@ -73,16 +77,20 @@ pub fn event_time(body: &Value) -> Option<Time> {
 
 impl RevenueCat {
     pub fn authenticate(&self, authorization: Option<&str>) -> Result<(), WebhookError> {
-        // Hashing first hides the secret's length too.
+        // Comparing hashes in constant time reveals neither the secret nor its length.
         let [given, expected] = [authorization.unwrap_or_default(), &self.webhook_authorization]
             .map(|text| digest(&SHA256, text.as_bytes()));
         verify_slices_are_equal(given.as_ref(), expected.as_ref())
             .map_err(|_| WebhookError::Unauthenticated("The Authorization header is wrong.".to_owned()))
     }
 
+    /// Reads which users a webhook's event concerns. A transfer has two sides: the receiver and the giver.
     pub fn read_sides(body: &Value) -> Result<Event, WebhookError> {
-        let event = Some(&body["event"]).filter(|event| event.is_object());
-        let event = event.ok_or(WebhookError::Malformed("The body has no event."))?;
+        let event = &body["event"];
+        if !event.is_object() {
+            return Err(WebhookError::Malformed("The body has no event."));
+        }
+        // A field holds either one id or a list of them.
         let ids = |field: &str| {
             let value = &event[field];
             value.as_array().map_or(std::slice::from_ref(value), Vec::as_slice).iter().filter_map(Value::as_str)
@@ -101,12 +109,12 @@ impl RevenueCat {
         Ok(Event { names, givers: Some((users(&["transferred_from"]), departure)) })
     }
 
-    /// As [`RevenueCat::look_up_customer`], where only the listed products count.
+    /// Like [`RevenueCat::look_up_customer`], but counts only the listed products and no entitlements.
     pub async fn look_up(&self, app_user_id: &str, counts_tests: bool, now: Time) -> Result<Lookup, LookupError> {
         Ok(self.look_up_customer(app_user_id, Scope { counts_tests, ..Scope::default() }, now).await?.lookup)
     }
 
-    /// It creates a customer whom RevenueCat does not know.
+    /// Asks RevenueCat about a customer. If RevenueCat does not know the id, asking creates the customer.
     pub async fn look_up_customer(
         &self,
         app_user_id: &str,
@@ -116,6 +124,7 @@ impl RevenueCat {
         let url =
             format!("{}/v1/subscribers/{}", self.base_url, path_segment(app_user_id).ok_or(LookupError::Unknown)?);
         let reply = self.http.send(SERVICE, Method::GET, &url, |request| request.bearer_auth(&self.api_key)).await?;
+        // This request created the customer, so having no purchases proves nothing about the past.
         if reply.status == StatusCode::CREATED {
             let lookup = Lookup::of(Verdict::Absent { known_since: Time::from_millis(i64::MAX) });
             return Ok(Customer { lookup, original_id: None, transactions: Vec::new() });

@@ -1,17 +1,13 @@
-//! Reading a customer. RevenueCat gives dates and no state, so the state is worked out here.
+//! Works out a customer's state from their purchases and entitlements.
 
 use std::collections::BTreeMap;
 
 use octane_policy::Time;
-use octane_policy::billing::{Basis, Lookup, Term, Verdict};
-use octane_policy::limits::RENEWAL_ALLOWANCE;
-use octane_policy::values::Span;
+use octane_policy::billing::{Basis, Lookup, Verdict};
 use serde::Deserialize;
 
+use super::purchase::Purchase;
 use super::{Customer, Scope};
-
-/// No store retries a payment for longer, and RevenueCat does not say when one gives up.
-const LONGEST_RETRY: Span = Span::days(60);
 
 #[derive(Deserialize)]
 pub(super) struct Subscriber {
@@ -22,172 +18,157 @@ pub(super) struct Subscriber {
     entitlements: Option<BTreeMap<String, Entitlement>>,
 }
 
-/// It names only the product that carries it furthest, which may have expired or be a test purchase.
+/// An entitlement names only the product that unlocks it for longest. That purchase may have expired, or be a test.
 #[derive(Deserialize)]
 struct Entitlement {
     product_identifier: Option<String>,
-    /// Null means for ever, so it must be there.
+    /// Null means that the entitlement never expires. A missing field must not be read as null, so it is required.
     #[serde(deserialize_with = "Option::deserialize")]
     expires_date: Option<Time>,
     grace_period_expires_date: Option<Time>,
 }
 
-#[derive(Clone, Default, Deserialize)]
-#[serde(default)]
-struct Purchase {
-    expires_date: Option<Time>,
-    grace_period_expires_date: Option<Time>,
-    unsubscribe_detected_at: Option<Time>,
-    billing_issues_detected_at: Option<Time>,
-    refunded_at: Option<Time>,
-    auto_resume_date: Option<Time>,
-    is_sandbox: bool,
-    store: Option<String>,
-    period_type: Option<String>,
-    product_plan_identifier: Option<String>,
-    /// Text or a number.
-    store_transaction_id: serde_json::Value,
-    #[serde(skip)]
-    product: String,
-    #[serde(skip)]
-    one_off: bool,
+/// A customer's purchases and entitlements, with what is needed to tell which of them count.
+struct Purchases<'a> {
+    /// The real purchases, and the test purchases too if those count for this user.
+    eligible: Vec<Purchase>,
+    ignored_tests: Vec<Purchase>,
+    /// The customer's entitlements that the settings list.
+    entitlements: Vec<&'a Entitlement>,
+    product_ids: &'a [String],
+    known_product: Option<&'a str>,
 }
 
 impl Subscriber {
-    /// `None` if something that counts cannot be understood.
-    pub fn read(self, product_ids: &[String], scope: Scope, now: Time) -> Option<Customer> {
-        let subscriptions = self.subscriptions.into_iter().map(|(product, purchase)| Purchase { product, ..purchase });
-        let one_offs = self.non_subscriptions.into_iter().flatten().flat_map(|(product, purchases)| {
-            purchases.into_iter().map(move |purchase| Purchase { product: product.clone(), one_off: true, ..purchase })
-        });
-        let (visible, tests): (Vec<_>, Vec<_>) =
-            subscriptions.chain(one_offs).partition(|purchase| scope.counts_tests || !purchase.is_sandbox);
-        let entitlements = self.entitlements.unwrap_or_default();
-        let is_known = |purchase: &Purchase| scope.known_product.is_some_and(|product| purchase.is_of(product));
+    /// Works out the customer's state. Returns `None` if a purchase that counts cannot be understood.
+    pub fn read(&self, product_ids: &[String], scope: Scope, now: Time) -> Option<Customer> {
+        let (eligible, ignored_tests): (Vec<_>, Vec<_>) =
+            self.all_purchases().into_iter().partition(|purchase| scope.counts_tests || !purchase.is_sandbox);
+        let entitlements = scope.entitlement_ids.iter().filter_map(|id| self.entitlements.as_ref()?.get(id)).collect();
+        let purchases =
+            Purchases { eligible, ignored_tests, entitlements, product_ids, known_product: scope.known_product };
 
-        let mut counted: Vec<_> =
-            visible.iter().filter_map(|purchase| Some((purchase.clone(), purchase.listing(product_ids)?))).collect();
-        let mut hidden = tests.iter().any(|test| test.listing(product_ids).is_some() || is_known(test));
-        for entitlement in scope.entitlement_ids.iter().filter_map(|id| entitlements.get(id)) {
-            let product = entitlement.product_identifier.clone().unwrap_or_default();
-            let unlocking = visible.iter().find(|purchase| purchase.is_of(&product));
-            if unlocking.is_none() && tests.iter().any(|test| test.is_of(&product)) {
-                hidden = true;
-                counted.extend(
-                    visible
-                        .iter()
-                        .filter(|purchase| is_known(purchase))
-                        .map(|known| (known.clone(), Basis::Entitlement)),
-                );
-                continue;
+        let mut lookups = Vec::new();
+        let mut transactions = Vec::new();
+        for (purchase, basis) in purchases.counted() {
+            let lookup = purchase.lookup(basis, now)?;
+            if lookup.is_live()
+                && let Some(transaction) = purchase.transaction()
+            {
+                transactions.push(transaction);
             }
-            // Its own dates are what RevenueCat grants access by.
-            let purchase = unlocking.cloned().unwrap_or(Purchase { product, one_off: true, ..Purchase::default() });
-            let basis = purchase.listing(product_ids).unwrap_or(Basis::Entitlement);
-            counted.retain(|(listed, _)| listed.product != purchase.product);
-            let grace_period_expires_date =
-                entitlement.grace_period_expires_date.or(purchase.grace_period_expires_date);
-            counted.push((
-                Purchase { expires_date: entitlement.expires_date, grace_period_expires_date, ..purchase },
-                basis,
-            ));
+            lookups.push(lookup);
         }
-
-        let lookups =
-            counted.iter().map(|(purchase, basis)| purchase.lookup(*basis, now)).collect::<Option<Vec<_>>>()?;
-        let live = counted.iter().zip(&lookups).filter(|(_, lookup)| lookup.is_live());
-        let transactions = live.filter_map(|((purchase, _), _)| purchase.transaction()).collect();
-        let best = lookups.into_iter().max_by_key(|lookup| match lookup.verdict {
-            Verdict::Live(term) => (Some(term.expires_at), term.auto_renew),
-            other => (None, other == Verdict::Ended { retrying: true }),
-        });
-        // What we took for ours may still be running, and only have left our settings or be hidden by a test.
-        let running = visible.iter().filter(|purchase| !purchase.one_off && !purchase.is_grant());
-        let running: Vec<_> = running
-            .filter_map(|purchase| {
-                Some((is_known(purchase), purchase.lookup(Basis::Product, now).filter(Lookup::is_live)?))
-            })
-            .collect();
-        let unlisted = running.iter().find(|(known, _)| *known || (scope.known_product.is_none() && best.is_none()));
-        let may_be_hidden =
-            best.is_none() || (scope.known_product.is_some() && !(visible.iter().any(is_known) && running.is_empty()));
-        let lookup = match (best, unlisted) {
-            (Some(best), _) if best.is_live() => best,
-            (_, Some((_, unlisted))) => {
-                Lookup { product: unlisted.product.clone(), ..Lookup::of(Verdict::OtherProduct) }
-            }
-            _ if hidden && may_be_hidden => Lookup { test: true, ..Lookup::of(Verdict::OtherProduct) },
-            (best, _) => best.unwrap_or_else(|| Lookup::of(Verdict::Absent { known_since: self.first_seen })),
+        let lookup = match best_of(lookups) {
+            Some(best) if best.is_live() => best,
+            ended => purchases
+                .reason_to_doubt_end(ended.is_some(), now)
+                .or(ended)
+                .unwrap_or_else(|| Lookup::of(Verdict::Absent { known_since: self.first_seen })),
         };
-        Some(Customer { lookup, original_id: self.original_app_user_id, transactions })
+        Some(Customer { lookup, original_id: self.original_app_user_id.clone(), transactions })
+    }
+
+    /// The subscriptions and then the one-off purchases, each with its product filled in.
+    fn all_purchases(&self) -> Vec<Purchase> {
+        let mut all = Vec::new();
+        for (product, purchase) in &self.subscriptions {
+            all.push(Purchase { product: product.clone(), ..purchase.clone() });
+        }
+        for (product, purchases) in self.non_subscriptions.iter().flatten() {
+            for purchase in purchases {
+                all.push(Purchase { product: product.clone(), one_off: true, ..purchase.clone() });
+            }
+        }
+        all
     }
 }
 
-impl Purchase {
-    /// A Play product is written `product` or `product:plan`, and a plan may be given beside it.
-    fn is_of(&self, product: &str) -> bool {
-        self.product == product || self.product.split(':').next() == Some(product)
-    }
+/// The live purchase that runs longest. If none is live, one whose payment is still being retried is preferred.
+fn best_of(lookups: Vec<Lookup>) -> Option<Lookup> {
+    lookups.into_iter().max_by_key(|lookup| match lookup.verdict {
+        Verdict::Live(term) => (Some(term.expires_at), term.auto_renew),
+        other => (None, other == Verdict::Ended { retrying: true }),
+    })
+}
 
-    /// How the settings list it, if they do.
-    fn listing(&self, product_ids: &[String]) -> Option<Basis> {
-        let is_its_plan = |plan: &str| match &self.product_plan_identifier {
-            Some(its_plan) => its_plan == plan,
-            None => is(&self.store, "play_store"),
-        };
-        let mut plans = product_ids.iter().filter_map(|id| id.split_once(':'));
-        let by_plan = plans.any(|(product, plan)| self.product == product && is_its_plan(plan));
-        if product_ids.iter().any(|id| self.is_of(id)) { Some(Basis::Product) } else { by_plan.then_some(Basis::Plan) }
-    }
-
-    fn is_grant(&self) -> bool {
-        is(&self.store, "promotional") || self.product.starts_with("rc_promo_")
-    }
-
-    /// Play adds `..0`, `..1` and so on to an order's id at each renewal.
-    fn transaction(&self) -> Option<String> {
-        let id = &self.store_transaction_id;
-        let id = id.as_str().map(str::to_owned).or_else(|| id.is_number().then(|| id.to_string()))?;
-        id.split("..").next().filter(|id| !id.is_empty()).map(|id| format!("{} {id}", self.is_sandbox))
-    }
-
-    fn lookup(&self, listed_by: Basis, now: Time) -> Option<Lookup> {
-        let (verdict, basis) = match self.expires_date {
-            None if !self.one_off && !self.is_grant() => return None,
-            None if self.refunded_at.is_some() => (Verdict::Ended { retrying: false }, Basis::Lifetime),
-            None => (Verdict::Live(Term::lifetime()), Basis::Lifetime),
-            Some(paid_to) if self.is_grant() => (self.verdict(paid_to, now), Basis::Grant),
-            Some(paid_to) if self.one_off => (self.verdict(paid_to, now), Basis::Entitlement),
-            Some(paid_to) => (self.verdict(paid_to, now), listed_by),
-        };
-        Some(Lookup { test: self.is_sandbox, product: Some(self.product.clone()), basis, ..Lookup::of(verdict) })
-    }
-
-    fn verdict(&self, paid_to: Time, now: Time) -> Verdict {
-        // A refund moves the expiry back to its own time. One before a later expiry was of an earlier period.
-        let refunded = self.refunded_at.is_some_and(|refunded_at| refunded_at + RENEWAL_ALLOWANCE >= paid_to);
-        // The end of a grace period stays on show after the payment has come.
-        let grace_end = self.grace_period_expires_date.filter(|_| !refunded);
-        let expires_at = grace_end.map_or(paid_to, |grace_end| grace_end.max(paid_to));
-        let paused = self.auto_resume_date.is_some_and(|resumes_at| resumes_at >= paid_to.min(now));
-        let finite = self.one_off || self.is_grant() || is(&self.period_type, "prepaid");
-        let auto_renew = self.unsubscribe_detected_at.is_none() && !paused && !finite;
-        let failing = self.billing_issues_detected_at.is_some();
-        // With nothing amiss, a date just past means that RevenueCat has yet to see the renewal.
-        let renewal_awaited = auto_renew && !failing && now < expires_at + RENEWAL_ALLOWANCE;
-        if now < expires_at || (renewal_awaited && !refunded) {
-            Verdict::Live(Term {
-                expires_at,
-                auto_renew,
-                in_grace: failing && self.grace_period_expires_date.is_some(),
-            })
-        } else {
-            Verdict::Ended { retrying: failing && auto_renew && !refunded && now < paid_to + LONGEST_RETRY }
+impl Purchases<'_> {
+    /// The purchases that count, each with the reason: its product is listed, or it unlocks a listed entitlement.
+    fn counted(&self) -> Vec<(Purchase, Basis)> {
+        let mut counted = Vec::new();
+        for purchase in &self.eligible {
+            if let Some(basis) = purchase.listing(self.product_ids) {
+                counted.push((purchase.clone(), basis));
+            }
         }
+        for entitlement in &self.entitlements {
+            if self.names_ignored_test(entitlement) {
+                // The test hides whichever real purchase also unlocks the entitlement. Assume that the known one does.
+                let known = self.eligible.iter().filter(|purchase| self.is_known(purchase));
+                counted.extend(known.map(|purchase| (purchase.clone(), Basis::Entitlement)));
+            } else {
+                let purchase = self.purchase_behind(entitlement);
+                let basis = purchase.listing(self.product_ids).unwrap_or(Basis::Entitlement);
+                counted.retain(|(other, _)| other.product != purchase.product);
+                counted.push((purchase, basis));
+            }
+        }
+        counted
+    }
+
+    /// The purchase that unlocks an entitlement, or a one-off in its place if the customer has none. It gets the
+    /// entitlement's dates, because RevenueCat grants access by those.
+    fn purchase_behind(&self, entitlement: &Entitlement) -> Purchase {
+        let product = entitlement.product();
+        let purchase = match self.eligible.iter().find(|purchase| purchase.is_of(product)) {
+            Some(purchase) => purchase.clone(),
+            None => Purchase { product: product.to_owned(), one_off: true, ..Purchase::default() },
+        };
+        let grace_period_expires_date = entitlement.grace_period_expires_date.or(purchase.grace_period_expires_date);
+        Purchase { expires_date: entitlement.expires_date, grace_period_expires_date, ..purchase }
+    }
+
+    /// For when no counted purchase is live. The user may still be paying for a product that has left our settings, or
+    /// that a test purchase hides. If so, this returns an `OtherProduct` result, to report instead of an end.
+    fn reason_to_doubt_end(&self, any_counted: bool, now: Time) -> Option<Lookup> {
+        let running: Vec<_> = self.eligible.iter().filter(|purchase| purchase.is_running_subscription(now)).collect();
+        let unlisted = match self.known_product {
+            Some(_) => running.iter().find(|purchase| self.is_known(purchase)),
+            None if any_counted => None,
+            None => running.first(),
+        };
+        if let Some(purchase) = unlisted {
+            return Some(Lookup { product: Some(purchase.product.clone()), ..Lookup::of(Verdict::OtherProduct) });
+        }
+        // A test hides nothing if we can see that the known purchase has ended and that no other is running.
+        let known_has_ended = running.is_empty() && self.eligible.iter().any(|purchase| self.is_known(purchase));
+        let may_be_hidden = !any_counted || (self.known_product.is_some() && !known_has_ended);
+        if may_be_hidden && self.has_relevant_test() {
+            return Some(Lookup { test: true, ..Lookup::of(Verdict::OtherProduct) });
+        }
+        None
+    }
+
+    /// Whether an ignored test purchase is of a listed or known product, or is named by a listed entitlement.
+    fn has_relevant_test(&self) -> bool {
+        self.ignored_tests.iter().any(|test| test.listing(self.product_ids).is_some() || self.is_known(test))
+            || self.entitlements.iter().any(|entitlement| self.names_ignored_test(entitlement))
+    }
+
+    /// Whether the entitlement names a product of which the customer has only an ignored test purchase.
+    fn names_ignored_test(&self, entitlement: &Entitlement) -> bool {
+        let is_named = |purchase: &Purchase| purchase.is_of(entitlement.product());
+        !self.eligible.iter().any(is_named) && self.ignored_tests.iter().any(is_named)
+    }
+
+    /// Whether the purchase is of the product that made this user a subscriber.
+    fn is_known(&self, purchase: &Purchase) -> bool {
+        self.known_product.is_some_and(|product| purchase.is_of(product))
     }
 }
 
-/// Look-ups write these words in lower case, and webhooks in capitals.
-fn is(field: &Option<String>, word: &str) -> bool {
-    field.as_ref().is_some_and(|given| given.eq_ignore_ascii_case(word))
+impl Entitlement {
+    fn product(&self) -> &str {
+        self.product_identifier.as_deref().unwrap_or_default()
+    }
 }
