@@ -15,7 +15,7 @@ const RIDERS: [(&str, &str); 4] = [
     ("dev", "Dev (demo admin)"),
 ];
 
-/// Gives the guide to print.
+/// Creates the demo data, and returns the guide to print.
 pub async fn seed(controls: &Controls) -> Result<String> {
     let demo = Demo(controls);
     let advance = |days: i64| controls.run("clock", json!({"advanceSeconds": days * 86_400}));

@@ -11,7 +11,7 @@ use crate::{Options, Result};
 const BUILT_IN_RULES: &str = include_str!("../../firestore.rules");
 const USUAL_PORT: u16 = 8080;
 
-/// Gives the emulator's address. It fails on rules that do not compile, under which the emulator would allow anything.
+/// Returns the emulator's address. Fails if the rules do not compile, because the emulator would then allow everything.
 pub async fn start(options: &Options, http: &reqwest::Client, folder: Option<&Folder>) -> Result<String> {
     let rules = match options.rules.as_deref().or(Some(Path::new("firestore.rules")).filter(|path| path.exists())) {
         Some(path) => {

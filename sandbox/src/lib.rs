@@ -41,7 +41,7 @@ pub type Result<T> = std::result::Result<T, Error>;
 
 const SWEEP_INTERVAL: Duration = Duration::from_secs(5);
 
-/// It serves until the runtime on which it was started ends.
+/// A running sandbox. It serves until the runtime on which it was started ends.
 pub struct Sandbox {
     pub url: String,
     pub firestore_host: String,
@@ -84,12 +84,14 @@ impl Sandbox {
 
         let is_new = folder.as_ref().is_none_or(|folder| folder.is_new);
         let guide = if is_new && !options.empty { demo::seed(&controls).await? } else { String::new() };
-        folder.iter().try_for_each(|folder| folder.finish_setting_up(&world))?;
+        if let Some(folder) = &folder {
+            folder.finish_setting_up(&world)?;
+        }
         if !options.manual_sweeps {
             tokio::spawn(async move {
                 loop {
                     tokio::time::sleep(SWEEP_INTERVAL).await;
-                    // The next round tries again.
+                    // An error can be ignored, because the next round tries again.
                     let _ = controls.sweep().await;
                 }
             });

@@ -26,7 +26,7 @@ pub const LIVEKIT_API_KEY: &str = "sandbox";
 pub enum Service {
     Apple,
     Google,
-    /// Play's acknowledgement alone.
+    /// Only Play's endpoint for acknowledging a purchase.
     GoogleAcknowledge,
     Revenuecat,
     Fcm,

@@ -193,7 +193,7 @@ impl Controls {
         })
     }
 
-    /// Runs every sweep until none gets anything done, since one sweep's work can be another's.
+    /// Repeats all the sweeps until none does any work, because one sweep can queue jobs for another.
     pub async fn sweep(&self) -> Result<Value> {
         let _alone = self.sweeping.lock().await;
         let (mut done, mut failed) = (0, 0);

@@ -50,7 +50,7 @@ impl Controls {
             let request = headers.iter().fold(request, |request, (name, value)| request.header(*name, value));
             result["webhookStatus"] = json!(request.send().await?.status().as_u16());
         }
-        // The caller can send it later, twice, or out of order.
+        // Return the webhook too, so that the caller can send it later, twice, or out of order.
         result["webhook"] = json!({"path": path, "headers": Value::from_iter(headers), "body": body});
         Ok(result)
     }

@@ -45,16 +45,16 @@ impl Change {
 
 pub struct Journalled {
     memory: MemoryStore,
-    /// Held through each change, so that the file has them in their order.
+    /// Locked for the whole of each change, so that the file records the changes in order.
     file: Mutex<File>,
 }
 
 impl Journalled {
-    /// Replays the file, and writes it again with only what is left.
+    /// Replays the file, and then rewrites it with only the documents that still exist.
     pub fn open(path: &Path) -> Result<Self> {
         let (memory, bytes) = (MemoryStore::new(), if path.exists() { std::fs::read(path)? } else { Vec::new() });
         let mut rest = bytes.as_slice();
-        // A kill can cut the last entry short. It was never answered.
+        // Killing the process can cut the last entry short. That commit was never answered, so it is safe to drop.
         while let Some(length) = prost::decode_length_delimiter(&mut rest).ok().filter(|length| *length <= rest.len()) {
             let (entry, later) = rest.split_at(length);
             replay(&memory, Entry::decode(entry).map_err(|_| format!("{} is damaged", path.display()))?)?;
@@ -94,7 +94,7 @@ fn whole(memory: &MemoryStore, database: String) -> Entry {
     Entry { database, clears: false, changes }
 }
 
-/// Going on after a failed write would leave a gap in the file.
+/// Exits the process if the write fails, because carrying on would leave a gap in the file.
 fn append(file: &mut File, database: &str, clears: bool, changes: Vec<Change>) {
     let entry = Entry { database: database.to_owned(), clears, changes };
     if let Err(error) = file.write_all(&entry.encode_length_delimited_to_vec()) {

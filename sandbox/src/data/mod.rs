@@ -19,15 +19,15 @@ use crate::world::{World, lock};
 
 const DATABASE: &str = "firestore.journal";
 const WORLD: &str = "world.json";
-/// There while the demo data is being made.
+/// This file exists while the demo data is being made. A folder that still has it is set up again.
 const UNFINISHED: &str = "unfinished";
 
 pub struct Folder {
     path: PathBuf,
-    /// It held nothing when it was opened.
+    /// Whether the folder held no data when it was opened.
     pub is_new: bool,
     last_saved: Mutex<String>,
-    /// The system frees it however the process ends.
+    /// Keeps a second sandbox out of the folder. The system releases the lock however the process ends.
     _lock: File,
 }
 
@@ -51,7 +51,8 @@ impl Folder {
         Journalled::open(&self.path.join(DATABASE))
     }
 
-    /// The secret is the ledger's key too, and with the signing key an app's tokens go on working.
+    /// Restores the clock, the purchases and the keys. The secret must survive a restart because it is also the
+    /// ledger's key. The signing key must survive so that an app's tokens keep working.
     pub fn restore(&self, world: &mut World) -> Result<()> {
         if self.is_new {
             return Ok(());
@@ -72,7 +73,7 @@ impl Folder {
         Ok(restore().map_err(|problem| format!("cannot use {}: {problem}", path.display()))?)
     }
 
-    /// From here on the folder is kept, and no longer begun again.
+    /// Marks the folder as complete, so that the next start keeps its data.
     pub fn finish_setting_up(&self, world: &World) -> Result<()> {
         self.save(world)?;
         if self.is_new {
@@ -100,7 +101,8 @@ impl Folder {
     }
 }
 
-/// Saves before a control or a stand-in answers, so the database never holds what the stores have forgotten.
+/// Saves before a control or a stand-in answers. Otherwise, after a crash, the database could hold a purchase that the
+/// stores' stand-ins do not know.
 pub async fn save_first(
     State((folder, world)): State<(Arc<Folder>, Arc<World>)>,
     request: Request,
@@ -115,7 +117,7 @@ pub async fn save_first(
     }
 }
 
-/// A kill leaves either the old file or the new one.
+/// Replaces a file atomically, so killing the process leaves either the old file or the new one.
 fn replace(path: &Path, content: &[u8]) -> Result<()> {
     let draft = path.with_extension("draft");
     std::fs::write(&draft, content)?;

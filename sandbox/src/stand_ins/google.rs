@@ -47,7 +47,7 @@ pub async fn delete_user(State(world): Shared, headers: HeaderMap, Json(body): J
     .await
 }
 
-/// It knows no users, and so answers as for one who does not exist.
+/// The stand-in has no users, so it always answers that the user does not exist.
 pub async fn find_users(State(world): Shared, headers: HeaderMap, Json(body): Json<Value>) -> Response {
     serve_bearer(&world, Service::Identity, &headers, || {
         if !body["localId"].is_array() {

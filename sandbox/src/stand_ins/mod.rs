@@ -81,7 +81,7 @@ fn bearer(headers: &HeaderMap) -> &str {
     authorization.and_then(octane_firebase::callable::bearer).unwrap_or_default()
 }
 
-/// As [`serve`], for a service that takes the shared secret as a bearer token.
+/// Like [`serve`], but also requires the shared secret as a bearer token.
 async fn serve_bearer(
     world: &World,
     service: Service,
@@ -94,7 +94,7 @@ async fn serve_bearer(
     serve(world, service, answer).await
 }
 
-/// Vendors leave an absent field out.
+/// Removes null fields, because the vendors leave an absent field out.
 fn without_nulls(mut value: Value) -> Value {
     if let Some(fields) = value.as_object_mut() {
         fields.retain(|_, field| !field.is_null());

@@ -44,8 +44,9 @@ pub async fn subscription(
 ) -> Response {
     serve_bearer(&world, Service::Google, &headers, || {
         let (now, purchases) = (world.clock.now(), &mut world.state().purchases);
-        let Some(purchase) = purchases.find(StoreName::Google, &token).filter(|_| package == APP_ID).cloned() else {
-            return google_error(400, "INVALID_ARGUMENT", "Invalid Value");
+        let purchase = match purchases.find(StoreName::Google, &token) {
+            Some(purchase) if package == APP_ID => purchase.clone(),
+            _ => return google_error(400, "INVALID_ARGUMENT", "Invalid Value"),
         };
         let earlier = purchase.follows.as_ref().and_then(|(id, _)| purchases.find(StoreName::Google, id));
         match purchase.phase(now) {
@@ -71,11 +72,15 @@ fn describe(purchase: &Purchase, earlier: Option<&Purchase>, now: Time) -> Value
         purchase.account_token.as_ref().map(|token| json!({"obfuscatedExternalAccountId": token}))
     };
     let replaces = purchase.follows.as_ref().is_some_and(|(_, replaces)| *replaces);
-    let out_of_app = earlier.filter(|_| !replaces && !purchase.acknowledged).map(|earlier| {
-        without_nulls(
-            json!({"expiredPurchaseToken": earlier.id, "expiredExternalAccountIdentifiers": identifiers(earlier)}),
-        )
-    });
+    let (linked_token, out_of_app) = match earlier {
+        Some(earlier) if replaces => (Some(&earlier.id), None),
+        Some(earlier) if !purchase.acknowledged => {
+            let context =
+                json!({"expiredPurchaseToken": earlier.id, "expiredExternalAccountIdentifiers": identifiers(earlier)});
+            (None, Some(without_nulls(context)))
+        }
+        _ => (None, None),
+    };
     without_nulls(json!({
         "kind": "androidpublisher#subscriptionPurchaseV2",
         "regionCode": "IN",
@@ -84,7 +89,7 @@ fn describe(purchase: &Purchase, earlier: Option<&Purchase>, now: Time) -> Value
         "acknowledgementState": format!("ACKNOWLEDGEMENT_STATE_{}", if purchase.acknowledged { "ACKNOWLEDGED" } else { "PENDING" }),
         "canceledStateContext": cancellation.map(|kind| json!({kind: {}})),
         "externalAccountIdentifiers": identifiers(purchase),
-        "linkedPurchaseToken": earlier.filter(|_| replaces).map(|earlier| &earlier.id),
+        "linkedPurchaseToken": linked_token,
         "outOfAppPurchaseContext": out_of_app,
         "testPurchase": purchase.test.then(|| json!({})),
         "pausedStateContext": (state == "PAUSED").then(|| json!({"autoResumeTime": purchase.resumes_at(now)})),
@@ -92,7 +97,8 @@ fn describe(purchase: &Purchase, earlier: Option<&Purchase>, now: Time) -> Value
     }))
 }
 
-/// A deferred change has two: until the switch, the old one has the expiry and the new one has the renewal.
+/// A deferred change of plan has two line items. Until the switch, the old one has the expiry and the new one has the
+/// renewal.
 fn line_items(purchase: &Purchase, now: Time) -> Vec<Value> {
     let (waiting, prepaid) = (purchase.awaits_switch(), purchase.kind == Kind::Prepaid);
     let old = purchase.deferred_from.iter().map(|(product_id, ended_at)| {

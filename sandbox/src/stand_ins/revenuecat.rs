@@ -23,9 +23,11 @@ pub fn notification(customers: &Customers, purchase: &Purchase, order: &Order, n
         _ => "INITIAL_PURCHASE",
     };
     let names = |name: &str| customers.find(name).map_or_else(|| vec![name.to_owned()], |found| found.names.clone());
-    let mut event = match order.to_uid.as_ref().filter(|_| order.event == Event::Transfer) {
-        Some(receiver) => json!({"transferred_from": names(&order.uid), "transferred_to": names(receiver)}),
-        None => json!({
+    let mut event = match &order.to_uid {
+        Some(receiver) if order.event == Event::Transfer => {
+            json!({"transferred_from": names(&order.uid), "transferred_to": names(receiver)})
+        }
+        _ => json!({
             "app_user_id": order.uid,
             "original_app_user_id": customers.original(&order.uid),
             "aliases": names(&order.uid),
@@ -85,7 +87,7 @@ fn list(subscriber: &mut Value, purchase: &Purchase, now: Time) {
         },
     });
     if purchase.kind == Kind::Lifetime {
-        // A refunded one is taken off the customer.
+        // RevenueCat removes a refunded one-off purchase from the customer.
         if phase != Phase::Active {
             return;
         }

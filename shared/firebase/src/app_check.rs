@@ -30,7 +30,7 @@ impl AppCheck {
         Self { keys: KeySet::new(http, keys_url), rules }
     }
 
-    /// Fetches the keys.
+    /// Checks that Google's public keys can be fetched.
     pub async fn check(&self) -> Result<(), Outage> {
         self.keys.check().await
     }

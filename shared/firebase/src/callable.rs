@@ -67,7 +67,8 @@ fn depth(value: &Value) -> usize {
     }
 }
 
-/// A call's `data` in one form, whichever SDK sent it: no nulls, plain numbers, and sorted keys.
+/// Returns a call's `data` in the same form whichever SDK sent it: null fields are dropped, numbers are plain, and keys
+/// are sorted.
 pub fn parse_request(body: &[u8]) -> Result<Value, String> {
     let mut data = match parse_json(body)? {
         Value::Object(mut envelope) if envelope.len() == 1 => envelope.remove("data"),
@@ -101,9 +102,13 @@ fn normalise(value: &mut Value) {
     }
 }
 
-/// Android sends every `Long`, and iOS every 64-bit number, in this wrapper.
+/// Reads an integer that is wrapped as `{"@type": …, "value": …}`. Android sends every `Long` this way, and iOS every
+/// 64-bit number.
 fn wrapped_integer(fields: &Map<String, Value>) -> Option<Number> {
-    let digits = fields.get("value").filter(|_| fields.len() == 2)?;
+    if fields.len() != 2 {
+        return None;
+    }
+    let digits = fields.get("value")?;
     let digits = digits.as_str().map_or_else(|| digits.to_string(), str::to_owned);
     match fields.get("@type")?.as_str()?.strip_prefix("type.googleapis.com/google.protobuf.")? {
         "Int64Value" => digits.parse::<i64>().ok().map(Number::from),

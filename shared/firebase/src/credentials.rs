@@ -28,19 +28,22 @@ enum Source {
     /// The token that Firebase's emulators take as an administrator's.
     EmulatorOwner,
     Key(Box<CustomServiceAccount>),
-    /// What gcp_auth lacks: federation from AWS, and Play's scope from the metadata server.
-    Library(Rebuilt),
+    /// Google's own library, for the two things that gcp_auth lacks: federation from AWS, and a token with Play's scope
+    /// from the metadata server.
+    Library(RecoveringCredentials),
     Discovered(OnceCell<Arc<dyn TokenProvider>>),
 }
 
-/// The library stops refreshing for good after one refusal, as when a new IAM grant has yet to spread. So after any
-/// failure it is built afresh, though not more often than [`REBUILD_PAUSE`].
-struct Rebuilt {
+/// Credentials that recover from a failure. Google's library stops refreshing for good after one refusal, as happens
+/// while a new IAM grant is still taking effect. So after any failure the credentials are built again, at most once in
+/// each [`REBUILD_PAUSE`].
+struct RecoveringCredentials {
     build: Box<dyn Fn() -> Option<AccessTokenCredentials> + Send + Sync>,
+    /// The credentials in use, and when they were built.
     current: Mutex<(AccessTokenCredentials, Instant)>,
 }
 
-impl Rebuilt {
+impl RecoveringCredentials {
     fn new(build: impl Fn() -> Option<AccessTokenCredentials> + Send + Sync + 'static) -> Option<Self> {
         Some(Self { current: Mutex::new((build()?, Instant::now())), build: Box::new(build) })
     }
@@ -78,7 +81,7 @@ impl GoogleCredentials {
                         .build_access_token_credentials()
                         .ok()
                 };
-                Source::Library(Rebuilt::new(build).ok_or("is not a usable federation file")?)
+                Source::Library(RecoveringCredentials::new(build).ok_or("is not a usable federation file")?)
             }
             _ => return Err("must be of type service_account or external_account"),
         };
@@ -88,10 +91,13 @@ impl GoogleCredentials {
     /// The service account that Cloud Run gives the instance.
     pub fn cloud_run() -> Result<Self, &'static str> {
         let build = || mds::Builder::default().with_scopes(SCOPES).build_access_token_credentials().ok();
-        Ok(Self(Arc::new(Source::Library(Rebuilt::new(build).ok_or("could not be taken from Cloud Run")?))))
+        Ok(Self(Arc::new(Source::Library(
+            RecoveringCredentials::new(build).ok_or("could not be taken from Cloud Run")?,
+        ))))
     }
 
-    /// Whatever the machine has, looked for at first use. This probes the cloud metadata address.
+    /// Uses whichever credentials the machine has. They are looked for at first use, which probes the cloud metadata
+    /// address.
     pub fn discovered() -> Self {
         Self(Arc::new(Source::Discovered(OnceCell::new())))
     }
@@ -111,6 +117,7 @@ impl GoogleCredentials {
         provider.token(&SCOPES).await.map(|token| token.as_str().to_owned()).map_err(failed)
     }
 
+    /// Like [`GoogleCredentials::access_token`], but with a timeout.
     pub async fn access_token_in_time(&self) -> Result<String, Outage> {
         let token = tokio::time::timeout(TIMEOUT, self.access_token()).await;
         token.map_err(|_| Outage::new("Google's token service", "timed out"))?
@@ -154,14 +161,14 @@ pub struct GoogleApi {
 }
 
 impl GoogleApi {
-    /// A POST of `body`, or with none a GET.
+    /// Sends a POST with `body`, or a GET if there is no body.
     pub async fn call(&self, service: &'static str, path: &str, body: Option<&Value>) -> Result<Reply, Outage> {
-        self.call_within(TIMEOUT, service, path, body).await
+        self.call_with_timeout(TIMEOUT, service, path, body).await
     }
 
-    pub(crate) async fn call_within(
+    pub(crate) async fn call_with_timeout(
         &self,
-        time: Duration,
+        timeout: Duration,
         service: &'static str,
         path: &str,
         body: Option<&Value>,
@@ -169,8 +176,10 @@ impl GoogleApi {
         let token = self.credentials.access_token_in_time().await?;
         let url = format!("{}{path}", self.base_url);
         let method = if body.is_some() { http::Method::POST } else { http::Method::GET };
-        let prepare =
-            |request: reqwest::RequestBuilder| body.into_iter().fold(request, |request, body| request.json(body));
-        self.http.send(service, method, &url, |request| prepare(request).bearer_auth(token).timeout(time)).await
+        let prepare = |request: reqwest::RequestBuilder| match body {
+            Some(body) => request.json(body),
+            None => request,
+        };
+        self.http.send(service, method, &url, |request| prepare(request).bearer_auth(token).timeout(timeout)).await
     }
 }

@@ -9,9 +9,9 @@ use crate::credentials::GoogleApi;
 use crate::http::{Outage, Reply};
 
 pub const URL: &str = "https://fcm.googleapis.com";
-/// FCM asks for at least this long after a 429 that names no time.
+/// How long to wait after a 429 with no `Retry-After`. FCM asks for at least a minute.
 const QUOTA_PAUSE: Duration = Duration::from_secs(60);
-/// Google asks for at least 10 seconds.
+/// Google asks senders to allow at least 10 seconds.
 const TIMEOUT: Duration = Duration::from_secs(12);
 
 #[derive(Clone)]
@@ -20,7 +20,7 @@ pub struct Fcm {
     pub project_id: String,
 }
 
-/// The limits on names keep a message well inside FCM's 4,096 bytes.
+/// A push notification. Its size is not checked, because the limits on names keep it well below FCM's 4,096 bytes.
 pub struct Message<'a> {
     /// A repeat with the same id replaces the first on the device.
     pub id: &'a str,
@@ -33,19 +33,20 @@ pub enum Delivery {
     Sent,
     /// The token will never work again.
     DeadToken,
-    /// FCM will never take this message for this token, though the token may be sound.
+    /// FCM refused the message and a retry would not help, but the token may still be good.
     Rejected,
 }
 
-/// What became of a send that is not to be tried again.
+/// The final outcome of sending a message.
 pub struct Fate {
     pub delivery: Delivery,
-    /// For the log: FCM's own words, and the mistake of ours that they point at.
+    /// For the log: FCM's error text, and the likely cause.
     pub complaint: Option<String>,
 }
 
 impl Fcm {
-    /// Only an error is worth another try. A 401 or 403 points at our own set-up, so the token is kept.
+    /// Sends a message. Only an `Err` is worth retrying. A 401 or 403 means that our own set-up is wrong, so it does
+    /// not mark the token as dead.
     pub async fn send_and_explain(&self, token: &str, message: &Message<'_>) -> Result<Fate, Outage> {
         let body = json!({"message": {
             "token": token,
@@ -85,7 +86,7 @@ impl Fcm {
         Ok(Fate { delivery, complaint: Some(format!("{} ({cause})", reply.outage())) })
     }
 
-    /// Has a message validated, which sends nothing.
+    /// Checks the credentials and the project, by asking FCM to validate a message without sending it.
     pub async fn check(&self) -> Result<(), Outage> {
         self.post(&json!({"validate_only": true, "message": {"topic": "octane-check"}}))
             .await?
@@ -95,7 +96,7 @@ impl Fcm {
 
     async fn post(&self, body: &Value) -> Result<Reply, Outage> {
         self.api
-            .call_within(TIMEOUT, "FCM", &format!("/v1/projects/{}/messages:send", self.project_id), Some(body))
+            .call_with_timeout(TIMEOUT, "FCM", &format!("/v1/projects/{}/messages:send", self.project_id), Some(body))
             .await
     }
 }
@@ -104,7 +105,8 @@ fn details(error: &Value) -> impl Iterator<Item = &Value> {
     error["details"].as_array().into_iter().flatten()
 }
 
-/// The same code is given for a fault in the message, which must not cost a rider their token.
+/// Whether a 400 is about the token. FCM gives the same code for a bad message, and that must not make us delete a
+/// rider's token.
 fn blames_token(error: &Value) -> bool {
     let mut violations = details(error).filter_map(|detail| detail["fieldViolations"].as_array()).flatten();
     violations.any(|violation| violation["field"] == "message.token")

@@ -13,9 +13,9 @@ use crate::redact;
 
 pub(crate) const TIMEOUT: Duration = Duration::from_secs(8);
 const CONNECT_TIMEOUT: Duration = Duration::from_secs(3);
-/// A longer `Retry-After` is more likely a mistake than a wish.
+/// The longest `Retry-After` that we obey. A longer one is probably a mistake.
 pub const LONGEST_PAUSE: Duration = Duration::from_secs(24 * 3_600);
-/// No wait is this many seconds, and no recent time so few milliseconds.
+/// A `Retry-After` number of this size or more is a time in epoch milliseconds. A smaller one is a wait in seconds.
 const EPOCH_MILLISECONDS_FROM: u64 = 1_000_000_000_000;
 const ESCAPED: &AsciiSet = &NON_ALPHANUMERIC.remove(b'-').remove(b'_').remove(b'.');
 
@@ -25,7 +25,7 @@ pub fn install_crypto_provider() {
     let _ = rustls::crypto::aws_lc_rs::default_provider().install_default();
 }
 
-/// An outside service gave no usable answer. The text has its own words, but never a token that we sent it.
+/// An outside service gave no usable answer. The text quotes the service's error, with any token that we sent removed.
 #[derive(Clone, Debug, thiserror::Error)]
 #[error("{service} {problem}")]
 pub struct Outage {
@@ -91,6 +91,7 @@ impl Http {
 
 pub struct Reply {
     service: &'static str,
+    /// A copy of the request, so that its secrets can be removed from error text.
     sent: Option<reqwest::Request>,
     pub status: StatusCode,
     headers: http::HeaderMap,
@@ -110,19 +111,20 @@ impl Reply {
         serde_json::from_slice(&self.body).map_err(|_| Outage::new(self.service, "gave an answer of an unknown shape"))
     }
 
-    /// The body of an error, or null.
+    /// The body as JSON, whatever the status. It is null if the body is not JSON.
     pub fn error_body(&self) -> serde_json::Value {
         serde_json::from_slice(&self.body).unwrap_or_default()
     }
 
+    /// This reply as an error, with its status, its redacted text and any `Retry-After`.
     pub fn outage(&self) -> Outage {
         let retry_after = self.retry_after().map(|pause| pause.min(LONGEST_PAUSE));
-        let words = redact::reply(&self.body, self.sent.as_ref());
-        let colon = if words.is_empty() { "" } else { ": " };
-        Outage { retry_after, ..Outage::new(self.service, format!("answered {}{colon}{words}", self.status.as_u16())) }
+        let detail = redact::reply(&self.body, self.sent.as_ref());
+        let colon = if detail.is_empty() { "" } else { ": " };
+        Outage { retry_after, ..Outage::new(self.service, format!("answered {}{colon}{detail}", self.status.as_u16())) }
     }
 
-    /// In seconds, as an HTTP date, or as Apple writes it: a time in epoch milliseconds.
+    /// Reads `Retry-After`, which may be seconds, an HTTP date, or (from Apple) a time in epoch milliseconds.
     fn retry_after(&self) -> Option<Duration> {
         let text = self.header("retry-after")?.trim();
         let until = match text.parse() {
@@ -130,13 +132,14 @@ impl Reply {
             Ok(millis) => UNIX_EPOCH.checked_add(Duration::from_millis(millis))?,
             Err(_) => httpdate::parse_http_date(text).ok()?,
         };
-        // By the sender's own clock.
+        // Measure the wait by the sender's clock, in case ours differs.
         let now = self.header("date").and_then(|date| httpdate::parse_http_date(date).ok());
         until.duration_since(now.unwrap_or_else(SystemTime::now)).ok()
     }
 }
 
-/// Makes any text one segment of a URL's path. `None` for the few that a URL parser would resolve away.
+/// Escapes text for use as one segment of a URL's path. Returns `None` for `.`, `..` and the empty string, which would
+/// change the path.
 pub fn path_segment(text: &str) -> Option<String> {
     (!matches!(text, "" | "." | "..")).then(|| utf8_percent_encode(text, ESCAPED).to_string())
 }

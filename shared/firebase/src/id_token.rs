@@ -1,4 +1,4 @@
-//! Firebase ID tokens. They are always judged by real time.
+//! Firebase ID tokens. Their dates are always checked against real time, never the policy's clock.
 
 use std::collections::BTreeMap;
 
@@ -16,12 +16,13 @@ use crate::keys::{KeySet, rules};
 pub const KEYS_URL: &str = "https://www.googleapis.com/service_accounts/v1/jwk/securetoken@system.gserviceaccount.com";
 const CLOCK_SKEW_SECONDS: u64 = 60;
 
+/// What a verified ID token says about the caller.
 pub struct Identity {
     pub uid: String,
     pub operator: bool,
     /// Each sign-in provider with the user's id there.
     pub providers: Vec<(String, String)>,
-    /// The one with which they signed in this time.
+    /// The provider with which the user signed in this time.
     pub sign_in_provider: Option<String>,
 }
 
@@ -69,7 +70,7 @@ impl IdTokens {
         }
     }
 
-    /// Fetches the keys. `None` where only the Auth emulator's tokens are taken.
+    /// Checks that Google's public keys can be fetched. Returns `None` if only the Auth emulator's tokens are accepted.
     pub async fn check(&self) -> Option<Result<(), Outage>> {
         Some(self.keys.as_ref()?.check().await)
     }
@@ -104,8 +105,11 @@ impl IdTokens {
     }
 
     fn read_unsigned(&self, token: &str) -> Option<Claims> {
-        let (header, claims) = token.strip_suffix('.').filter(|_| self.accept_unsigned)?.split_once('.')?;
-        (read_part::<Value>(header)?["alg"] == "none").then(|| read_part(claims))?
+        if !self.accept_unsigned {
+            return None;
+        }
+        let (header, claims) = token.strip_suffix('.')?.split_once('.')?;
+        if read_part::<Value>(header)?["alg"] == "none" { read_part(claims) } else { None }
     }
 }
 

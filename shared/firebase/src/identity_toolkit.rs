@@ -22,7 +22,7 @@ impl IdentityToolkit {
         if reply.status.is_success() || gone { Ok(()) } else { Err(reply.outage()) }
     }
 
-    /// Looks for a user who does not exist.
+    /// Checks the credentials, by looking up a user who does not exist.
     pub async fn check(&self) -> Result<(), Outage> {
         let path = format!("/v1/projects/{}/accounts:lookup", self.project_id);
         let reply = self.api.call("Identity Toolkit", &path, Some(&json!({"localId": ["octane-check"]}))).await?;

@@ -24,7 +24,7 @@ pub enum TokenError {
     /// Continues a sentence that begins "The token".
     #[error("The token {0}.")]
     Rejected(&'static str),
-    /// Our fault, not the caller's.
+    /// Google's keys could not be fetched, so the token may well be valid.
     #[error(transparent)]
     KeysUnavailable(#[from] Outage),
 }
@@ -41,9 +41,20 @@ struct Cached {
     expires: Instant,
 }
 
+/// What the cache says about one key id.
+enum CacheResult {
+    Hit(Arc<DecodingKey>),
+    /// The cache is fresh, but does not have the key.
+    UnknownKey,
+    /// The cache is empty or has expired.
+    Stale,
+}
+
 #[derive(Default)]
 struct FetchHistory {
+    /// When an unknown key id last caused a fetch.
     for_unknown_key: Option<Instant>,
+    /// When and why the last fetch failed, if it did.
     failure: Option<(Instant, Outage)>,
 }
 
@@ -89,18 +100,24 @@ impl KeySet {
     }
 
     async fn key(&self, kid: &str) -> Result<Option<Arc<DecodingKey>>, Outage> {
-        if let Some(Some(key)) = self.fresh(kid) {
+        if let CacheResult::Hit(key) = self.look_in_cache(kid) {
             return Ok(Some(key));
         }
         let mut history = self.fetching.lock().await;
-        let known = self.fresh(kid);
+        // Another request may have fetched the keys while this one waited for the lock.
+        let cached = self.look_in_cache(kid);
         let paused = history.for_unknown_key.is_some_and(|at| at.elapsed() < UNKNOWN_KEY_PAUSE);
-        match known {
-            Some(Some(key)) => return Ok(Some(key)),
-            // If that fetch failed we still cannot say that the key is wrong.
-            Some(None) if paused => return history.failure.clone().map_or(Ok(None), |(_, outage)| Err(outage)),
-            Some(None) => history.for_unknown_key = Some(Instant::now()),
-            None => {}
+        match cached {
+            CacheResult::Hit(key) => return Ok(Some(key)),
+            CacheResult::UnknownKey if paused => {
+                return match &history.failure {
+                    // The last fetch failed, so we cannot say that the key does not exist.
+                    Some((_, outage)) => Err(outage.clone()),
+                    None => Ok(None),
+                };
+            }
+            CacheResult::UnknownKey => history.for_unknown_key = Some(Instant::now()),
+            CacheResult::Stale => {}
         }
         if let Some((_, outage)) = history.failure.as_ref().filter(|(at, _)| at.elapsed() < FAILURE_PAUSE) {
             return Err(outage.clone());
@@ -113,10 +130,14 @@ impl KeySet {
         Ok(key)
     }
 
-    /// `None` if the cache is empty or stale, else whether it holds the key.
-    fn fresh(&self, kid: &str) -> Option<Option<Arc<DecodingKey>>> {
+    fn look_in_cache(&self, kid: &str) -> CacheResult {
         let cached = self.cached.read().unwrap_or_else(PoisonError::into_inner);
-        cached.as_ref().filter(|cached| Instant::now() < cached.expires).map(|cached| cached.keys.get(kid).cloned())
+        match cached.as_ref() {
+            Some(cached) if Instant::now() < cached.expires => {
+                cached.keys.get(kid).cloned().map_or(CacheResult::UnknownKey, CacheResult::Hit)
+            }
+            _ => CacheResult::Stale,
+        }
     }
 
     async fn fetch(&self) -> Result<Cached, Outage> {
@@ -131,7 +152,7 @@ impl KeySet {
     }
 }
 
-/// An expired token gets no leeway.
+/// The checks that every Google token must pass. An expired token gets no leeway.
 pub(crate) fn rules(issuers: &[&str], audience: &str) -> Validation {
     let mut rules = Validation::new(Algorithm::RS256);
     rules.leeway = 0;

@@ -9,6 +9,7 @@ use crate::keys::{KeySet, rules};
 
 pub const KEYS_URL: &str = "https://www.googleapis.com/oauth2/v3/certs";
 
+/// Verifies that a request comes from one particular service account.
 pub struct ServiceCaller {
     keys: KeySet,
     rules: Validation,
@@ -27,12 +28,13 @@ impl ServiceCaller {
         Self { keys: KeySet::new(http, keys_url), rules, email: email.to_owned() }
     }
 
-    /// Fetches the keys.
+    /// Checks that Google's public keys can be fetched.
     pub async fn check(&self) -> Result<(), Outage> {
         self.keys.check().await
     }
 
-    /// The address matters most: any service account can get a token for any audience.
+    /// Verifies the token and its email address. The audience alone proves nothing, because any service account can get
+    /// a token for any audience.
     pub async fn verify(&self, token: &str) -> Result<(), TokenError> {
         let claims: Claims = self.keys.verify(token, &self.rules).await?;
         let expected = claims.email_verified == Some(true) && claims.email.as_ref() == Some(&self.email);

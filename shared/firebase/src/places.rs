@@ -1,4 +1,4 @@
-//! Asking the Places API (New) whether a place id still stands.
+//! Asks the Places API (New) whether a place id is still valid.
 
 use reqwest::Method;
 
@@ -13,8 +13,9 @@ pub struct Places {
 }
 
 impl Places {
-    /// `false` only on Google's own word about the id, or that the place has moved, which makes a stored position wrong.
-    /// A bad API key is also a 400, and a proxy can give a 404.
+    /// Returns `false` only if Google says that the id is invalid or unknown, or that the place has moved, which makes
+    /// a stored position wrong. The status alone is not enough, because a bad API key also gives a 400 and a proxy can
+    /// give a 404.
     pub async fn is_valid(&self, place_id: &str) -> Result<bool, Outage> {
         let Some(segment) = path_segment(place_id) else { return Ok(false) };
         let url = format!("{}/v1/places/{segment}", self.base_url);

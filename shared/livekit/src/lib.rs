@@ -16,12 +16,12 @@ use reqwest::Method;
 use serde_json::{Value, json};
 
 const SERVICE: &str = "LiveKit";
-/// A token is needed only to connect. It is short-lived since a self-hosted server cannot revoke one.
+/// A token is needed only to connect. Its life is short because a self-hosted server cannot revoke it.
 const TOKEN_LIFE_SECONDS: u64 = 120;
 
 pub struct LiveKit {
     pub http: Http,
-    /// As apps connect to it: `wss://…`.
+    /// The URL to which apps connect: `wss://…`.
     pub url: String,
     pub api_key: String,
     pub secret: EncodingKey,
@@ -32,6 +32,7 @@ impl LiveKit {
         format!("ride-{ride}")
     }
 
+    /// A token with which a rider can join the ride's room, listen and speak.
     pub fn join_token(&self, ride: &RideId, rider: &Account) -> Result<String, Outage> {
         let grant = json!({
             "room": Self::room(ride),
@@ -47,17 +48,20 @@ impl LiveKit {
     /// Removes a rider, and says whether they were in the room. A room that is gone counts as empty.
     pub async fn remove_if_there(&self, ride: &RideId, uid: &Uid) -> Result<bool, Outage> {
         let room = Self::room(ride);
-        // Left out, LiveKit Cloud also revokes the next minute's tokens, and a rider who restarts could not rejoin.
+        // Without `revoke_token_ts`, LiveKit Cloud also revokes the tokens of the next minute. A rider who starts the
+        // ride again could then not rejoin.
         let body = json!({"room": room, "identity": uid, "revoke_token_ts": get_current_timestamp()});
         let reply = self.call("RemoveParticipant", json!({"room": room, "roomAdmin": true}), &body).await?;
-        if reply.status.is_success() || reply.error_body()["code"] == "not_found" {
-            Ok(reply.status.is_success())
+        if reply.status.is_success() {
+            Ok(true)
+        } else if reply.error_body()["code"] == "not_found" {
+            Ok(false)
         } else {
             Err(reply.outage())
         }
     }
 
-    /// Lists a room that does not exist.
+    /// Checks the URL and the credentials, by listing a room that does not exist.
     pub async fn check(&self) -> Result<(), Outage> {
         let reply = self.call("ListRooms", json!({"roomList": true}), &json!({"names": ["octane-check"]})).await?;
         reply.json::<Value>().map(drop)

@@ -9,7 +9,7 @@ pub const ANONYMOUS: &str = "$RCAnonymousID:";
 
 #[derive(Clone, Serialize, Deserialize)]
 pub struct Customer {
-    /// The original one first.
+    /// The customer's app user ids, with the original one first.
     pub names: Vec<String>,
     pub first_seen: Time,
 }
@@ -25,17 +25,18 @@ impl Customers {
         self.by_original.get(self.originals.get(name)?)
     }
 
-    /// The id under which its purchases are kept.
+    /// The customer's original id, under which their purchases are kept.
     pub fn original<'a>(&'a self, name: &'a str) -> &'a str {
         self.originals.get(name).map_or(name, String::as_str)
     }
 
-    /// As the REST API does it.
+    /// Finds a customer, or creates one with this name alone, as the REST API does.
     pub fn get_or_create(&mut self, name: &str, now: Time) -> Customer {
         self.adopt(vec![name.to_owned()], now)
     }
 
-    /// As an app does it, whose SDK is anonymous until it logs in.
+    /// Finds a customer, or creates one as an app does. The app's SDK is anonymous until it logs in, so a new
+    /// customer's original id is an anonymous one.
     pub fn log_in(&mut self, name: &str, now: Time) -> Customer {
         let anonymous = (!name.starts_with(ANONYMOUS)).then(|| format!("{ANONYMOUS}{}", uuid::Uuid::new_v4().simple()));
         self.adopt(anonymous.into_iter().chain([name.to_owned()]).collect(), now)

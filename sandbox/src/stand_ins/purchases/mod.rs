@@ -1,4 +1,5 @@
-//! What the three stores have sold, and how each event changes it. Each store's stand-in words this its own way.
+//! What the three stores have sold, and how each event changes it. Each store's stand-in presents these records in its
+//! own format.
 
 mod customers;
 mod order;
@@ -87,7 +88,8 @@ impl Purchases {
                 if purchase.awaits_switch()
                     && let Some((_, ended_at)) = &mut purchase.deferred_from
                 {
-                    // The renewal is the switch, unless grace or a hold has ended the old plan already.
+                    // This renewal switches to the new plan. The old plan ends now, unless grace or an account hold
+                    // ended it earlier.
                     *ended_at = purchase.paid_to.min(now);
                 }
                 (purchase.paid_to, purchase.phase, purchase.auto_renew) =
@@ -111,12 +113,12 @@ impl Purchases {
         Ok(purchase.clone())
     }
 
-    /// Play ends one token and issues the next.
+    /// Ends a Play purchase and issues a new token that follows it.
     fn replace(&mut self, order: &Order, now: Time) -> Result<Purchase, &'static str> {
         let (earlier, replaces) = (self.subject(order)?, order.event != Event::Resubscribe);
-        let running = match earlier.deferred_from.clone().filter(|_| earlier.awaits_switch()) {
-            Some((product_id, _)) => (product_id, earlier.paid_to),
-            None => (earlier.product_id.clone(), earlier.paid_to),
+        let running = match &earlier.deferred_from {
+            Some((product_id, _)) if earlier.awaits_switch() => (product_id.clone(), earlier.paid_to),
+            _ => (earlier.product_id.clone(), earlier.paid_to),
         };
         earlier.end(if replaces { Phase::Replaced } else { Phase::Expired }, now);
         let follows = Some((earlier.id.clone(), replaces));
@@ -149,7 +151,7 @@ impl Purchases {
             .ok_or("that user has no such purchase in that store; send purchase first")
     }
 
-    /// Between two of RevenueCat's customers.
+    /// Moves the purchases for which `moves` is true from one RevenueCat customer to another.
     fn hand_over(&mut self, from: &str, to: &str, moves: impl Fn(&Purchase) -> bool) {
         let moved: Vec<_> = self.held_by(StoreName::RevenueCat, from).filter(|held| moves(held)).cloned().collect();
         for purchase in &moved {
@@ -190,7 +192,7 @@ impl Purchases {
         let purchase = Purchase {
             store,
             id: id.clone(),
-            account_token: account_token.filter(|_| order.account_token != Some(false)),
+            account_token: if order.account_token == Some(false) { None } else { account_token },
             product_id,
             test: order.test == Some(true),
             purchased_at: now,
@@ -217,7 +219,8 @@ impl Purchase {
     }
 }
 
-/// A store account has one purchase in each.
+/// A store account holds one purchase for each value that this returns. A prepaid plan and a renewing one replace each
+/// other.
 fn slot(kind: Kind, test: bool) -> (Kind, bool) {
     (if kind == Kind::Prepaid { Kind::Renewing } else { kind }, test)
 }
