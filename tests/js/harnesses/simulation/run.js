@@ -91,7 +91,9 @@ class Run {
     const problem = mismatch(result, rule.apply?.(scene, result));
     this.world.settle();
     assert.ok(!problem, problem);
-    if (args.requestId) me.receipts.set(args.requestId, { name, args, result, expiresAt: this.world.now + DAY });
+    // A receipt is a personal record, which a purge that is due might miss.
+    if (args.requestId && !me.pastGrace)
+      me.receipts.set(args.requestId, { name, args, result, expiresAt: this.world.now + DAY });
   }
 
   async #repeat(receipt, me, args) {

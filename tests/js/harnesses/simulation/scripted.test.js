@@ -173,3 +173,17 @@ test('the model knows who can be turned down, barred, or told of a ride that was
     await run.call('remove-participant', owner, { rideId, uid: rider.uid });
     assert.deepEqual([...ride.barred], [leaver, rider]);
   }));
+
+test('past the deletion grace, a call that repeats its requestId is run again', () =>
+  play(async (run) => {
+    const [[user], start] = [run.riders, run.world.now];
+    await sendStoreEvent(run, user, { store: 'google', event: 'expire' }, 'delivered');
+    await sendStoreEvent(run, user, { store: 'google', event: 'prepaid', days: 8 }, 'delivered');
+    await run.call('request-account-deletion', user, {});
+    const args = { requestId: 'once' };
+    for (const moment of [start + 8 * DAY - SECOND, start + 8 * DAY]) {
+      await run.moveClockTo(moment);
+      await run.call('open-app', user, args);
+    }
+    assert.equal(user.subscribed, false);
+  }));
