@@ -139,6 +139,38 @@ test('a redelivery that an outage puts off extends nothing', async () => {
   await assertLapsesAt(DAY);
 });
 
+test('a second move that is put off keeps its 24 hours when the first is put off after it', async () => {
+  const { time, first, second, assertLapsesAt } = await movedTwice();
+  await putOff(second, first);
+  await time.sweepAt(12 * HOUR);
+  await assertLapsesAt(12 * HOUR + DAY);
+});
+
+test('a move that was undone does not delay a later lapse when it is delivered again', async () => {
+  const { rider, time, leave, comeBack } = await phoneOwner();
+  const webhook = await leave();
+  await deliver(webhook);
+  await time.at(HOUR);
+  await deliver(await comeBack());
+  await time.at(2 * HOUR);
+  const refund = await withhold(rider, 'refund', REVENUECAT);
+  await deliver(webhook);
+  await deliver(refund.webhook);
+  await assertLapsed(rider);
+});
+
+test('an older move to another id does not cut the wait short when it is delivered again', async () => {
+  const { time, leave, comeBack, assertLapsesAt } = await phoneOwner();
+  const older = await leave('someone-with-no-account');
+  await time.at(HOUR);
+  await deliver(await comeBack('someone-with-no-account'));
+  await deliver(older);
+  await time.at(SECOND_MOVE);
+  await deliver(await leave());
+  await deliver(older);
+  await assertLapsesAt(SECOND_MOVE + DAY);
+});
+
 test('the giver of a purchase that we never saw lapses at the next expiry sweep, if it moves with no webhook', async () => {
   const [{ rider, time, leave }, receiver] = [await phoneOwner(), await sandbox.free()];
   await deliver(await leave());

@@ -141,3 +141,14 @@ test("an offer code on a shared Apple account is its buyer's, though the webhook
   }
   await assertOnly(buyer, former, third);
 });
+
+test('a lifetime purchase that is refunded ends, though its customer was once erased', async () => {
+  const { rider, time } = await life.newSubscriber(sandbox, REVENUECAT);
+  await send(rider, 'expire', REVENUECAT);
+  await time.at(MINUTE);
+  await withhold(rider, 'erase', REVENUECAT);
+  await send(rider, 'lifetime', REVENUECAT);
+  await time.at(2 * MINUTE);
+  await send(rider, 'refund', { ...REVENUECAT, kind: 'lifetime' });
+  assert.equal((await rider.account()).role, 'free_premium');
+});

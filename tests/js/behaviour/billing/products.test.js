@@ -118,6 +118,12 @@ for (const failures of [['grace'], ['hold'], ['grace', 'hold']]) {
   });
 }
 
+test('after a deferred change and an early renewal, grace has its own end', async () => {
+  const { rider, time } = await life.newSubscriber(sandbox, { days: 365 });
+  for (const event of ['defer', 'renew', 'grace']) await send(rider, event);
+  await assertTerm(rider, new Date(time.millis(16 * DAY)).toISOString(), true);
+});
+
 test('a deferred change from an unlisted product is acknowledged at once, and counts from the switch', async () => {
   const [rider, time] = [await sandbox.free(), await timeline(sandbox)];
   await send(rider, 'purchase', { productId: 'maps_only', days: 12 });
