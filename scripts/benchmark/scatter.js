@@ -1,5 +1,5 @@
 // Spreads cloned groups over a city. Left at one point, they would all tie for nearest.
-import { geohash } from '../../tests/js/support/globe.js';
+import { geohash } from '../../tests/js/support/geo.js';
 
 /** @import { StoredDocument } from '../../tests/js/support/sandbox.js' */
 /** @typedef {{ lat: number, lng: number }} Point */

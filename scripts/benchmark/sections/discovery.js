@@ -1,5 +1,5 @@
 // What a page of `discover-groups` reads when a whole city's clubs give the same address.
-import { plantGroups, pointAt } from '../../../tests/js/support/globe.js';
+import { plantGroups, pointAt } from '../../../tests/js/support/geo.js';
 import { PLACE } from '../../../tests/js/support/sandbox.js';
 import { table, verdict } from '../report.js';
 import { withRig } from '../servers.js';

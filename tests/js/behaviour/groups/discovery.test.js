@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { distanceKm, pointAt as pointAtTurn } from '../../support/globe.js';
+import { distanceKm, pointAt as pointAtTurn } from '../../support/geo.js';
 import { DAY } from '../../support/sandbox.js';
 import { ids, newClub, sharedSandbox, wholePages } from '../../support/club.js';
 

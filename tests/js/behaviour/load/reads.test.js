@@ -5,7 +5,7 @@ import { sharedSandbox } from '../../support/calls.js';
 import { dump, restore } from '../../support/database.js';
 import { Random } from '../../harnesses/simulation/random.js';
 import { crowdOf, enrolWithPhones } from '../../support/crowd.js';
-import { distanceKm, plantGroups, pointAt } from '../../support/globe.js';
+import { distanceKm, plantGroups, pointAt } from '../../support/geo.js';
 import { startFunctions } from '../../support/sandbox.js';
 
 const CITY = { lat: 18.52, lng: 73.86 };

@@ -6,7 +6,7 @@ import { appoint, phone, timeline, useSandbox } from '../../support/billing.js';
 import { newRide, rideFor, sync } from '../../support/safety.js';
 import { DAY, HOUR, MINUTE, PLACE } from '../../support/sandbox.js';
 import { rewrite } from '../../support/database.js';
-import { backfill, storeAsReleased, walk } from '../../support/screens.js';
+import { backfill, storeAsReleased, walk } from '../../support/backfill.js';
 
 const sandbox = await useSandbox();
 const [GATE, FORT] = [

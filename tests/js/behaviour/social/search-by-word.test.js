@@ -4,7 +4,7 @@ import { test } from 'node:test';
 import { useSandbox } from '../../support/billing.js';
 import { PLACE } from '../../support/sandbox.js';
 import { rewrite } from '../../support/database.js';
-import { backfill, storeAsReleased, walk } from '../../support/screens.js';
+import { backfill, storeAsReleased, walk } from '../../support/backfill.js';
 
 const sandbox = await useSandbox();
 const found = async (rider, name, query, more, pageSize = 2) =>
