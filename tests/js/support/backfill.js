@@ -1,23 +1,9 @@
-// Probes that the tests of an app's screens share.
+// Takes the database back to before a backfill, and runs the backfill.
 import assert from 'node:assert/strict';
 import { collectionOf, rewrite } from './database.js';
 import { HOUR, runCommand } from './sandbox.js';
 
 const ADDED_SINCE_RELEASE = { users: ['searchTokens', 'seatsTimed'], groups: ['searchTokens'], seats: ['startAt'] };
-
-/** The items of every page, in order. A page may be short, but each keeps to the read limit. */
-export async function walk(rider, name, data, pageSize) {
-  const items = [];
-  let page = { nextPageToken: null };
-  do {
-    const asked = { ...data, pageSize, pageToken: page.nextPageToken };
-    const { reads } = await rider.sandbox.cost(async () => (page = await rider.call(name, asked)));
-    assert.ok(reads <= 100 + 5 * pageSize, `a page of ${name} took ${reads} reads`);
-    assert.ok(page.items.length <= pageSize);
-    items.push(...page.items);
-  } while (page.nextPageToken);
-  return items;
-}
 
 /** Leaves the database as the first release would have stored it. */
 export function storeAsReleased(sandbox) {

@@ -1,19 +1,12 @@
 // Scenes and probes that the tests of a subscription's life share.
 import assert from 'node:assert/strict';
-import { after } from 'node:test';
-import { DAY, request, startSandbox } from './sandbox.js';
+import { DAY } from './sandbox.js';
+
+export { useSandbox } from './sandbox.js';
+export { cron, duringOutage } from './stage.js';
 
 export const STORES = ['apple', 'google', 'revenuecat'];
 export const [FREEZE, DELETION] = [7 * DAY, 30 * DAY];
-
-/** A sandbox that stops with the test file, or with the test `t`. */
-export async function useSandbox(options, t) {
-  const sandbox = await startSandbox(options);
-  const stop = () => sandbox.stop();
-  if (t) t.after(stop);
-  else after(stop);
-  return sandbox;
-}
 
 /** Marks the present. `at` sets the clock to so many seconds after it, and `millis` names that moment. */
 export async function timeline(sandbox) {
@@ -51,15 +44,6 @@ export async function groupOwner(sandbox, options) {
 export async function lapse(rider, store) {
   await send(rider, 'expire', { store });
   return timeline(rider.sandbox);
-}
-
-export async function duringOutage(sandbox, outage, action) {
-  await sandbox.control('outage', { down: true, ...outage });
-  try {
-    return await action();
-  } finally {
-    await sandbox.control('outage', { service: outage.service, down: false });
-  }
 }
 
 export async function appoint(owner, rider, { groupId, rideId }) {
@@ -135,11 +119,6 @@ export async function assertLapsed(rider) {
 export async function assertFree(rider) {
   const { role, subscription, lapse } = await rider.account();
   assert.deepEqual({ role, subscription, lapse }, { role: 'free_premium', subscription: null, lapse: null });
-}
-
-export async function cron(sandbox, sweep, authorization) {
-  const header = authorization ?? `Bearer ${(await sandbox.control('service-token', { kind: 'scheduler' })).token}`;
-  return request(`${sandbox.url}/cron/${sweep}`, { headers: header ? { authorization: header } : {} });
 }
 
 /** Registers a phone, and gives its token and a reader of the kinds of notice pushed to it. */

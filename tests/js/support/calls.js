@@ -1,13 +1,14 @@
-// What the core tests share.
+// Short forms of common calls, and checks of their answers.
 import assert from 'node:assert/strict';
 import { mkdtemp, rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import path from 'node:path';
 import { after } from 'node:test';
 import { setTimeout as pause } from 'node:timers/promises';
-import { request, startSandbox } from './sandbox.js';
+import { request } from './sandbox.js';
 
 export const UNKNOWN_ID = 'f'.repeat(32);
+export const START = { deviceId: 'phone', preciseLocation: true };
 export const JSON_TYPE = { 'content-type': 'application/json' };
 
 const STATUSES = [
@@ -19,13 +20,6 @@ const STATUSES = [
   [403, 'PERMISSION_DENIED', /^NOT?_|^(ONBOARDING|SUBSCRIPTION)_REQUIRED$|^(BANNED|PENDING_DELETION|PREMIUM_ONLY)$/],
   [400, 'FAILED_PRECONDITION', /./],
 ];
-
-/** A sandbox that lasts until the file's tests end. */
-export async function sharedSandbox(options) {
-  const sandbox = await startSandbox(options);
-  after(() => sandbox.stop());
-  return sandbox;
-}
 
 export async function scratchFolder() {
   const folder = await mkdtemp(path.join(tmpdir(), 'octane-'));
@@ -112,7 +106,7 @@ export async function setStatus(rider, status) {
 }
 
 export function startArguments(rideId, fields) {
-  return { rideId, deviceId: 'phone', preciseLocation: true, ...fields };
+  return { rideId, ...START, ...fields };
 }
 
 export function sync(rider, session, fields) {

@@ -1,9 +1,9 @@
 // Ready groups for tests.
-import assert from 'node:assert/strict';
 import { after, before } from 'node:test';
+import { setStatus } from './calls.js';
 import { startSandbox } from './sandbox.js';
 
-/** One sandbox for the whole file. It can be used once the first test has begun. */
+/** Like `useSandbox`, but it can be used only once the first test has begun. */
 export function sharedSandbox(options) {
   const shared = {};
   before(async () => {
@@ -16,34 +16,10 @@ export function sharedSandbox(options) {
   return shared;
 }
 
-export const times = (count, make) => Promise.all(Array.from({ length: count }, (_, index) => make(index)));
 export const uids = (people) => people.map(({ uid }) => uid).sort();
 export const ids = (assets) => assets.map(({ id }) => id).sort();
 
-/** How many answers had each reason, with `ok` for success. */
-export function tally(answers) {
-  const counts = {};
-  for (const { reason = 'ok' } of answers) counts[reason] = (counts[reason] ?? 0) + 1;
-  return counts;
-}
-
-/** The items of every page, each page but the last checked to be full. */
-export async function wholePages(rider, name, data, pageSize, { mayEndEmpty = false } = {}) {
-  const items = [];
-  let pageToken = null;
-  do {
-    const page = await rider.call(name, { ...data, pageSize, pageToken });
-    if (page.nextPageToken) assert.equal(page.items.length, pageSize, `a page of ${name} is short`);
-    if (pageToken && !mayEndEmpty) assert.notEqual(page.items.length, 0, `${name} promised a page that is empty`);
-    items.push(...page.items);
-    pageToken = page.nextPageToken;
-  } while (pageToken);
-  return items;
-}
-
-export async function ban(sandbox, { uid }, status = 'banned') {
-  await (await sandbox.operator()).call('set-account-status', { uid, status });
-}
+export const ban = (sandbox, { uid }, status = 'banned') => setStatus({ sandbox, uid }, status);
 
 /** A new subscriber's new group. */
 export async function newClub(sandbox, fields) {

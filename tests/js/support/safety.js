@@ -1,13 +1,11 @@
 // Scenes and probes that the safety tests share.
 import assert from 'node:assert/strict';
 import { argumentsOf, FUNCTIONS } from '../harnesses/functions/index.js';
-import { UNKNOWN_ID } from './calls.js';
+import { sync, UNKNOWN_ID } from './calls.js';
 import { appoint } from './billing.js';
 
 export const APPROVAL = { settings: { requireApproval: true } };
-export const START = { deviceId: 'phone', preciseLocation: true };
-export const rideFor = async (rider, rideId) => (await rider.call('get-ride', { rideId })).ride;
-export const sync = (rider, { id }) => rider.call('sync-session', { sessionId: id, position: { lat: 13, lng: 77 } });
+export const sendPosition = (rider, session) => sync(rider, session, { position: { lat: 13, lng: 77 } });
 export const exported = async (rider, kind) =>
   (await rider.list('export-account')).filter((item) => !kind || item.kind === kind);
 

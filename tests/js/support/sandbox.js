@@ -5,6 +5,7 @@ import { randomUUID } from 'node:crypto';
 import { once } from 'node:events';
 import path from 'node:path';
 import { createInterface } from 'node:readline';
+import { after } from 'node:test';
 import { fileURLToPath } from 'node:url';
 import { promisify } from 'node:util';
 import { readAll } from './emulator.js';
@@ -71,6 +72,15 @@ export async function startSandbox({ settings = {}, args = [], demo = false, hol
   const { projectId, firestoreHost } = await sandbox.control('info');
   Object.assign(sandbox, { projectId, firestoreHost });
   if (holdClock) await sandbox.control('clock', { hold: true });
+  return sandbox;
+}
+
+/** A sandbox that stops with the test file, or with the test `t`. */
+export async function useSandbox(options, t) {
+  const sandbox = await startSandbox(options);
+  const stop = () => sandbox.stop();
+  if (t) t.after(stop);
+  else after(stop);
   return sandbox;
 }
 

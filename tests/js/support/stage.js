@@ -17,15 +17,17 @@ export async function cron(sandbox, sweep, url = sandbox.url) {
 /** The sweep that runs a stored job. The expiry sweep takes the routine checks too. */
 export const sweepOf = (job) => `${job.sweep === 'routine' ? 'expiry' : job.sweep}-sweep`;
 
-/** Runs `action` while a stand-in is down. */
-export async function without(sandbox, service, action) {
-  await sandbox.control('outage', { service, down: true });
+/** Runs `action` while a stand-in has this trouble. */
+export async function duringOutage(sandbox, outage, action) {
+  await sandbox.control('outage', { down: true, ...outage });
   try {
     return await action();
   } finally {
-    await sandbox.control('outage', { service, down: false });
+    await sandbox.control('outage', { service: outage.service, down: false });
   }
 }
+
+export const without = (sandbox, service, action) => duringOutage(sandbox, { service }, action);
 
 export function assertTryAgain(answer, what) {
   assert.deepEqual([answer.status, answer.reason], [503, 'TRY_AGAIN'], `${what}: ${JSON.stringify(answer)}`);

@@ -1,6 +1,5 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { DAY } from '../../support/sandbox.js';
 import {
   assertFields,
   hostedRide,
@@ -8,11 +7,11 @@ import {
   refuses,
   refusesField,
   setStatus,
-  sharedSandbox,
   startArguments,
 } from '../../support/calls.js';
+import { DAY, useSandbox } from '../../support/sandbox.js';
 
-const sandbox = await sharedSandbox();
+const sandbox = await useSandbox();
 
 test('an account begins in onboarding and becomes active with a name', async () => {
   const rider = await sandbox.signIn();

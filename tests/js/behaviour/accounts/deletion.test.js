@@ -1,17 +1,9 @@
 // Deleting an account, and the ledger that outlives it.
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { DAY, HOUR } from '../../support/sandbox.js';
-import {
-  assertSights,
-  assertTold,
-  club,
-  duringOutage,
-  lapse,
-  send,
-  timeline,
-  useSandbox,
-} from '../../support/billing.js';
+import { assertSights, assertTold, club, lapse, send, timeline } from '../../support/billing.js';
+import { DAY, HOUR, useSandbox } from '../../support/sandbox.js';
+import { duringOutage } from '../../support/stage.js';
 
 const GRACE = 7 * DAY;
 const sandbox = await useSandbox();

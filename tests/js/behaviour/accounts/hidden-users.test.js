@@ -1,16 +1,21 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { newClub, sharedSandbox, times, uids, wholePages } from '../../support/club.js';
+import { several } from '../../support/calls.js';
+import { newClub, uids } from '../../support/club.js';
+import { wholePages } from '../../support/pages.js';
+import { useSandbox } from '../../support/sandbox.js';
 
-const sandbox = sharedSandbox();
+const sandbox = await useSandbox();
 
 test('users to be deleted vanish from every list at once, pages stay whole, and cancelling brings back all but their requests', async () => {
   const club = await newClub(sandbox);
   const { owner, groupId } = club;
   const guarded = (await owner.createGroup({ settings: { requireApproval: true } })).id;
   const rideId = (await owner.createRide()).id;
-  const [popular, keen] = await times(2, () => sandbox.free());
-  const people = await times(14, (index) => sandbox.free({ uid: `fader-${10 + index}`, name: `Fader ${10 + index}` }));
+  const [popular, keen] = await several(2, () => sandbox.free());
+  const people = await several(14, (index) =>
+    sandbox.free({ uid: `fader-${10 + index}`, name: `Fader ${10 + index}` }),
+  );
   for (const person of people) {
     await club.join(person);
     await person.call('join-group', { groupId: guarded });
@@ -54,7 +59,7 @@ test('users to be deleted vanish from every list at once, pages stay whole, and 
 test('a page token still works after the last person on its page has asked for deletion', async () => {
   const club = await newClub(sandbox);
   const { groupId } = club;
-  const everyone = [club.owner, ...(await times(5, () => club.member()))];
+  const everyone = [club.owner, ...(await several(5, () => club.member()))];
   const pageSize = (await club.manage('list-members')).items[2].uid === club.owner.uid ? 2 : 3;
   const first = await club.manage('list-members', { pageSize });
   await everyone.find(({ uid }) => uid === first.items.at(-1).uid).call('request-account-deletion');

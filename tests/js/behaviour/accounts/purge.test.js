@@ -2,9 +2,10 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { SIGNATURES } from '../../support/api.js';
+import { STORES, appoint, lapse, phone, send, timeline } from '../../support/billing.js';
+import { DAY, PLACE, useSandbox } from '../../support/sandbox.js';
+import { duringOutage } from '../../support/stage.js';
 import { EXPORTED_AS, KINDS, NOT_EXPORTED, NOT_PURGED, kindOf } from '../../support/stored-kinds.js';
-import { DAY, PLACE } from '../../support/sandbox.js';
-import { STORES, appoint, duringOutage, lapse, phone, send, timeline, useSandbox } from '../../support/billing.js';
 
 const SUBJECT = { uid: 'leaver-7f3a', name: 'Zenobia Quillfeather', googleId: 'google-5519', appleId: 'apple-8823' };
 const POSITION = { lat: 12.3456789, lng: 76.5432198 };

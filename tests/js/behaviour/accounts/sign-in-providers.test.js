@@ -1,7 +1,6 @@
 import assert from 'node:assert/strict';
 import { after, test } from 'node:test';
-import { useSandbox } from '../../support/billing.js';
-import { startFunctions } from '../../support/sandbox.js';
+import { startFunctions, useSandbox } from '../../support/sandbox.js';
 
 const sandbox = await useSandbox();
 const settings = { ...(await sandbox.control('settings')), SIGN_IN_PROVIDERS: 'google.com, password' };

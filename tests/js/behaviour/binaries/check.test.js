@@ -1,8 +1,9 @@
 // `octane-functions check`, against the stand-ins.
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { STORES, duringOutage, phone, useSandbox } from '../../support/billing.js';
-import { runCommand } from '../../support/sandbox.js';
+import { STORES, phone } from '../../support/billing.js';
+import { runCommand, useSandbox } from '../../support/sandbox.js';
+import { duringOutage } from '../../support/stage.js';
 
 const sandbox = await useSandbox();
 const settings = await sandbox.control('settings');

@@ -4,10 +4,10 @@ import { once } from 'node:events';
 import http from 'node:http';
 import { json } from 'node:stream/consumers';
 import { test } from 'node:test';
-import { request, startFunctions } from '../../support/sandbox.js';
-import { JSON_TYPE, assertRefusal, eventually, post, sharedSandbox, startArguments } from '../../support/calls.js';
+import { JSON_TYPE, assertRefusal, eventually, post, startArguments } from '../../support/calls.js';
+import { request, startFunctions, useSandbox } from '../../support/sandbox.js';
 
-const sandbox = await sharedSandbox({ holdClock: false });
+const sandbox = await useSandbox({ holdClock: false });
 const settings = await sandbox.control('settings');
 const { GOOGLE_CLOUD_PROJECT, FIRESTORE_EMULATOR_HOST } = settings;
 // Nothing listens there, and checking an emulator's token needs no call.

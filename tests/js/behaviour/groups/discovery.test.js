@@ -1,10 +1,11 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
+import { ids, newClub } from '../../support/club.js';
 import { distanceKm, pointAt as pointAtTurn } from '../../support/geo.js';
-import { DAY } from '../../support/sandbox.js';
-import { ids, newClub, sharedSandbox, wholePages } from '../../support/club.js';
+import { wholePages } from '../../support/pages.js';
+import { DAY, useSandbox } from '../../support/sandbox.js';
 
-const sandbox = sharedSandbox();
+const sandbox = await useSandbox();
 /** Distances this close count as equal, which allows for any usual figure for the Earth's radius. */
 const slack = (km) => km * 1e-5 + 1e-9;
 const planted = [];

@@ -1,8 +1,11 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { newClub, sharedSandbox, tally, times, uids, wholePages } from '../../support/club.js';
+import { several, tally } from '../../support/calls.js';
+import { newClub, uids } from '../../support/club.js';
+import { wholePages } from '../../support/pages.js';
+import { useSandbox } from '../../support/sandbox.js';
 
-const sandbox = sharedSandbox();
+const sandbox = await useSandbox();
 const APPROVAL = { settings: { requireApproval: true } };
 const memberCount = async (club) => (await club.seenBy(club.owner)).memberCount;
 const requests = async ({ owner, groupId }) => uids(await owner.list('list-join-requests', { groupId }));
@@ -20,7 +23,7 @@ test('joining twice counts once, and someone who left can come straight back', a
 
 test('memberCount stays right when many join at once, and then leave as others join', async () => {
   const club = await newClub(sandbox);
-  const riders = await times(30, () => sandbox.free());
+  const riders = await several(30, () => sandbox.free());
   const ask = (name) => (rider) => rider.attempt(name, { groupId: club.groupId });
   const first = riders.slice(0, 20);
   assert.deepEqual(tally(await Promise.all([...first, ...first.slice(0, 4)].map(ask('join-group')))), { ok: 24 });
@@ -54,7 +57,7 @@ for (const type of ['public', 'private']) {
 test('a rejected or withdrawn request is gone, and can be made again', async () => {
   const club = await newClub(sandbox, { type: 'private', ...APPROVAL });
   const { groupId } = club;
-  const [rejected, withdrawn] = await times(2, () => sandbox.free());
+  const [rejected, withdrawn] = await several(2, () => sandbox.free());
   for (const asker of [rejected, withdrawn]) await club.join(asker);
   await club.manage('decide-join-request', { uid: rejected.uid, approve: false });
   await withdrawn.call('cancel-join-request', { groupId });
@@ -79,9 +82,9 @@ test('two admins approving one request at once add one member', async () => {
 test('a group holds 100 open requests, and each that closes makes room for one', async () => {
   const club = await newClub(sandbox, APPROVAL);
   const { groupId } = club;
-  const askers = await times(98, () => sandbox.free());
+  const askers = await several(98, () => sandbox.free());
   for (const asker of askers) await club.join(asker);
-  const rush = await times(5, () => sandbox.free());
+  const rush = await several(5, () => sandbox.free());
   const ask = (rider) => rider.attempt('join-group', { groupId });
   assert.deepEqual(tally(await Promise.all(rush.map(ask))), { ok: 2, RATE_LIMITED: 3 });
   assert.equal(await club.join(askers[0]), 'requested');
@@ -91,7 +94,7 @@ test('a group holds 100 open requests, and each that closes makes room for one',
   await askers[0].call('cancel-join-request', { groupId });
   await club.manage('decide-join-request', { uid: askers[1].uid, approve: true });
   await club.manage('decide-join-request', { uid: askers[2].uid, approve: false });
-  assert.deepEqual(tally(await times(4, async () => ask(await sandbox.free()))), { ok: 3, RATE_LIMITED: 1 });
+  assert.deepEqual(tally(await several(4, async () => ask(await sandbox.free()))), { ok: 3, RATE_LIMITED: 1 });
 });
 
 test('the owner promotes subscribers who are members, and nobody else', async () => {
@@ -121,7 +124,7 @@ test('an admin who leaves comes back as a plain member', async () => {
 
 test('an admin removes plain members only, and the owner anyone but themselves', async () => {
   const club = await newClub(sandbox);
-  const [admin, peer, lapsed] = await times(3, club.admin);
+  const [admin, peer, lapsed] = await several(3, club.admin);
   await lapsed.subscription('expire');
   const removal = ({ uid }) => ({ groupId: club.groupId, uid });
   for (const person of [peer, club.owner]) await admin.refused('remove-member', removal(person), 'NOT_OWNER');

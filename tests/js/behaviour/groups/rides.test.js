@@ -1,15 +1,16 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { DAY, HOUR } from '../../support/sandbox.js';
-import { ids, newClub, sharedSandbox, tally, times, uids } from '../../support/club.js';
+import { several, tally } from '../../support/calls.js';
+import { ids, newClub, uids } from '../../support/club.js';
+import { DAY, HOUR, useSandbox } from '../../support/sandbox.js';
 
-const sandbox = sharedSandbox();
+const sandbox = await useSandbox();
 const openClub = () => newClub(sandbox, { settings: { membersCanCreateRides: true } });
 const rideFor = async (rider, rideId) => (await rider.call('get-ride', { rideId })).ride;
 
 test('nine members creating rides at once leave 4', async () => {
   const { groupId, member, owner } = await openClub();
-  const members = await times(9, () => member('subscriber'));
+  const members = await several(9, () => member('subscriber'));
   const draft = await owner.rideDraft({ groupId });
   const answers = await Promise.all(members.map((rider) => rider.attempt('create-ride', draft)));
   assert.deepEqual(tally(answers), { ok: 4, GROUP_RIDE_CAP: 5 });
@@ -23,7 +24,7 @@ test("the owner's cap counts group and standalone rides together, and is checked
   for (const home of [groupId, groupId, null, null]) await rider.createRide({ groupId: home });
   const draft = await rider.rideDraft({ groupId });
   await rider.refused('create-ride', draft, 'OWNER_RIDE_CAP');
-  await times(2, () => owner.createRide({ groupId }));
+  await several(2, () => owner.createRide({ groupId }));
   await rider.refused('create-ride', draft, 'OWNER_RIDE_CAP');
   await owner.refused('create-ride', draft, 'GROUP_RIDE_CAP');
   assert.equal((await owner.call('get-permissions', { groupId })).actions['create-ride'].reason, 'GROUP_RIDE_CAP');
@@ -34,7 +35,7 @@ test("a ride frees its place in the group's cap when deleted, or at the second i
   const { groupId, member, owner } = await openClub();
   const rider = await member('subscriber');
   const [short, doomed] = [await owner.createRide({ groupId, lasts: HOUR }), await owner.createRide({ groupId })];
-  await times(2, () => owner.createRide({ groupId }));
+  await several(2, () => owner.createRide({ groupId }));
   await owner.call('delete-ride', { rideId: doomed.id });
   await rider.createRide({ groupId });
   await owner.call('update-ride', { rideId: short.id, endAt: Date.parse(short.endAt) + HOUR * 1000 });
@@ -61,7 +62,7 @@ for (const [way, depart] of Object.entries(DEPARTURES)) {
     const club = await openClub();
     const { groupId, owner } = club;
     const rider = await club.member('subscriber');
-    const [planned, started] = ids(await times(2, () => owner.createRide({ groupId, maxRiders: 1 })));
+    const [planned, started] = ids(await several(2, () => owner.createRide({ groupId, maxRiders: 1 })));
     const [own, standalone] = [(await rider.createRide({ groupId })).id, (await owner.createRide()).id];
     for (const rideId of [planned, started, standalone]) {
       await rider.rsvp(rideId);
@@ -104,7 +105,7 @@ for (const [way, depart] of Object.entries(DEPARTURES)) {
 test("only removal ends a running segment, and only on someone else's ride in that group", async () => {
   const club = await openClub();
   const { groupId, owner } = club;
-  const [removed, leaver, host, elsewhere] = await times(4, () => club.member('subscriber'));
+  const [removed, leaver, host, elsewhere] = await several(4, () => club.member('subscriber'));
   const rideId = (await host.createRide({ groupId })).id;
   const segments = new Map();
   for (const rider of [removed, leaver, host, owner, elsewhere]) {
@@ -139,7 +140,7 @@ test("a deleted group's rides become standalone, keep their RSVPs, and are seen 
   const club = await openClub();
   const { groupId } = club;
   const host = await club.member('subscriber');
-  const [going, unsure, declined, silent] = await times(4, () => club.member());
+  const [going, unsure, declined, silent] = await several(4, () => club.member());
   const rideId = (await host.createRide({ groupId })).id;
   await Promise.all([going.rsvp(rideId), unsure.rsvp(rideId, 'maybe'), declined.rsvp(rideId, 'no')]);
   await club.manage('delete-group');

@@ -1,9 +1,10 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { newClub, sharedSandbox } from '../../support/club.js';
+import { newClub } from '../../support/club.js';
 import { store, versions } from '../../support/emulator.js';
+import { useSandbox } from '../../support/sandbox.js';
 
-const sandbox = sharedSandbox();
+const sandbox = await useSandbox();
 
 /** A group of `size`, nearly all of them copies of one member who really joined. */
 async function clubOf(size) {

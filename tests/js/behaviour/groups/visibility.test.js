@@ -1,9 +1,11 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { DAY, PLACE } from '../../support/sandbox.js';
-import { ids, newClub, sharedSandbox, times, wholePages } from '../../support/club.js';
+import { several } from '../../support/calls.js';
+import { ids, newClub } from '../../support/club.js';
+import { wholePages } from '../../support/pages.js';
+import { DAY, PLACE, useSandbox } from '../../support/sandbox.js';
 
-const sandbox = sharedSandbox();
+const sandbox = await useSandbox();
 const OWNER_DEFAULTS = {
   invitesEnabled: true,
   adminsCanChangeName: true,
@@ -93,7 +95,7 @@ test('a new invite code ends the old one and keeps the members', async () => {
 
 test('only the owner and present admins are shown the invite code, by any function', async () => {
   const club = await newClub(sandbox, { name: 'Code keepers' });
-  const [admin, demoted, lapsed] = await times(3, club.admin);
+  const [admin, demoted, lapsed] = await several(3, club.admin);
   await club.manage('set-group-admin', { uid: demoted.uid, admin: false });
   await lapsed.subscription('expire');
   for (const rider of [club.owner, admin]) assert.equal((await club.seenBy(rider)).inviteCode, club.inviteCode);
@@ -111,7 +113,7 @@ test('only the owner and present admins are shown the invite code, by any functi
 
 test('list-groups pages through memberships, private ones too, and leaves out requests and groups left', async () => {
   const rider = await sandbox.free();
-  const joined = await times(5, (index) => newClub(sandbox, { type: index % 2 ? 'private' : 'public' }));
+  const joined = await several(5, (index) => newClub(sandbox, { type: index % 2 ? 'private' : 'public' }));
   const asked = await newClub(sandbox, { settings: { requireApproval: true } });
   for (const club of [...joined, asked]) await club.join(rider);
   await rider.call('leave-group', { groupId: joined.pop().groupId });
@@ -122,7 +124,7 @@ test('list-groups pages through memberships, private ones too, and leaves out re
 test('twelve groups created at once leave 10, and deleting one makes room', async () => {
   const owner = await sandbox.subscriber();
   const draft = { name: 'One of many', type: 'private', baseLocation: PLACE };
-  const answers = await times(12, () => owner.attempt('create-group', draft));
+  const answers = await several(12, () => owner.attempt('create-group', draft));
   assert.deepEqual(
     answers.flatMap(({ reason }) => reason ?? []),
     ['GROUP_LIMIT', 'GROUP_LIMIT'],
@@ -136,7 +138,7 @@ test('twelve groups created at once leave 10, and deleting one makes room', asyn
 
 test('an invite code works through the handoff, and meets the freeze on day 7', async () => {
   const club = await newClub(sandbox, { type: 'private' });
-  const [early, late] = await times(2, () => sandbox.free());
+  const [early, late] = await several(2, () => sandbox.free());
   await club.owner.subscription('expire');
   await sandbox.advance(7 * DAY - 1);
   assert.equal(await club.join(early), 'member');

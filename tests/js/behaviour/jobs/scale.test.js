@@ -1,8 +1,9 @@
 // Costs that must not grow with the data. The bulk is cloned from documents that the functions wrote.
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
+import { appoint, assertTold, lapse, send } from '../../support/billing.js';
 import { clones, store } from '../../support/emulator.js';
-import { appoint, assertTold, lapse, send, useSandbox } from '../../support/billing.js';
+import { useSandbox } from '../../support/sandbox.js';
 
 /** An id of the same length and alphabet. */
 const cloneId = (id, number) => id.slice(0, -6) + String(number).padStart(6, '0');

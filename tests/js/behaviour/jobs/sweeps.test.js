@@ -1,7 +1,6 @@
 // The cron functions: who runs them, their budget, their reports and their failures.
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { DAY, HOUR, request } from '../../support/sandbox.js';
 import {
   DELETION,
   FREEZE,
@@ -9,13 +8,12 @@ import {
   assertFree,
   assertLapsed,
   assertTold,
-  cron,
-  duringOutage,
   lapse,
   send,
   timeline,
-  useSandbox,
 } from '../../support/billing.js';
+import { DAY, HOUR, request, useSandbox } from '../../support/sandbox.js';
+import { cron, duringOutage } from '../../support/stage.js';
 
 const SWEEPS = ['expiry-sweep', 'freeze-sweep', 'deletion-sweep', 'delivery-sweep'];
 
@@ -43,7 +41,8 @@ test('only the scheduler runs a sweep', async (t) => {
   for (const [name, claims] of Object.entries(WRONG_CLAIMS)) wrong[name] = await bearer('scheduler', claims);
   for (const sweep of SWEEPS) {
     for (const [name, header] of Object.entries(wrong)) {
-      assert.equal((await cron(sandbox, sweep, header)).status, 401, `${sweep} with ${name}`);
+      const headers = header ? { authorization: header } : {};
+      assert.equal((await request(`${sandbox.url}/cron/${sweep}`, { headers })).status, 401, `${sweep} with ${name}`);
     }
   }
   const eventBridge = { source: 'aws.events', 'detail-type': 'Scheduled Event', sweep: 'expiry-sweep' };

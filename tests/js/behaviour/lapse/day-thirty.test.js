@@ -1,7 +1,6 @@
 // The deletion of frozen assets, and everything that must stop it.
 import assert from 'node:assert/strict';
 import { describe, test } from 'node:test';
-import { DAY, HOUR } from '../../support/sandbox.js';
 import {
   DELETION,
   FREEZE,
@@ -9,15 +8,15 @@ import {
   assertSights,
   assertTold,
   club,
-  duringOutage,
-  lapse,
   groupOwner,
+  lapse,
   send,
   sight,
   timeline,
-  useSandbox,
   withhold,
 } from '../../support/billing.js';
+import { DAY, HOUR, useSandbox } from '../../support/sandbox.js';
+import { duringOutage } from '../../support/stage.js';
 
 const sandbox = await useSandbox();
 const holding = await useSandbox({ settings: { HOLD_DELETION_DURING_BILLING_RETRY: 'true' } });

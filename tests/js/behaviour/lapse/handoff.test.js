@@ -1,7 +1,6 @@
 // Days 0 to 7 of a lapse, and the freeze that follows.
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { DAY, HOUR } from '../../support/sandbox.js';
 import {
   DELETION,
   FREEZE,
@@ -14,8 +13,8 @@ import {
   rideRole,
   send,
   sight,
-  useSandbox,
 } from '../../support/billing.js';
+import { DAY, HOUR, useSandbox } from '../../support/sandbox.js';
 
 const sandbox = await useSandbox();
 

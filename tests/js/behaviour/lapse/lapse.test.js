@@ -1,7 +1,6 @@
 // What a lapse and a purchase change at once: tiers, admin roles and offers.
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { DAY } from '../../support/sandbox.js';
 import {
   STORES,
   appoint,
@@ -12,8 +11,8 @@ import {
   rideRole,
   send,
   timeline,
-  useSandbox,
 } from '../../support/billing.js';
+import { DAY, useSandbox } from '../../support/sandbox.js';
 
 const sandbox = await useSandbox();
 const UPSELL = { upsell: true };

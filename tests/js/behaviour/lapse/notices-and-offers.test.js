@@ -1,8 +1,8 @@
 // What an owner whose subscription has ended is told, and can still do.
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { DELETION, FREEZE, assertTold, club, lapse, phone, send, useSandbox } from '../../support/billing.js';
-import { DAY, HOUR } from '../../support/sandbox.js';
+import { DELETION, FREEZE, assertTold, club, lapse, phone, send } from '../../support/billing.js';
+import { DAY, HOUR, useSandbox } from '../../support/sandbox.js';
 
 const sandbox = await useSandbox();
 const offerOf = async (owner, asset, { uid }) => (await owner.call('offer-transfer', { ...asset, toUid: uid })).offer;

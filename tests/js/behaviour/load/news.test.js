@@ -1,15 +1,15 @@
 // Telling a large group.
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { eventually, sharedSandbox } from '../../support/calls.js';
-import { documentsIn, dump, restore } from '../../support/database.js';
-import { cron } from '../../support/stage.js';
-import { duringOutage, phone } from '../../support/billing.js';
+import { phone } from '../../support/billing.js';
+import { eventually } from '../../support/calls.js';
 import { crowdOf, enrolWithPhones } from '../../support/crowd.js';
-import { HOUR, startFunctions } from '../../support/sandbox.js';
+import { documentsIn, dump, restore } from '../../support/database.js';
+import { HOUR, startFunctions, useSandbox } from '../../support/sandbox.js';
+import { cron, duringOutage } from '../../support/stage.js';
 
 async function club(size) {
-  const sandbox = await sharedSandbox({ holdClock: false });
+  const sandbox = await useSandbox({ holdClock: false });
   const owner = await sandbox.subscriber();
   const groupId = (await owner.createGroup()).id;
   const members = await crowdOf(sandbox, size, { signIn: false });
@@ -57,7 +57,7 @@ test('overlapping sweeps share the pushes that an outage held back, and send eac
 });
 
 test("one rider's many phones crowd out nobody else's", async () => {
-  const sandbox = await sharedSandbox();
+  const sandbox = await useSandbox();
   const [owner, modest, collector] = [await sandbox.subscriber(), await sandbox.free(), await sandbox.free()];
   const rideId = (await owner.createRide()).id;
   const phones = [await phone(modest)];

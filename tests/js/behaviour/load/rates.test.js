@@ -1,12 +1,12 @@
 // The limits on one user. The clock stands still, so nothing refills unless a test moves it.
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { assertRefusal, hostedRide, refuses, several, sharedSandbox, stop, sync, tally } from '../../support/calls.js';
 import { phone } from '../../support/billing.js';
+import { assertRefusal, hostedRide, refuses, several, stop, sync, tally } from '../../support/calls.js';
 import { crowdOf } from '../../support/crowd.js';
-import { HOUR, PLACE, startFunctions } from '../../support/sandbox.js';
+import { HOUR, PLACE, startFunctions, useSandbox } from '../../support/sandbox.js';
 
-const sandbox = await sharedSandbox();
+const sandbox = await useSandbox();
 
 async function inTurn(count, act) {
   const answers = [];
@@ -37,7 +37,7 @@ test('200 changes at once, then one a second; reads, a repeat and stop-ride go o
 });
 
 test("the count of changes holds across instances, and a store's event does not reset it", async () => {
-  const other = await sharedSandbox({
+  const other = await useSandbox({
     firestore: sandbox.firestoreHost,
     project: sandbox.projectId,
     settings: await sandbox.control('settings'),
@@ -150,7 +150,7 @@ test('100 people who ask to join and then for deletion leave the queue empty', a
 });
 
 test('a setting scales the rates, and one that makes no sense is refused', async () => {
-  const scaled = await sharedSandbox({ settings: { RATE_LIMIT_SCALE: '0.1' } });
+  const scaled = await useSandbox({ settings: { RATE_LIMIT_SCALE: '0.1' } });
   const answers = await inTurn(25, rename(await scaled.free()));
   // Making the account took two.
   assert.deepEqual([tally(answers), answers.at(-1).retryAfterSeconds], [{ ok: 18, RATE_LIMITED: 7 }, 10]);

@@ -1,12 +1,11 @@
 // No page reads more than 100 documents and 5 for each item, and a walk through the pages misses nothing.
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { sharedSandbox } from '../../support/calls.js';
-import { dump, restore } from '../../support/database.js';
-import { Random } from '../../harnesses/simulation/random.js';
 import { crowdOf, enrolWithPhones } from '../../support/crowd.js';
+import { dump, restore } from '../../support/database.js';
 import { distanceKm, plantGroups, pointAt } from '../../support/geo.js';
-import { startFunctions } from '../../support/sandbox.js';
+import { startFunctions, useSandbox } from '../../support/sandbox.js';
+import { Random } from '../../harnesses/simulation/random.js';
 
 const CITY = { lat: 18.52, lng: 73.86 };
 const random = new Random(95);
@@ -67,7 +66,7 @@ const LAYOUTS = {
 
 for (const [where, [points, near, search, spare]] of Object.entries(LAYOUTS)) {
   test(`groups ${where} come nearest first, once each, within the budget`, async (t) => {
-    const sandbox = await sharedSandbox();
+    const sandbox = await useSandbox();
     const [ids, rider] = [await plantGroups(sandbox, points), await sandbox.free()];
     const due = ids.filter((_, n) => !points[n].frozen && distanceKm(near, points[n]) <= (search.radiusKm ?? 50));
     const pages = await walk(rider, 'discover-groups', { near, ...search });
@@ -83,7 +82,7 @@ for (const [where, [points, near, search, spare]] of Object.entries(LAYOUTS)) {
 }
 
 test('a list of mostly hidden rows ends its pages early, with tokens that show nothing', async (t) => {
-  const sandbox = await sharedSandbox();
+  const sandbox = await useSandbox();
   const owner = await sandbox.subscriber({ uid: 'a-first' });
   const groupId = (await owner.createGroup()).id;
   const members = await crowdOf(sandbox, 400, { signIn: false });

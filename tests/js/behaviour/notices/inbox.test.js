@@ -1,8 +1,9 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { UNKNOWN_ID, assertFields, hostedRide, offer, refusesField, sharedSandbox } from '../../support/calls.js';
+import { UNKNOWN_ID, assertFields, hostedRide, offer, refusesField } from '../../support/calls.js';
+import { useSandbox } from '../../support/sandbox.js';
 
-const sandbox = await sharedSandbox();
+const sandbox = await useSandbox();
 
 /** Has `count` rides offered to the rider, a second apart. Gives the offers' ids, newest first. */
 async function notify(rider, count = 1) {

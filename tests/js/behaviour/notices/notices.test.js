@@ -1,18 +1,9 @@
 // Which notices are pushed, and what happens when FCM fails.
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { DAY, HOUR, MINUTE } from '../../support/sandbox.js';
-import {
-  DELETION,
-  FREEZE,
-  club,
-  duringOutage,
-  lapse,
-  phone,
-  send,
-  timeline,
-  useSandbox,
-} from '../../support/billing.js';
+import { DELETION, FREEZE, club, lapse, phone, send, timeline } from '../../support/billing.js';
+import { DAY, HOUR, MINUTE, useSandbox } from '../../support/sandbox.js';
+import { duringOutage } from '../../support/stage.js';
 
 const sandbox = await useSandbox();
 const kindsOf = async (rider) => (await rider.notices()).map(({ kind }) => kind).sort();

@@ -1,7 +1,9 @@
 // The FCM errors that trying again cannot mend.
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { duringOutage, phone, useSandbox } from '../../support/billing.js';
+import { phone } from '../../support/billing.js';
+import { useSandbox } from '../../support/sandbox.js';
+import { duringOutage } from '../../support/stage.js';
 import { requestsTo, sweepDaily, watchLog } from '../../support/stand-ins.js';
 
 const sandbox = await useSandbox({ args: ['--log'] });

@@ -1,9 +1,9 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { PLACE } from '../../support/sandbox.js';
-import { assertFields, hostedRide, refuses, refusesField, sharedSandbox, startArguments } from '../../support/calls.js';
+import { assertFields, hostedRide, refuses, refusesField, startArguments } from '../../support/calls.js';
+import { PLACE, useSandbox } from '../../support/sandbox.js';
 
-const sandbox = await sharedSandbox();
+const sandbox = await useSandbox();
 await sandbox.control('clock', { to: '2031-03-01T00:00:00Z' });
 const { owner, rideId } = await hostedRide(sandbox);
 const wrapped = (value, type = 'Int64Value') => ({

@@ -1,8 +1,9 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { hostedRide, several, sharedSandbox, sync } from '../../support/calls.js';
+import { hostedRide, several, sync } from '../../support/calls.js';
+import { useSandbox } from '../../support/sandbox.js';
 
-const sandbox = await sharedSandbox();
+const sandbox = await useSandbox();
 const position = { lat: 13, lng: 77 };
 
 test('a sync changes neither a ride nor an account', async () => {

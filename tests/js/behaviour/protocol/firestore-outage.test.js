@@ -2,15 +2,8 @@ import assert from 'node:assert/strict';
 import { once } from 'node:events';
 import net from 'node:net';
 import { after, test } from 'node:test';
-import {
-  assertFields,
-  assertRefusal,
-  eventually,
-  hostedRide,
-  rideOf,
-  sharedSandbox,
-  startArguments,
-} from '../../support/calls.js';
+import { assertFields, assertRefusal, eventually, hostedRide, rideOf, startArguments } from '../../support/calls.js';
+import { useSandbox } from '../../support/sandbox.js';
 
 const sockets = new Set();
 let down = false;
@@ -22,7 +15,7 @@ const proxy = net.createServer({ noDelay: true }, (client) => {
   client.pipe(server).pipe(client);
 });
 await once(proxy.listen(0, '127.0.0.1'), 'listening');
-const sandbox = await sharedSandbox({ args: ['--firestore-via', `127.0.0.1:${proxy.address().port}`] });
+const sandbox = await useSandbox({ args: ['--firestore-via', `127.0.0.1:${proxy.address().port}`] });
 
 function cutOff() {
   down = true;

@@ -1,6 +1,5 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { DAY } from '../../support/sandbox.js';
 import {
   UNKNOWN_ID,
   assertRefusal,
@@ -11,11 +10,11 @@ import {
   refusesField,
   setStatus,
   several,
-  sharedSandbox,
   startArguments,
 } from '../../support/calls.js';
+import { DAY, useSandbox } from '../../support/sandbox.js';
 
-const sandbox = await sharedSandbox();
+const sandbox = await useSandbox();
 
 test('refusals leave every stored document as it was', async () => {
   const [rider, hesitant] = await several(2, () => sandbox.free());

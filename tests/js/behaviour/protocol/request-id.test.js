@@ -1,9 +1,9 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { DAY } from '../../support/sandbox.js';
-import { hostedRide, refuses, refusesField, setStatus, several, sharedSandbox, stop } from '../../support/calls.js';
+import { hostedRide, refuses, refusesField, setStatus, several, stop } from '../../support/calls.js';
+import { DAY, useSandbox } from '../../support/sandbox.js';
 
-const sandbox = await sharedSandbox();
+const sandbox = await useSandbox();
 const requestId = 'tap/1';
 
 async function creation() {

@@ -1,10 +1,10 @@
 import assert from 'node:assert/strict';
 import { createHmac, createPublicKey, generateKeyPairSync, sign } from 'node:crypto';
 import { test } from 'node:test';
-import { request, startFunctions } from '../../support/sandbox.js';
-import { assertRefusal, eventually, post, several, sharedSandbox } from '../../support/calls.js';
+import { assertRefusal, eventually, post, several } from '../../support/calls.js';
+import { request, startFunctions, useSandbox } from '../../support/sandbox.js';
 
-const sandbox = await sharedSandbox();
+const sandbox = await useSandbox();
 const settings = await sandbox.control('settings');
 const rider = await sandbox.free();
 const [header, payload, signature] = rider.idToken.split('.');

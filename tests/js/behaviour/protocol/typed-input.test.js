@@ -1,8 +1,7 @@
 // Times as phones write them, and names as people type them.
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { useSandbox } from '../../support/billing.js';
-import { PLACE } from '../../support/sandbox.js';
+import { PLACE, useSandbox } from '../../support/sandbox.js';
 
 const sandbox = await useSandbox();
 await sandbox.control('clock', { to: '2031-03-01T00:00:00Z' });

@@ -1,10 +1,10 @@
 // The callable protocol, as the Firebase SDKs speak it.
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { request } from '../../support/sandbox.js';
-import { assertFields, assertRefusal, post, sharedSandbox } from '../../support/calls.js';
+import { assertFields, assertRefusal, post } from '../../support/calls.js';
+import { request, useSandbox } from '../../support/sandbox.js';
 
-const sandbox = await sharedSandbox();
+const sandbox = await useSandbox();
 const rider = await sandbox.free();
 const url = `${sandbox.url}/get-account`;
 const send = (options, to = url) => post(to, { token: rider.idToken, ...options });

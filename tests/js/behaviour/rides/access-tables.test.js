@@ -10,11 +10,11 @@ import {
   promote,
   refuses,
   rideOf,
-  sharedSandbox,
   sync,
 } from '../../support/calls.js';
+import { useSandbox } from '../../support/sandbox.js';
 
-const sandbox = await sharedSandbox();
+const sandbox = await useSandbox();
 const ROLES = ['subscriber', 'free_premium', 'free_essential'];
 const [ALLOW, UPSELL, UNPAID, INELIGIBLE] = ['allow', 'upsell', 'SUBSCRIPTION_REQUIRED', 'RECIPIENT_NOT_ELIGIBLE'];
 const everyone = (outcome) => [outcome, outcome, outcome];

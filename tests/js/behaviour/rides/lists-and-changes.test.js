@@ -1,12 +1,14 @@
 // Changing a ride, listing rides in time order, and the warning before a ride ends.
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
+import { backfill, storeAsReleased } from '../../support/backfill.js';
+import { appoint, phone, timeline } from '../../support/billing.js';
+import { rideOf } from '../../support/calls.js';
 import { newClub } from '../../support/club.js';
-import { appoint, phone, timeline, useSandbox } from '../../support/billing.js';
-import { newRide, rideFor, sync } from '../../support/safety.js';
-import { DAY, HOUR, MINUTE, PLACE } from '../../support/sandbox.js';
 import { rewrite } from '../../support/database.js';
-import { backfill, storeAsReleased, walk } from '../../support/backfill.js';
+import { cheapPages } from '../../support/pages.js';
+import { newRide, sendPosition } from '../../support/safety.js';
+import { DAY, HOUR, MINUTE, PLACE, useSandbox } from '../../support/sandbox.js';
 
 const sandbox = await useSandbox();
 const [GATE, FORT] = [
@@ -15,7 +17,7 @@ const [GATE, FORT] = [
 ];
 const spot = ({ name, lat, lng }) => ({ name, lat, lng });
 const titles = async (rider, when, more) =>
-  (await walk(rider, 'list-rides', { when, ...more }, 2)).map(({ title }) => title).join('');
+  (await cheapPages(rider, 'list-rides', { when, ...more }, 2)).map(({ title }) => title).join('');
 const deadlines = async (rider) => (await rider.notices('ride_ending')).map(({ deadline }) => Date.parse(deadline));
 
 /** Rides A to D, on days 1 to 4 but made out of order, with one rider on them all. */
@@ -53,11 +55,11 @@ test('the route can be changed, and riders are told of just what changed', async
   assert.match(moved.message, /meeting point/);
   const [rerouted] = await update({ destination: FORT, stops: [PLACE, GATE] });
   assert.deepEqual(rerouted.changed.sort(), ['destination', 'stops']);
-  const { origin, stops, destination } = await rideFor(rider, rideId);
+  const { origin, stops, destination } = await rideOf(rider, rideId);
   assert.deepEqual([origin, ...stops, destination].map(spot), [GATE, PLACE, GATE, FORT]);
   assert.equal((await update({ origin: GATE, stops: null })).length, 2);
   assert.deepEqual((await update({ stops: [] }))[0].changed, ['stops']);
-  assert.deepEqual((await rideFor(rider, rideId)).stops, []);
+  assert.deepEqual((await rideOf(rider, rideId)).stops, []);
   assert.deepEqual([await owner.notices('ride_updated'), await absent.notices()], [[], []]);
 });
 
@@ -70,7 +72,7 @@ test('a new route is checked as a first one is', async () => {
   ]) {
     assert.equal((await owner.refused('update-ride', { rideId, ...fields }, 'INVALID_ARGUMENT')).field, field);
   }
-  assert.deepEqual(spot((await rideFor(owner, rideId)).origin), PLACE);
+  assert.deepEqual(spot((await rideOf(owner, rideId)).origin), PLACE);
 });
 
 test('a ride says what its reader is on it', async () => {
@@ -78,10 +80,10 @@ test('a ride says what its reader is on it', async () => {
   const [helper, rider, stranger] = [await admin(), await sandbox.free(), await sandbox.free()];
   await rider.rsvp(rideId);
   for (const [role, reader] of Object.entries({ owner, admin: helper, participant: rider })) {
-    assert.equal((await rideFor(reader, rideId)).myRole, role);
+    assert.equal((await rideOf(reader, rideId)).myRole, role);
     assert.equal((await reader.list('list-rides', { when: 'upcoming' }))[0].myRole, role);
   }
-  assert.equal((await rideFor(stranger, rideId)).myRole, null);
+  assert.equal((await rideOf(stranger, rideId)).myRole, null);
 });
 
 test('coming rides are listed soonest first and past ones latest first, across pages and after moves', async () => {
@@ -124,7 +126,7 @@ test('the owner and admins of a started ride are warned 30 minutes before each e
   assert.match((await owner.notices('ride_ending'))[0].message, /Long way home/);
   assert.deepEqual(await pushed(), ['ride_ending']);
   await helper.call('update-ride', { rideId, endAt: time.millis(3 * HOUR) });
-  assert.equal(Date.parse((await sync(rider, session)).session.endsAt), time.millis(3 * HOUR));
+  assert.equal(Date.parse((await sendPosition(rider, session)).session.endsAt), time.millis(3 * HOUR));
   await assertWarnedBy(100 * MINUTE, 2 * HOUR);
   await owner.call('update-ride', { rideId, endAt: time.millis(4 * HOUR) });
   await assertWarnedBy(210 * MINUTE - 1, 2 * HOUR);

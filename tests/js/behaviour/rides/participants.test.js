@@ -1,19 +1,9 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { DAY } from '../../support/sandbox.js';
-import {
-  hostedRide,
-  participant,
-  promote,
-  refuses,
-  refusesField,
-  rideOf,
-  several,
-  sharedSandbox,
-  stop,
-} from '../../support/calls.js';
+import { hostedRide, participant, promote, refuses, refusesField, rideOf, several, stop } from '../../support/calls.js';
+import { DAY, useSandbox } from '../../support/sandbox.js';
 
-const sandbox = await sharedSandbox();
+const sandbox = await useSandbox();
 const roleOf = async (rider, rideId) => (await participant(rider, rideId, rider))?.role;
 
 test('the creator is going, and cannot answer no', async () => {

@@ -1,18 +1,9 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import {
-  hostedRide,
-  offer,
-  refuses,
-  rideOf,
-  several,
-  sharedSandbox,
-  startArguments,
-  sync,
-  tally,
-} from '../../support/calls.js';
+import { hostedRide, offer, refuses, rideOf, several, startArguments, sync, tally } from '../../support/calls.js';
+import { useSandbox } from '../../support/sandbox.js';
 
-const sandbox = await sharedSandbox();
+const sandbox = await useSandbox();
 
 test('starting five rides at once with one slot left spends it once and leaves one session', async () => {
   const rider = await sandbox.spendSlots(await sandbox.free(), 3);

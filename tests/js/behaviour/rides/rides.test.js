@@ -1,6 +1,5 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { DAY, HOUR, MINUTE, PLACE } from '../../support/sandbox.js';
 import {
   assertFields,
   hostedRide,
@@ -8,12 +7,12 @@ import {
   refusesField,
   rideOf,
   several,
-  sharedSandbox,
   startArguments,
   sync,
 } from '../../support/calls.js';
+import { DAY, HOUR, MINUTE, PLACE, useSandbox } from '../../support/sandbox.js';
 
-const sandbox = await sharedSandbox();
+const sandbox = await useSandbox();
 const later = (time, seconds) => Date.parse(time) + seconds * 1000;
 const stops = (count) => Array(count).fill(PLACE);
 

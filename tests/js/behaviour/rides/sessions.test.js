@@ -1,7 +1,6 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { TokenVerifier } from 'livekit-server-sdk';
-import { DAY, HOUR } from '../../support/sandbox.js';
 import {
   assertFields,
   hostedRide,
@@ -9,13 +8,13 @@ import {
   refusesField,
   setStatus,
   several,
-  sharedSandbox,
   startArguments,
   stop,
   sync,
 } from '../../support/calls.js';
+import { DAY, HOUR, useSandbox } from '../../support/sandbox.js';
 
-const sandbox = await sharedSandbox();
+const sandbox = await useSandbox();
 const position = { lat: 12.5, lng: 77.25 };
 
 /** A free rider who is on the map and the intercom, and the ride's owner navigating beside them. */

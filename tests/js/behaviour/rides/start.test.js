@@ -1,18 +1,9 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { HOUR } from '../../support/sandbox.js';
-import {
-  assertFields,
-  hostedRide,
-  refuses,
-  rideOf,
-  sharedSandbox,
-  startArguments,
-  stop,
-  sync,
-} from '../../support/calls.js';
+import { assertFields, hostedRide, refuses, rideOf, startArguments, stop, sync } from '../../support/calls.js';
+import { HOUR, useSandbox } from '../../support/sandbox.js';
 
-const sandbox = await sharedSandbox();
+const sandbox = await useSandbox();
 
 /** The tier, whether a slot was spent, and how many have been. */
 async function charge(rider, rideId, fields) {

@@ -1,10 +1,11 @@
 // What an account that is not active keeps, loses and can still do.
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
+import { phone, timeline } from '../../support/billing.js';
+import { rideOf } from '../../support/calls.js';
 import { ban, newClub, uids } from '../../support/club.js';
-import { phone, timeline, useSandbox } from '../../support/billing.js';
-import { DAY } from '../../support/sandbox.js';
-import { APPROVAL, exported, rideFor } from '../../support/safety.js';
+import { APPROVAL, exported } from '../../support/safety.js';
+import { DAY, useSandbox } from '../../support/sandbox.js';
 
 const sandbox = await useSandbox();
 
@@ -74,7 +75,7 @@ for (const [absence, [begin, end]] of Object.entries(ABSENCES)) {
       [await owner.list('list-join-requests', { groupId }), await owner.list('list-buddy-requests')],
       [[], []],
     );
-    assert.deepEqual([(await rideFor(rider, rideId)).myRsvp, (await club.seenBy(rider)).myRole], ['yes', 'member']);
+    assert.deepEqual([(await rideOf(rider, rideId)).myRsvp, (await club.seenBy(rider)).myRole], ['yes', 'member']);
     await owner.call('update-ride', { rideId, title: 'Heard' });
     assert.deepEqual(await pushed(), ['ride_updated']);
   });

@@ -1,9 +1,11 @@
 // A block, and how little the blocked person can tell of it.
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { ids, newClub, times, uids } from '../../support/club.js';
-import { appoint, assertTold, phone, useSandbox } from '../../support/billing.js';
-import { APPROVAL, assertAbsent, exported, newRide, rideFor, sync } from '../../support/safety.js';
+import { appoint, assertTold, phone } from '../../support/billing.js';
+import { rideOf, several } from '../../support/calls.js';
+import { ids, newClub, uids } from '../../support/club.js';
+import { APPROVAL, assertAbsent, exported, newRide, sendPosition } from '../../support/safety.js';
+import { useSandbox } from '../../support/sandbox.js';
 
 const sandbox = await useSandbox();
 const block = (blocker, { uid }) => blocker.call('block-user', { uid });
@@ -35,7 +37,7 @@ const BONDS = {
 for (const [index, [bond, make]] of Object.entries(BONDS).entries()) {
   test(`after ${bond}, a block makes each an unknown user to the other`, async () => {
     const query = `Pair${index}`;
-    const [blocker, other] = await times(2, () => sandbox.free({ name: query }));
+    const [blocker, other] = await several(2, () => sandbox.free({ name: query }));
     const found = async (rider) => uids(await rider.list('search-users', { query }));
     await make(blocker, other);
     await block(blocker, other);
@@ -56,7 +58,7 @@ for (const [index, [bond, make]] of Object.entries(BONDS).entries()) {
 }
 
 test("nothing in the blocked person's account, inbox, pushes or export changes", async () => {
-  const [blocker, other] = await times(2, () => sandbox.subscriber());
+  const [blocker, other] = await several(2, () => sandbox.subscriber());
   const { pushed } = await phone(other);
   const all = () =>
     Promise.all([other.account(), other.notices(), pushed(), exported(other), other.list('list-blocked-users')]);
@@ -114,7 +116,7 @@ test('a seat and a membership outlast a block, offers do not, and leaving is for
   for (const asset of assets) await owner.call('offer-transfer', { ...asset, toUid: other.uid });
   const view = () =>
     Promise.all([
-      rideFor(other, rideId),
+      rideOf(other, rideId),
       other.list('list-participants', { rideId }),
       other.list('list-members', { groupId }),
     ]);
@@ -135,9 +137,9 @@ test('a seat and a membership outlast a block, offers do not, and leaving is for
 
 test("on someone else's ride the blocker is warned and sees a mark, and both still see positions", async () => {
   const { owner, rideId } = await newRide(sandbox);
-  const [blocker, other] = await times(2, () => sandbox.free());
+  const [blocker, other] = await several(2, () => sandbox.free());
   await block(blocker, other);
-  await sync(blocker, (await blocker.rsvpAndStart(rideId)).session);
+  await sendPosition(blocker, (await blocker.rsvpAndStart(rideId)).session);
   await other.rsvp(rideId, 'maybe');
   const { session } = await other.rsvpAndStart(rideId);
   await assertTold(blocker, 'blocked_rider_joined', [rideId]);
@@ -145,7 +147,7 @@ test("on someone else's ride the blocker is warned and sees a mark, and both sti
   const marked = async (rider) =>
     uids((await rider.list('list-participants', { rideId })).filter(({ blocked }) => blocked));
   assert.deepEqual(await Promise.all([blocker, other, owner].map(marked)), [[other.uid], [], []]);
-  assert.deepEqual(uids((await sync(other, session)).riders), [blocker.uid]);
+  assert.deepEqual(uids((await sendPosition(other, session)).riders), [blocker.uid]);
   assert.deepEqual(await other.notices(), []);
 });
 
@@ -160,7 +162,7 @@ test('a seat gained by approval warns the blocker then, and not before', async (
 });
 
 test('the blocked person can block back, and each block is lifted by its own maker', async () => {
-  const [first, second] = await times(2, () => sandbox.free());
+  const [first, second] = await several(2, () => sandbox.free());
   await block(first, second);
   await block(second, first);
   await second.call('unblock-user', { uid: first.uid });

@@ -2,8 +2,8 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { store } from '../../support/emulator.js';
-import { useSandbox } from '../../support/billing.js';
-import { APPROVAL, sync } from '../../support/safety.js';
+import { APPROVAL, sendPosition } from '../../support/safety.js';
+import { useSandbox } from '../../support/sandbox.js';
 
 const sandbox = await useSandbox();
 const MANY = 1000;
@@ -25,7 +25,7 @@ async function costs(owner, { groupId, rideId }, known) {
   const rsvp = await sandbox.cost(async () => (answer = (await rider.rsvp(rideId)).ride.myRsvp));
   if (answer === 'pending') await owner.call('decide-rsvp', { rideId, uid: rider.uid, approve: true });
   const start = await sandbox.cost(async () => ({ session } = await rider.start(rideId)));
-  const synced = await sandbox.cost(() => sync(rider, session));
+  const synced = await sandbox.cost(() => sendPosition(rider, session));
   return { rsvp, start, synced };
 }
 

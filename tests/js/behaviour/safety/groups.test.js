@@ -1,10 +1,11 @@
 // Detaching rides, removing and barring members, and the owner's settings.
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { ids, newClub, times, uids } from '../../support/club.js';
-import { assertTold, useSandbox } from '../../support/billing.js';
-import { PLACE } from '../../support/sandbox.js';
-import { APPROVAL, START, assertAbsent, rideFor, sync } from '../../support/safety.js';
+import { assertTold } from '../../support/billing.js';
+import { START, rideOf, several } from '../../support/calls.js';
+import { ids, newClub, uids } from '../../support/club.js';
+import { APPROVAL, assertAbsent, sendPosition } from '../../support/safety.js';
+import { PLACE, useSandbox } from '../../support/sandbox.js';
 
 const sandbox = await useSandbox();
 const openClub = () => newClub(sandbox, { settings: { membersCanCreateRides: true } });
@@ -13,11 +14,11 @@ test("an admin detaches a ride, which frees the group's cap and leaves it to its
   const club = await openClub();
   const { groupId, owner } = club;
   const [admin, host, rider] = [await club.admin(), await club.member('subscriber'), await club.member()];
-  const [rideId, ...kept] = ids(await times(4, () => host.createRide({ groupId })));
+  const [rideId, ...kept] = ids(await several(4, () => host.createRide({ groupId })));
   await rider.rsvp(rideId, 'maybe');
   for (const person of [host, rider]) await person.refused('detach-ride', { rideId }, 'NOT_ADMIN');
   await admin.call('detach-ride', { rideId });
-  const ride = await rideFor(rider, rideId);
+  const ride = await rideOf(rider, rideId);
   assert.deepEqual([ride.groupId, ride.myRsvp], [null, 'maybe']);
   for (const person of [host, rider]) await assertTold(person, 'ride_detached', [rideId]);
   await assertAbsent(admin, { rideId });
@@ -30,12 +31,12 @@ for (const leavesFirst of [false, true]) {
     const club = await openClub();
     const { groupId, owner } = club;
     const [hog, rider] = [await club.member('subscriber'), await club.member()];
-    const rideIds = ids(await times(4, () => hog.createRide({ groupId })));
+    const rideIds = ids(await several(4, () => hog.createRide({ groupId })));
     await rider.rsvp(rideIds[0]);
     if (leavesFirst) await hog.call('leave-group', { groupId });
     await club.manage('remove-member', { uid: hog.uid });
     assert.deepEqual(await owner.list('list-rides', { groupId }), []);
-    await times(4, () => owner.createRide({ groupId }));
+    await several(4, () => owner.createRide({ groupId }));
     const newcomer = await club.member();
     for (const rideId of rideIds) await newcomer.refused('rsvp', { rideId, status: 'yes' }, 'NOT_FOUND');
     await assertTold(rider, 'ride_detached', [rideIds[0]]);
@@ -53,7 +54,7 @@ const SEQUELS = {
 async function removedOnTheRoad() {
   const club = await openClub();
   const [rider, rideId] = [await club.member(), (await club.owner.createRide({ groupId: club.groupId })).id];
-  await sync(club.owner, (await club.owner.start(rideId)).session);
+  await sendPosition(club.owner, (await club.owner.start(rideId)).session);
   const { session } = await rider.rsvpAndStart(rideId);
   await club.manage('remove-member', { uid: rider.uid });
   return { club, rider, rideId, session };
@@ -65,7 +66,7 @@ for (const [sequel, follow] of Object.entries(SEQUELS)) {
     await follow(club, rideId, rider);
     await sandbox.sweep();
     await assertAbsent(rider, { rideId });
-    assert.deepEqual([(await sync(rider, session)).riders, await rider.list('list-rides')], [[], []]);
+    assert.deepEqual([(await sendPosition(rider, session)).riders, await rider.list('list-rides')], [[], []]);
   });
 }
 
@@ -73,7 +74,7 @@ test('a removed member who is let back in rides on with the slot that they spent
   const { club, rider, rideId } = await removedOnTheRoad();
   await rider.refused('start-ride', { rideId, ...START }, 'NOT_FOUND');
   const { session, quota } = await (await club.admit(rider)).start(rideId);
-  assert.deepEqual([quota.used, uids((await sync(rider, session)).riders)], [1, [club.owner.uid]]);
+  assert.deepEqual([quota.used, uids((await sendPosition(rider, session)).riders)], [1, [club.owner.uid]]);
 });
 
 const BARS = {

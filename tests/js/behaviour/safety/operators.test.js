@@ -1,11 +1,11 @@
 // Reports, takedowns, and saving a banned owner's group.
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { eventually } from '../../support/calls.js';
-import { ban, ids, newClub, times, uids } from '../../support/club.js';
-import { assertTold, lapse, sight, timeline, useSandbox } from '../../support/billing.js';
-import { DAY, startFunctions } from '../../support/sandbox.js';
-import { START, assertAbsent, exported, newRide, rideFor, sync } from '../../support/safety.js';
+import { assertTold, lapse, sight, timeline } from '../../support/billing.js';
+import { START, eventually, rideOf, several } from '../../support/calls.js';
+import { ban, ids, newClub, uids } from '../../support/club.js';
+import { assertAbsent, exported, newRide, sendPosition } from '../../support/safety.js';
+import { DAY, startFunctions, useSandbox } from '../../support/sandbox.js';
 
 const sandbox = await useSandbox();
 const operator = await sandbox.operator();
@@ -92,17 +92,17 @@ test("an owner has none of an operator's powers, and a banned user cannot report
 
 test('a ride that is taken down exists for its owner alone, while running segments go on', async () => {
   const { owner, rideId, about } = await newRide(sandbox);
-  const [riding, waiting, pest, stranger] = await times(4, () => sandbox.free());
-  await sync(owner, (await owner.start(rideId)).session);
+  const [riding, waiting, pest, stranger] = await several(4, () => sandbox.free());
+  await sendPosition(owner, (await owner.start(rideId)).session);
   const { session } = await riding.rsvpAndStart(rideId);
   for (const rider of [waiting, pest]) await rider.rsvp(rideId);
   await audited(owner, 'take-down', { rideId, down: true, note: 'For operators only' });
   await assertAbsent(stranger, { rideId });
   await assertAbsent(waiting, { rideId }, { except: ['report', 'get-permissions'] });
   assert.deepEqual(await waiting.list('list-rides'), []);
-  assert.deepEqual(uids((await sync(riding, session)).riders), [owner.uid]);
+  assert.deepEqual(uids((await sendPosition(riding, session)).riders), [owner.uid]);
   await assertTold(owner, 'taken_down', [rideId]);
-  assert.equal((await rideFor(owner, rideId)).takenDown, true);
+  assert.equal((await rideOf(owner, rideId)).takenDown, true);
   assert.doesNotMatch(JSON.stringify(await exported(owner)), /For operators only/);
   await owner.refused('update-ride', { rideId, title: 'Back' }, 'TAKEN_DOWN');
   await owner.refused('start-ride', { rideId, ...START }, 'TAKEN_DOWN');
@@ -117,7 +117,7 @@ test('a ride that is taken down exists for its owner alone, while running segmen
 test("a taken-down group's rides go on for their riders only, and a member can still leave", async () => {
   const club = await newClub(sandbox, { name: 'Numbat riders' });
   const { owner, groupId, inviteCode } = club;
-  const [rider, idle, leaver] = await times(3, () => club.member());
+  const [rider, idle, leaver] = await several(3, () => club.member());
   const [stranger, rideId] = [await sandbox.free(), (await owner.createRide({ groupId })).id];
   await rider.rsvp(rideId);
   await audited(owner, 'take-down', { groupId, down: true });

@@ -1,25 +1,26 @@
 // Removing riders, and RSVPs that wait for approval.
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { ids, times, uids } from '../../support/club.js';
-import { assertTold, lapse, useSandbox } from '../../support/billing.js';
-import { DAY, HOUR, MINUTE } from '../../support/sandbox.js';
-import { APPROVAL, START, assertAbsent, newRide, rideFor, sync } from '../../support/safety.js';
+import { assertTold, lapse } from '../../support/billing.js';
+import { START, rideOf, several } from '../../support/calls.js';
+import { ids, uids } from '../../support/club.js';
+import { APPROVAL, assertAbsent, newRide, sendPosition } from '../../support/safety.js';
+import { DAY, HOUR, MINUTE, useSandbox } from '../../support/sandbox.js';
 
 const sandbox = await useSandbox();
 
 test('a stranger who is removed on the road loses the map, the place and the ride, and not the spent slot', async () => {
   const { owner, rideId, about } = await newRide(sandbox, { maxRiders: 1 });
-  const [stranger, next] = await times(2, () => sandbox.free());
+  const [stranger, next] = await several(2, () => sandbox.free());
   const { session } = await stranger.rsvpAndStart(rideId);
-  await sync(stranger, session);
+  await sendPosition(stranger, session);
   const own = (await owner.start(rideId)).session;
-  assert.deepEqual(uids((await sync(owner, own)).riders), [stranger.uid]);
+  assert.deepEqual(uids((await sendPosition(owner, own)).riders), [stranger.uid]);
   await owner.call('remove-participant', about(stranger));
 
-  const last = await sync(stranger, session);
+  const last = await sendPosition(stranger, session);
   assert.deepEqual([last.session.active, last.session.endReason, last.riders], [false, 'removed', []]);
-  assert.deepEqual((await sync(owner, own)).riders, []);
+  assert.deepEqual((await sendPosition(owner, own)).riders, []);
   await stranger.refused('join-intercom', { sessionId: session.id }, 'SESSION_ENDED');
   await assertAbsent(stranger, { rideId });
   assert.deepEqual(await stranger.list('list-rides'), []);
@@ -57,7 +58,7 @@ test('an admin removes plain riders only, and only the owner readmits', async ()
 
 test('answering no first, or never answering, avoids no bar, until the second that the ride completes', async () => {
   const { owner, rideId, about } = await newRide(sandbox, { lasts: HOUR });
-  const [dodger, lurker, late] = await times(3, () => sandbox.free());
+  const [dodger, lurker, late] = await several(3, () => sandbox.free());
   for (const status of ['yes', 'no']) await dodger.rsvp(rideId, status);
   await sandbox.advance(2 * HOUR - 1);
   for (const rider of [dodger, lurker]) {
@@ -72,7 +73,7 @@ test('on a frozen ride a free owner removes a rider, and a rider reports it and 
   const owner = await sandbox.exhausted();
   await owner.subscription('purchase');
   const rideId = (await owner.createRide({ startsIn: 20 * DAY })).id;
-  const [pest, rider] = await times(2, () => sandbox.free());
+  const [pest, rider] = await several(2, () => sandbox.free());
   for (const person of [pest, rider]) await person.rsvp(rideId);
   await (await lapse(owner)).at(7 * DAY);
   await rider.refused('rsvp', { rideId, status: 'maybe' }, 'FROZEN');
@@ -128,7 +129,7 @@ test('approval gives the answer that was asked for, and it can then change freel
   await asker.rsvp(rideId, 'maybe');
   assert.deepEqual(uids(await admin.list('list-rsvp-requests', { rideId })), [asker.uid]);
   await admin.call('decide-rsvp', about(asker, { approve: true }));
-  assert.equal((await rideFor(asker, rideId)).myRsvp, 'maybe');
+  assert.equal((await rideOf(asker, rideId)).myRsvp, 'maybe');
   await assertTold(asker, 'rsvp_approved', [rideId]);
   for (const status of ['yes', 'maybe']) assert.equal((await asker.rsvp(rideId, status)).ride.myRsvp, status);
   assert.equal((await asker.list('list-participants', { rideId })).length, 3);
@@ -148,11 +149,11 @@ test('rejection bars and frees the place, and a readmitted rider waits again', a
 
 test('approval is off by default, spares those already going, and lets everyone in when switched off', async () => {
   const { owner, rideId } = await newRide(sandbox);
-  const [early, sure, unsure] = await times(3, () => sandbox.free());
+  const [early, sure, unsure] = await several(3, () => sandbox.free());
   assert.deepEqual((await early.rsvp(rideId, 'maybe')).ride.settings, { requireApproval: false });
   await owner.call('update-ride', { rideId, ...APPROVAL });
   await Promise.all([early.rsvp(rideId), sure.rsvp(rideId), unsure.rsvp(rideId, 'maybe')]);
-  const answers = () => Promise.all([early, sure, unsure].map(async (rider) => (await rideFor(rider, rideId)).myRsvp));
+  const answers = () => Promise.all([early, sure, unsure].map(async (rider) => (await rideOf(rider, rideId)).myRsvp));
   assert.deepEqual(await answers(), ['yes', 'pending', 'pending']);
   await owner.call('update-ride', { rideId, settings: { requireApproval: false } });
   assert.deepEqual(await answers(), ['yes', 'yes', 'maybe']);

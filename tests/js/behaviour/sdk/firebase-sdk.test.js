@@ -4,12 +4,12 @@ import { test } from 'node:test';
 import { deleteApp, initializeApp } from 'firebase/app';
 import { GoogleAuthProvider, connectAuthEmulator, getAuth, signInWithCredential, signOut } from 'firebase/auth';
 import { connectFunctionsEmulator, getFunctions, httpsCallable } from 'firebase/functions';
-import { PLACE } from '../../support/sandbox.js';
+import { assertFields, startArguments } from '../../support/calls.js';
+import { PLACE, useSandbox } from '../../support/sandbox.js';
 import { authEmulator } from './auth-emulator.js';
-import { assertFields, sharedSandbox, startArguments } from '../../support/calls.js';
 
 const emulator = await authEmulator();
-const sandbox = await sharedSandbox({ settings: { FIREBASE_AUTH_EMULATOR_HOST: emulator.address } });
+const sandbox = await useSandbox({ settings: { FIREBASE_AUTH_EMULATOR_HOST: emulator.address } });
 await emulator.start(sandbox.projectId);
 
 /** With no `customDomain` the SDK is in emulator mode. */

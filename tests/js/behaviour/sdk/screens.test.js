@@ -2,8 +2,7 @@
 import assert from 'node:assert/strict';
 import { spawnSync } from 'node:child_process';
 import { test } from 'node:test';
-import { sharedSandbox } from '../../support/calls.js';
-import { DAY, HOUR, PLACE, ROOT } from '../../support/sandbox.js';
+import { DAY, HOUR, PLACE, ROOT, useSandbox } from '../../support/sandbox.js';
 import { functionsOf } from './app.js';
 
 const build = spawnSync('npm', ['run', '--no-update-notifier', 'example'], { cwd: ROOT, encoding: 'utf8' });
@@ -12,7 +11,7 @@ const { typedCalls, refusalOf } = await import('../../../../dist/typescript-exam
 const { start } = await import('../../../../dist/typescript-example/start.js');
 const screens = await import('../../../../dist/typescript-example/screens.js');
 
-const sandbox = await sharedSandbox();
+const sandbox = await useSandbox();
 const rows = (page, ...fields) => page.items.map((item) => fields.map((field) => item[field]));
 const sortedRows = (page, ...fields) => rows(page, ...fields).sort();
 

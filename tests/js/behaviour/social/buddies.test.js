@@ -1,10 +1,12 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { ban, sharedSandbox, tally, times, uids, wholePages } from '../../support/club.js';
-import { DAY } from '../../support/sandbox.js';
+import { several, tally } from '../../support/calls.js';
+import { ban, uids } from '../../support/club.js';
+import { wholePages } from '../../support/pages.js';
+import { DAY, useSandbox } from '../../support/sandbox.js';
 
-const sandbox = sharedSandbox();
-const twoRiders = () => times(2, () => sandbox.free());
+const sandbox = await useSandbox();
+const twoRiders = () => several(2, () => sandbox.free());
 const act = (verb) => (from, to) => from.call(`${verb}-buddy-request`, { uid: to.uid });
 const [send, accept, decline, cancel] = ['send', 'accept', 'decline', 'cancel'].map(act);
 
@@ -62,7 +64,7 @@ test('one user sends another 3 requests in all, however they end and however lon
 
 test('repeating an open request neither notifies again nor counts', async () => {
   const [asha, ben] = await twoRiders();
-  await times(5, () => send(asha, ben));
+  await several(5, () => send(asha, ben));
   assert.equal((await ben.notices('buddy_requested')).length, 1);
   await cancel(asha, ben);
   await send(asha, ben);
@@ -70,7 +72,7 @@ test('repeating an open request neither notifies again nor counts', async () => 
 });
 
 test('a request lasts 30 days to the second, with no sweep', async () => {
-  const [[asha, ben], [chen, dev]] = await times(2, twoRiders);
+  const [[asha, ben], [chen, dev]] = await several(2, twoRiders);
   await send(asha, ben);
   await send(chen, dev);
   await sandbox.advance(30 * DAY - 1);
@@ -85,7 +87,7 @@ test('a request lasts 30 days to the second, with no sweep', async () => {
 });
 
 test('requests that cross at once make one friendship', async () => {
-  for (const [asha, ben] of await times(6, twoRiders)) {
+  for (const [asha, ben] of await several(6, twoRiders)) {
     await Promise.all([send(asha, ben), send(ben, asha)]);
     assert.deepEqual(await standings(asha, ben), ['buddy', 'buddy']);
   }
@@ -103,7 +105,7 @@ test('of an acceptance and a cancellation at once, exactly one wins', async () =
 });
 
 test('a request goes only to another active user', async () => {
-  const [asha, banned, deleting] = await times(3, () => sandbox.free());
+  const [asha, banned, deleting] = await several(3, () => sandbox.free());
   const onboarding = await sandbox.signIn();
   await onboarding.call('create-account');
   await ban(sandbox, banned);
@@ -122,7 +124,7 @@ test('a request goes only to another active user', async () => {
 
 test('buddies and requests page whole though one rider has both', async () => {
   const asha = await sandbox.free();
-  const others = await times(10, () => sandbox.free());
+  const others = await several(10, () => sandbox.free());
   for (const other of others) await send(asha, other);
   for (const other of others.slice(0, 5)) await accept(other, asha);
   assert.deepEqual(uids(await wholePages(asha, 'list-buddies', {}, 2)), uids(others.slice(0, 5)));

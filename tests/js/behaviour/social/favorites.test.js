@@ -1,9 +1,9 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { sharedSandbox, wholePages } from '../../support/club.js';
-import { PLACE } from '../../support/sandbox.js';
+import { wholePages } from '../../support/pages.js';
+import { PLACE, useSandbox } from '../../support/sandbox.js';
 
-const sandbox = sharedSandbox();
+const sandbox = await useSandbox();
 const place = (placeId) => ({ ...PLACE, name: `Near ${placeId}`, placeId });
 const setValid = (placeId, valid) => sandbox.control('place', { placeId, valid });
 const staleness = async (rider) =>

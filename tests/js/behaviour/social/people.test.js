@@ -1,10 +1,11 @@
 // Names, the flags beside them, the unread count, and invite codes that come with no group id.
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { ban, newClub, times, uids } from '../../support/club.js';
-import { send, useSandbox } from '../../support/billing.js';
-import { DAY, MINUTE } from '../../support/sandbox.js';
+import { send } from '../../support/billing.js';
+import { several } from '../../support/calls.js';
+import { ban, newClub, uids } from '../../support/club.js';
 import { rewrite } from '../../support/database.js';
+import { DAY, MINUTE, useSandbox } from '../../support/sandbox.js';
 
 const sandbox = await useSandbox();
 const byUid = (people, pick) => Object.fromEntries(people.map((person) => [person.uid, pick(person)]));
@@ -107,7 +108,7 @@ test('only the owner learns who can become an admin or take over, whoever has bl
 
 test('search says how each person stands with the reader', async () => {
   const reader = await sandbox.free();
-  const [none, sent, received, buddy] = await times(4, () => sandbox.free({ name: 'Meera Pillai' }));
+  const [none, sent, received, buddy] = await several(4, () => sandbox.free({ name: 'Meera Pillai' }));
   for (const { uid } of [sent, buddy]) await reader.call('send-buddy-request', { uid });
   await received.call('send-buddy-request', { uid: reader.uid });
   await buddy.call('accept-buddy-request', { uid: reader.uid });
@@ -121,7 +122,7 @@ test('search says how each person stands with the reader', async () => {
 });
 
 test('unread notices are counted up to 100, and a longer inbox costs no more', async () => {
-  const [reader, sender] = await times(2, () => sandbox.free());
+  const [reader, sender] = await several(2, () => sandbox.free());
   assert.equal(await unread(reader), 0);
   await sender.call('send-buddy-request', { uid: reader.uid });
   const [{ id }] = await reader.notices();
@@ -147,7 +148,7 @@ test('unread notices are counted up to 100, and a longer inbox costs no more', a
 
 test('an invite code alone opens and joins a private group', async () => {
   const { groupId, inviteCode, manage } = await newClub(sandbox, { type: 'private' });
-  const [guest, asker] = await times(2, () => sandbox.free());
+  const [guest, asker] = await several(2, () => sandbox.free());
   const typed = { inviteCode: ` ${inviteCode.toLowerCase()} ` };
   const { group } = await guest.call('get-group', typed);
   assert.deepEqual([group.id, group.myRole, group.inviteCode], [groupId, null, undefined]);

@@ -1,14 +1,14 @@
 // Finding people and groups by the start of any word in their names.
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { useSandbox } from '../../support/billing.js';
-import { PLACE } from '../../support/sandbox.js';
+import { backfill, storeAsReleased } from '../../support/backfill.js';
 import { rewrite } from '../../support/database.js';
-import { backfill, storeAsReleased, walk } from '../../support/backfill.js';
+import { cheapPages } from '../../support/pages.js';
+import { PLACE, useSandbox } from '../../support/sandbox.js';
 
 const sandbox = await useSandbox();
 const found = async (rider, name, query, more, pageSize = 2) =>
-  (await walk(rider, name, { query, ...more }, pageSize)).map((item) => item.name);
+  (await cheapPages(rider, name, { query, ...more }, pageSize)).map((item) => item.name);
 const BOTH = ['search-users', 'discover-groups'];
 
 /** A subscriber and a public group that have the same name. */

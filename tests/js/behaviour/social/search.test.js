@@ -1,9 +1,11 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { ban, sharedSandbox, tally, times, wholePages } from '../../support/club.js';
-import { HOUR } from '../../support/sandbox.js';
+import { several, tally } from '../../support/calls.js';
+import { ban } from '../../support/club.js';
+import { wholePages } from '../../support/pages.js';
+import { HOUR, useSandbox } from '../../support/sandbox.js';
 
-const sandbox = sharedSandbox();
+const sandbox = await useSandbox();
 const namesFound = async (rider, query) =>
   (await wholePages(rider, 'search-users', { query }, 2)).map(({ name }) => name).sort();
 
@@ -37,7 +39,7 @@ test('a query cannot be empty, which would list everyone', async () => {
 
 test('banned users and those to be deleted are absent until they are active again', async () => {
   const names = ['Mira 1', 'Mira 2', 'Mira 3', 'Mira 4', 'Mira 5', 'Mira 6'];
-  const [, banned, bannedForGood, deleting] = await times(6, (index) => sandbox.free({ name: names[index] }));
+  const [, banned, bannedForGood, deleting] = await several(6, (index) => sandbox.free({ name: names[index] }));
   const seeker = await sandbox.free();
   await ban(sandbox, banned);
   await ban(sandbox, bannedForGood, 'banned_final');
@@ -49,10 +51,10 @@ test('banned users and those to be deleted are absent until they are active agai
 });
 
 test('a user has 100 searches an hour, even with several at once', async () => {
-  const [seeker, other] = await times(2, () => sandbox.free());
+  const [seeker, other] = await several(2, () => sandbox.free());
   const search = { query: 'nobody' };
   for (let count = 0; count < 96; count++) await seeker.call('search-users', search);
-  assert.deepEqual(tally(await times(8, () => seeker.attempt('search-users', search))), { ok: 4, RATE_LIMITED: 4 });
+  assert.deepEqual(tally(await several(8, () => seeker.attempt('search-users', search))), { ok: 4, RATE_LIMITED: 4 });
   await other.call('search-users', search);
   await sandbox.advance(HOUR - 1);
   await seeker.refused('search-users', search, 'RATE_LIMITED');

@@ -1,7 +1,8 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
+import { several as times, tally } from '../../support/calls.js';
+import { ban, newClub, sharedSandbox } from '../../support/club.js';
 import { DAY, PLACE } from '../../support/sandbox.js';
-import { ban, newClub, sharedSandbox, tally, times } from '../../support/club.js';
 
 const sandbox = sharedSandbox();
 

@@ -1,6 +1,5 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { DAY, HOUR } from '../../support/sandbox.js';
 import {
   assertFields,
   handOver,
@@ -11,8 +10,8 @@ import {
   rideOf,
   setStatus,
   several,
-  sharedSandbox,
 } from '../../support/calls.js';
+import { DAY, HOUR, useSandbox as sharedSandbox } from '../../support/sandbox.js';
 
 const sandbox = await sharedSandbox();
 const ANSWERS = ['accept-transfer', 'decline-transfer', 'cancel-transfer'];

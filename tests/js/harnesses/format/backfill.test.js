@@ -1,10 +1,9 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 
-import { sharedSandbox } from '../../support/calls.js';
 import { collectionOf, documentsIn, dump, restore } from '../../support/database.js';
+import { HOUR, runCommand, startFunctions, useSandbox as sharedSandbox } from '../../support/sandbox.js';
 import { cron, groupWithRide } from '../../support/stage.js';
-import { HOUR, runCommand, startFunctions } from '../../support/sandbox.js';
 
 const sandbox = await sharedSandbox();
 const settings = await sandbox.control('settings');

@@ -1,10 +1,10 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { CALLABLES } from '../../support/api.js';
-import { sharedSandbox } from '../../support/calls.js';
+import { useSandbox } from '../../support/sandbox.js';
 import { FUNCTIONS, functionNamed, stageCall } from './index.js';
 
-const sandbox = await sharedSandbox();
+const sandbox = await useSandbox();
 
 test('every function in docs/openapi.json has a description, and no other has', () => {
   const missing = CALLABLES.filter((name) => !functionNamed(name)?.simulation);
