@@ -13,7 +13,6 @@ export function detach(ride) {
 /** A spent slot stays spent, and still pays for this ride if they are let back. */
 function bar(ride, user) {
   ride.drop(user);
-  ride.starters.delete(user);
   ride.barred.add(user);
   if (user.session?.ride === ride) user.endSession('removed');
 }

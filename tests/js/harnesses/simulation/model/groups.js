@@ -38,7 +38,7 @@ function depart(group, user) {
   group.drop(user);
   for (const ride of group.rides) {
     ride.admins.delete(user);
-    if (ride.owner !== user && !ride.starters.has(user)) ride.drop(user);
+    if (ride.owner !== user && !(ride.starters.has(user) && ride.includes(user))) ride.drop(user);
   }
 }
 

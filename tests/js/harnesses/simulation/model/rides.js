@@ -117,7 +117,7 @@ export const rideRules = {
       (ride.completed && 'RIDE_COMPLETED') ||
       anyOf(
         status === 'no' && ride.owner === me && 'OWNER_CANNOT_LEAVE',
-        status !== 'yes' && ride.starters.has(me) && 'RSVP_LOCKED',
+        status !== 'yes' && ride.starters.has(me) && ride.rsvps.get(me) === 'yes' && 'RSVP_LOCKED',
       ) ||
       (status !== 'no' && !ride.holdsPlace(me) && ride.riderCount >= ride.maxRiders && 'RIDE_FULL'),
     apply({ world, me, ride, args: { status } }) {
