@@ -50,7 +50,7 @@ impl Account {
             ledger_keys: Vec::new(),
             offer_epoch: 0,
             missed_upsell_at: None,
-            shut_out_at: None,
+            deactivated_at: None,
             earlier_lapse_at: None,
             seats_timed: true,
         };
@@ -206,7 +206,7 @@ impl Account {
     /// Ends the segment, offers and requests of a user who was banned or asked for deletion.
     fn deactivate(&mut self, reason: EndReason, now: Time) -> Effects {
         self.offer_epoch += 1;
-        self.shut_out_at = Some(now);
+        self.deactivated_at = Some(now);
         let mut effects = self.end_segment(reason, now);
         effects.run(Task::ReviewOffers { uid: self.uid.clone() });
         effects.run(Task::WithdrawRequests { uid: self.uid.clone() });

@@ -81,7 +81,7 @@ pub struct Account {
     pub missed_upsell_at: Option<Time>,
     /// When the user was last banned or asked for deletion. It shows whether an offer was cancelled before it expired.
     #[serde(skip_serializing_if = "Option::is_none")]
-    pub shut_out_at: Option<Time>,
+    pub deactivated_at: Option<Time>,
     /// The start of the last lapse that the user has recovered from. It too shows whether an offer was cancelled before
     /// it expired.
     #[serde(skip_serializing_if = "Option::is_none")]

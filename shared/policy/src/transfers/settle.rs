@@ -113,8 +113,8 @@ impl OfferScene {
         let sender_deactivated = sender.offer_epoch != offer.marks.sender_offer_epoch;
         let recipient_deactivated = recipient.offer_epoch != offer.marks.recipient_offer_epoch;
         let changes = [
-            (sender_deactivated, sender.shut_out_at, Ending::Withdrawn),
-            (recipient_deactivated, recipient.shut_out_at, Ending::Disqualified(Cause::Activity)),
+            (sender_deactivated, sender.deactivated_at, Ending::Withdrawn),
+            (recipient_deactivated, recipient.deactivated_at, Ending::Disqualified(Cause::Activity)),
             (deleted, None, Ending::Withdrawn),
             (lapsed, self.recipient_lapsed_at(), Ending::Disqualified(Cause::Subscription)),
             (disqualified, None, Ending::Disqualified(Cause::Activity)),

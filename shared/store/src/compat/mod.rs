@@ -16,7 +16,7 @@ pub mod billing {
 #[deprecated(note = "only this crate needs it")]
 pub mod geo {
     #[expect(deprecated)]
-    pub use super::cover::cover;
+    pub use crate::compat::cover::cover;
     pub use crate::indexing::geo::{distance_km, geohash};
 }
 
