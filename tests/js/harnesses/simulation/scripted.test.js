@@ -200,3 +200,18 @@ test('a rider who started, and was removed and readmitted, is locked again once 
     await run.call('get-ride', me, { rideId });
     assert.equal(ride.rsvps.get(me), 'yes');
   }));
+
+test('a request that a block has ended can be rejected only if its sender once answered no', () =>
+  play(async (run) => {
+    const [owner, newcomer, returner] = run.riders;
+    const ride = await host(run, owner, 0);
+    const rideId = ride.id;
+    await run.call('update-ride', owner, { rideId, settings: { requireApproval: true } });
+    await run.call('rsvp', returner, { rideId, status: 'no' });
+    for (const me of [newcomer, returner]) {
+      await run.call('rsvp', me, { rideId, status: 'yes' });
+      await run.call('block-user', me, { uid: owner.uid });
+      await run.call('decide-rsvp', owner, { rideId, uid: me.uid, approve: false });
+    }
+    assert.deepEqual([...ride.barred], [returner]);
+  }));

@@ -148,8 +148,13 @@ export class Ride extends Asset {
     Object.assign(this, { group: null, participantsOnly: true });
   }
 
+  /** A request that a block or a ban ends leaves nothing to reject, unless its sender has once answered `no`. */
+  withdraw(user) {
+    if (this.waiting.delete(user) && !this.leavers.has(user)) this.askers.delete(user);
+  }
+
   drop(user) {
-    this.leavers.add(user);
+    if (this.holdsPlace(user)) this.leavers.add(user);
     this.rsvps.delete(user);
     this.waiting.delete(user);
     this.admins.delete(user);
@@ -224,6 +229,10 @@ export class Group extends Asset {
   /** Whether it would exist for them if it were not taken down. */
   isOpenTo(user, inviteCode) {
     return !this.shuns(user) && (this.type === 'public' || this.includes(user) || this.isOpenedBy(inviteCode));
+  }
+
+  withdraw(user) {
+    this.applicants.delete(user);
   }
 
   drop(user) {

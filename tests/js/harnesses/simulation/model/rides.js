@@ -121,7 +121,7 @@ export const rideRules = {
       ) ||
       (status !== 'no' && !ride.holdsPlace(me) && ride.riderCount >= ride.maxRiders && 'RIDE_FULL'),
     apply({ world, me, ride, args: { status } }) {
-      if (status !== 'no') ride.askers.add(me);
+      ride[status === 'no' ? 'leavers' : 'askers'].add(me);
       if (status === 'no') ride.drop(me);
       else if (ride.includes(me) || !ride.requireApproval) ride.seat(me, status);
       else {

@@ -41,7 +41,7 @@ function block(scene) {
     world.notices.occasion('transfer_cancelled', offer.id);
   }
   for (const asset of world.assets.filter(({ completed }) => !completed)) {
-    for (const user of [me, other]) if (isPair(asset.owner, user)) (asset.waiting ?? asset.applicants).delete(user);
+    for (const user of [me, other]) if (isPair(asset.owner, user)) asset.withdraw(user);
   }
 }
 

@@ -67,7 +67,7 @@ export const transferRules = {
       asset.owner = to;
       asset.laterOwners.push(to);
       asset.admins.delete(to);
-      for (const user of to.blocks) asset.waiting?.delete(user);
+      if (asset instanceof Ride) for (const user of to.blocks) asset.withdraw(user);
       // An owner is going, as the creator was.
       asset.rsvps?.set(to, 'yes');
       if (from.subscribed) asset.admins.add(from);

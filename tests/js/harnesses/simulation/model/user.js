@@ -117,8 +117,7 @@ export class User {
   /** A ban or a request for deletion. */
   shutOut() {
     this.endSession();
-    for (const ride of this.world.liveRides) ride.waiting.delete(this);
-    for (const group of this.world.groups.values()) group.applicants.delete(this);
+    for (const asset of this.world.assets) asset.withdraw(this);
     for (const bond of this.world.bonds.values()) if (bond.request?.from === this) bond.request = null;
   }
 
