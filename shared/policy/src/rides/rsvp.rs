@@ -18,7 +18,8 @@ impl RideScene {
             self.check_available()?;
         }
         self.check_not_completed()?;
-        let locked = self.seat.started && self.seat.is_going() && answer != Rsvp::Yes;
+        // A rider who started, was removed and has come back may have any answer. Only `yes` is ever locked.
+        let locked = self.seat.started && self.seat.rsvp == Some(Rsvp::Yes) && answer != Rsvp::Yes;
         Refuse::RsvpLocked.unless(!locked)?;
         if answer == Rsvp::No {
             return Refuse::RideOwnerCannotLeave.unless(!self.is_owner());

@@ -366,3 +366,14 @@ fn getting_out_first_avoids_no_bar_and_no_watch_on_the_room() {
         [true, true, false]
     );
 }
+
+#[test]
+fn a_rider_who_started_and_was_readmitted_is_locked_only_at_yes() {
+    let mut owner = ride(0, HOUR);
+    let mut ann = going(free("ann"), &owner.ride);
+    start(&mut ann);
+    let _ = owner.remove_rider(Some((&mut ann.caller, &mut ann.seat))).unwrap();
+    let _ = owner.readmit(&mut ann.seat).unwrap();
+    let answers = [Rsvp::Maybe, Rsvp::No, Rsvp::Yes, Rsvp::Maybe].map(|answer| outcome(ann.rsvp(answer)));
+    assert_eq!(answers, ["ok", "ok", "ok", "RsvpLocked"]);
+}
