@@ -188,14 +188,14 @@ test('past the deletion grace, a call that repeats its requestId is run again', 
     assert.equal(user.subscribed, false);
   }));
 
-test('a rider who started, and was removed and readmitted, is locked again once they answer yes', () =>
+test('a rider who started, and was removed and readmitted, is locked only once they answer yes', () =>
   play(async (run) => {
     const [owner, me] = run.riders;
     const { groupId, ride } = await hostGroupRide(run, owner, me);
     const rideId = ride.id;
     await run.call('start-ride', me, { rideId, deviceId: 'phone', preciseLocation: true });
     for (const name of ['remove-participant', 'readmit']) await run.call(name, owner, { rideId, uid: me.uid });
-    for (const status of ['no', 'yes', 'maybe', 'no']) await run.call('rsvp', me, { rideId, status });
+    for (const status of ['maybe', 'no', 'yes', 'maybe', 'no']) await run.call('rsvp', me, { rideId, status });
     for (const name of ['leave-group', 'join-group']) await run.call(name, me, { groupId });
     await run.call('get-ride', me, { rideId });
     assert.equal(ride.rsvps.get(me), 'yes');
