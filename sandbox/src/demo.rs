@@ -1,4 +1,4 @@
-//! Demo riders of each user type, made through the public API like any others.
+//! Demo users of each user type, made through the public API like any others.
 
 use octane_policy::Time;
 use octane_policy::limits::FREE_SLOTS;
@@ -54,7 +54,7 @@ pub async fn seed(controls: &Controls) -> Result<String> {
     Ok(format!(
         r#"
 The console is at {url}/
-Demo riders: asha and dev (subscribers), ben (4 free rides left), chitra (none left).
+Demo users: asha and dev (subscribers), ben (4 free rides left), chitra (none left).
 Paste this into another terminal to RSVP to Asha's ride as Ben, and Start it:
 
 TOKEN=$(curl -s {url}/sandbox/token -d '{{"uid":"ben"}}' | cut -d'"' -f4)

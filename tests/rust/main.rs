@@ -3,7 +3,6 @@
 #![expect(clippy::unwrap_used, reason = "a test fails by panicking")]
 
 mod apple_vectors;
-
 mod indexes;
 mod layers;
 mod messages;

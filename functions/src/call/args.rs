@@ -29,7 +29,7 @@ pub fn parse_field<T: DeserializeOwned>(field: &str, value: &Value) -> Decision<
     T::deserialize(value).map_err(|error| explain(field, &error.to_string()))
 }
 
-/// RetryLocks serde's error text into a refusal.
+/// Turns serde's error text into a refusal.
 fn explain(path: &str, problem: &str) -> Refusal {
     if let Some(name) = problem.strip_prefix("missing field `") {
         let name = name.trim_end_matches('`');

@@ -46,9 +46,13 @@ pub trait Callable: DeserializeOwned + JsonSchema + Send + 'static {
     /// Whether a receipt is kept, so that a repeat with the same `requestId` gets the first result. Set it to false
     /// for a function that is harmless to repeat and should give a fresh result.
     const REMEMBERED: bool = true;
+    /// The settings without which the function cannot be served.
     const NEEDS: &'static [Need] = &[];
+    /// A function that pages, or takes a list of ids, must declare more than the default.
     const READ_BUDGET: ReadBudget = ReadBudget::Fixed;
+    /// Which of the caller's rates it counts against. By default, a function that keeps a receipt counts as a change.
     const RATE_LIMIT: RateLimit = if Self::REMEMBERED { RateLimit::Change } else { RateLimit::Other };
+    /// Whether it waits for a hold, or must land whatever users do.
     const PRIORITY: Priority = Priority::Ordinary;
     /// For a function that many people call at once on one ride or group: the argument that holds its id.
     ///

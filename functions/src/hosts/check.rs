@@ -138,7 +138,7 @@ async fn revenuecat(app: &App) -> Result<(), LookupError> {
     }
     for record in known {
         let verdict = app.billing.look_up(&record.reference, true, app.now()).await?.verdict;
-        if !matches!(verdict, Verdict::Absent { known_since } if Some(known_since) > record.first_live_at) {
+        if !matches!(verdict, Verdict::Absent { known_since } if record.predates_customer(known_since)) {
             return Ok(());
         }
     }

@@ -1,6 +1,5 @@
 //! Tidying up after a ride or a group is deleted, or a member leaves.
 
-use octane_policy::groups::Membership;
 use octane_policy::messages::Notice;
 use octane_policy::rides::{Ride, Seat};
 use octane_policy::{Asset, GroupId, Time, Uid};
@@ -86,8 +85,7 @@ pub(super) async fn restore_seats(
     uid: &Uid,
     cursor: Option<Cursor>,
 ) -> Result<Progress> {
-    let membership = work.get(&keys::membership(group_id, uid)).await?;
-    let Some(membership) = membership.filter(Membership::is_member) else { return Ok(Progress::Done) };
+    let Some(membership) = work.get(&keys::membership(group_id, uid)).await? else { return Ok(Progress::Done) };
     let Batch { rows, resume } = work.batch(&queries::seats_in_group(uid, group_id).after(cursor), PAGE).await?;
     for mut seat in rows.into_iter().map(|row| row.document) {
         membership.restore(&mut seat);

@@ -65,6 +65,7 @@ pub(super) async fn revoke_admin_roles(work: &mut Work, uid: &Uid) -> Result<Pro
     for mut membership in memberships.into_iter().map(|row| row.document) {
         match work.loaded(&keys::group(&membership.group_id))? {
             Some(group) => work.apply(group.revoke_voided_grant(&person, &mut membership))?,
+            // The group has been deleted, so there is nobody to tell. Clearing the grant takes it out of the query.
             None => membership.admin_spell = None,
         }
         work.save(&membership)?;

@@ -18,10 +18,11 @@ pub mod upgrade;
 use std::sync::{Arc, OnceLock};
 use std::time::Duration;
 
+use futures::FutureExt;
 use futures::future::join_all;
 use octane_policy::effects::{Service, Task};
 use octane_store::documents::Job;
-use octane_store::{Cursor, DueJobs, Key, Work, backfill};
+use octane_store::{Cursor, DueJobs, Key, Work};
 use tokio::time::Instant;
 use tracing::Instrument;
 
@@ -111,7 +112,7 @@ pub async fn run_inline(app: &Arc<App>, mut due: DueJobs) {
         let mut allowance = INLINE_STEPS;
         while !due.is_empty() {
             let runnable = due.into_iter().filter(|(_, task)| has_service_for(app, task));
-            let mut steps = Step::all(runnable.map(|(key, task)| (key, matches!(task, Task::Push { .. }))));
+            let mut steps = Step::all(runnable.map(|(key, task)| (key, task.spec().service == Some(Service::Push))));
             steps.truncate(allowance);
             allowance -= steps.len();
             let outcomes = join_all(steps.iter().map(|step| step.run_until(app, stop_waiting_by))).await;
@@ -134,7 +135,8 @@ fn has_service_for(app: &App, task: &Task) -> bool {
 
 async fn step(app: &App, key: &Key<Job>) -> Outcome {
     let queued_by = OnceLock::new();
-    let error = match retry::urgently(app, |work| Box::pin(attempt(app, work, key, &queued_by))).await {
+    // `boxed` hides the type of a job's future, which inside a request's would pass the compiler's recursion limit.
+    let error = match retry::urgently(app, |work| attempt(app, work, key, &queued_by).boxed()).await {
         Ok(outcome) => return outcome,
         Err(error) => error,
     };
@@ -193,13 +195,10 @@ async fn run(app: &App, work: &mut Work, job: &Job) -> Result<Progress> {
         Task::WithdrawFromPastRides { group_id, uid, left_at } => {
             assets::withdraw_from_past_rides(work, group_id, uid, *left_at, cursor).await
         }
-        Task::Backfill { collection } if collection == backfill::SUBSCRIPTIONS => {
-            billing::backfill_checks(work, cursor).await
-        }
-        Task::Backfill { collection } if collection == backfill::RIDES => timing::backfill_rides(work, cursor).await,
+
         Task::WarnOfEnd { ride_id } => timing::warn_of_end(work, ride_id).await,
         Task::RetimeSeats { ride_id } => timing::retime_seats(work, ride_id).await,
-        Task::Backfill { collection } => Ok(Progress::after(work.backfill(collection, cursor, PAGE).await?)),
+        Task::Backfill { collection } => upgrade::backfill_page(work, collection, cursor).await,
         Task::WithdrawRequests { uid } => requests::withdraw(work, uid, cursor).await,
         Task::Push { .. } => Err(Error::Internal("a push was taken for a job that runs alone")),
     }

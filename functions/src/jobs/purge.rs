@@ -79,7 +79,7 @@ async fn give_up_seats(work: &mut Work, uid: &Uid) -> Result<bool> {
 async fn give_up_rides(work: &mut Work, uid: &Uid) -> Result<bool> {
     let mut rides = page(work, queries::rides_owned(uid)).await?;
     for ride in &mut rides {
-        ride.owner_uid = None;
+        ride.forget_owner();
         work.save(ride)?;
     }
     Ok(!rides.is_empty())

@@ -1,4 +1,4 @@
-//! The four sweeps. Each runs the due jobs of its own kinds, which [`Sweep`] lists.
+//! The four sweeps. Each runs the due jobs of one queue, and each kind of task declares its queue.
 //!
 //! A sweep keeps no state. Each job stores its own progress, so the next run resumes one that was cut short. A step
 //! commits only if its job is unchanged, so two runs at once do no work twice.

@@ -2,8 +2,9 @@
 
 use octane_store::backfill::{self, GENERATION};
 use octane_store::documents::Upgrade;
-use octane_store::{Work, keys};
+use octane_store::{Cursor, Work, keys};
 
+use super::{PAGE, Progress, billing, timing};
 use crate::app::error::Result;
 use crate::app::{App, retry};
 
@@ -26,4 +27,13 @@ async fn queue_unless(mut work: Work, is_done: fn(u32) -> bool) -> Result {
         work.commit().await?;
     }
     Ok(())
+}
+
+pub(super) async fn backfill_page(work: &mut Work, collection: &str, cursor: Option<Cursor>) -> Result<Progress> {
+    match collection {
+        backfill::SUBSCRIPTIONS => billing::backfill_checks(work, cursor).await,
+        backfill::RIDES => timing::backfill_rides(work, cursor).await,
+        // The others need only their derived fields. The store refuses a collection that has none.
+        _ => Ok(Progress::after(work.backfill(collection, cursor, PAGE).await?)),
+    }
 }

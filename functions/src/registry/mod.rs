@@ -103,12 +103,30 @@ pub fn callables() -> impl Iterator<Item = (&'static str, &'static CallableSpec)
 #[cfg(test)]
 mod tests {
     use schemars::SchemaGenerator;
+    use serde_json::Value;
 
     use super::callables;
     use crate::call::ReadBudget;
 
+    /// The purge finds a receipt by the fields of its result that are named in this way.
     #[test]
-    fn each_read_budget_rests_on_an_argument_that_its_function_has() {
+    fn results_name_users_only_in_fields_that_the_purge_knows() {
+        fn check(schema: &Value) {
+            for (name, field) in schema["properties"].as_object().into_iter().flatten() {
+                let holds_uid = field.get("properties").is_none() && field.to_string().contains("#/$defs/Uid\"");
+                assert!(!holds_uid || name == "uid" || name.ends_with("Uid"), "{name}");
+            }
+        }
+        let mut generator = SchemaGenerator::default();
+        for (_, spec) in callables().filter(|(_, spec)| spec.remembered) {
+            check((spec.result_schema)(&mut generator).as_value());
+        }
+        assert!(generator.definitions().contains_key("Uid"));
+        generator.definitions().values().for_each(check);
+    }
+
+    #[test]
+    fn each_argument_that_a_function_declares_by_name_exists() {
         for (name, spec) in callables() {
             let schema = (spec.arguments_schema)(&mut SchemaGenerator::default());
             let takes = |argument: &str| schema.as_value()["properties"].get(argument).is_some();
@@ -116,6 +134,7 @@ mod tests {
             if let ReadBudget::PerId(argument) = spec.read_budget {
                 assert!(takes(argument), "{name}");
             }
+            assert!(spec.batched_by.is_none_or(takes), "{name}");
         }
     }
 }

@@ -1,7 +1,6 @@
 //! Finding out who has blocked whom. Most users have no blocks, and for them only their block summary is read.
 
 use octane_policy::Uid;
-use octane_policy::rides::Seat;
 use octane_policy::safety::{Block, BlockSummary};
 use octane_store::{Located, Path, Work, keys, queries};
 
@@ -51,11 +50,6 @@ impl Blocks {
 
     pub fn has_blocked(&self, work: &Work, other: &Uid) -> Result<bool> {
         Ok(self.summary.made > 0 && work.loaded(&keys::block(&self.uid, other))?.is_some())
-    }
-
-    /// Queues a warning to the riders who have blocked this user. Call it when the user has just joined a ride.
-    pub fn warn_blockers(&self, work: &mut Work, seat: &Seat) -> Result {
-        Ok(work.apply(self.summary.warn_blockers(seat))?)
     }
 }
 

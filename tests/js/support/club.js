@@ -1,20 +1,6 @@
 // Ready groups for tests.
-import { after, before } from 'node:test';
-import { setStatus } from './calls.js';
-import { startSandbox } from './sandbox.js';
 
-/** Like `useSandbox`, but it can be used only once the first test has begun. */
-export function sharedSandbox(options) {
-  const shared = {};
-  before(async () => {
-    const sandbox = await startSandbox(options);
-    Object.setPrototypeOf(shared, sandbox);
-    // Its methods use private fields, so they must run on the sandbox itself.
-    shared.signIn = sandbox.signIn.bind(sandbox);
-  });
-  after(() => shared.stop());
-  return shared;
-}
+import { setStatus } from './calls.js';
 
 export const uids = (people) => people.map(({ uid }) => uid).sort();
 export const ids = (assets) => assets.map(({ id }) => id).sort();

@@ -27,13 +27,12 @@ impl Callable for CancelAccountDeletion {
 
     async fn run(self, call: &mut Call<'_>) -> Result<AccountResult> {
         let mut account = call.caller()?;
-        let was_hidden = !account.is_listed();
+        let blocks = Blocks::loaded(call.work, call.uid)?.summary;
+        let warns = blocks.warns_on_return(&account);
         call.work.apply(account.cancel_deletion(call.now())?)?;
-        // While the caller was hidden, someone who has blocked them may have joined one of their rides unwarned.
-        let blocks = Blocks::loaded(call.work, call.uid)?;
-        if was_hidden && blocks.may_be_blocked() {
+        if warns {
             for row in call.work.query(&queries::seats_going(call.uid), SEATS_REVIEWED).await? {
-                blocks.warn_blockers(call.work, &row.document)?;
+                call.work.apply(blocks.warn_blockers(&row.document))?;
             }
         }
         call.work.save(&account)?;

@@ -13,7 +13,7 @@ use octane_policy::effects::Task;
 use octane_policy::{Time, Uid};
 use octane_store::documents::Job;
 use octane_store::{DueJobs, Work, keys};
-use tokio::time::{Instant, timeout_at};
+use tokio::time::{Instant, timeout, timeout_at};
 
 use crate::app::error::{Error, Result};
 use crate::app::{App, request, retry};
@@ -22,6 +22,7 @@ use crate::scenes::subscription::refresh;
 
 /// Short enough that the request still has time to queue jobs after a timeout.
 const LOOKUP_TIMEOUT: Duration = Duration::from_secs(18);
+const WAITING_JOBS_TIMEOUT: Duration = Duration::from_secs(1);
 
 /// Handles an event from the App Store or Google Play. `reference` is `None` if the event needs no look-up.
 pub async fn follow_purchase(app: &Arc<App>, reference: Option<Reference>) -> Result {
@@ -33,7 +34,11 @@ pub async fn follow_purchase(app: &Arc<App>, reference: Option<Reference>) -> Re
 pub async fn follow_customer(app: &Arc<App>, Event { names, givers }: Event, happened_at: Option<Time>) -> Result {
     // In a transfer, ask about the giver first. A failure halfway then leaves one subscriber too few, not one too many.
     let questions = |names: &[Uid]| -> Vec<_> {
-        let ask_giver = |uid, departure| Question::after_transfer(revenuecat::reference(uid), departure, happened_at);
+        let ask_giver = |uid, departure| Question {
+            departure: Some(departure),
+            moved_at: happened_at,
+            ..Question::new(revenuecat::reference(uid), app.now())
+        };
         let givers = givers.iter().flat_map(|(uids, departure)| uids.iter().map(|uid| ask_giver(uid, *departure)));
         givers.chain(names.iter().map(|uid| Question::new(revenuecat::reference(uid), app.now()))).collect()
     };
@@ -75,9 +80,13 @@ pub async fn ask_and_commit(app: &App, question: &Question) -> Result<DueJobs> {
 
 /// Queues a job for each question, and then fails with `error`.
 async fn queue_and_fail(app: &App, questions: &[Question], error: Error) -> Result {
+    let waiting = waiting_transfers(app, questions).await;
     let mut work = app.work();
     for question in questions {
-        if !later_transfer_waits(app, question).await {
+        // A job replaces any with the same question, so an old event that is delivered again could erase a later one.
+        let is_same =
+            |other: &&Question| (&other.reference, other.departure) == (&question.reference, question.departure);
+        if !waiting.iter().filter(is_same).any(|other| other.is_later_than(question)) {
             work.leave_to_sweep(Task::AskStore(question.clone()))?;
         }
     }
@@ -87,13 +96,12 @@ async fn queue_and_fail(app: &App, questions: &[Question], error: Error) -> Resu
     Err(error)
 }
 
-/// Whether a job for a later transfer is already queued. A new job replaces any with the same question, so an old
-/// event that is delivered again would otherwise erase the later transfer's time.
-async fn later_transfer_waits(app: &App, question: &Question) -> bool {
-    if question.departure.is_none() {
-        return false;
-    }
-    let key = Job::new(Task::AskStore(question.clone()), app.now()).new_key();
-    let waiting = app.work().peek(&key).await;
-    matches!(waiting, Ok(Some(Job { task: Task::AskStore(later), .. })) if later.since > question.since)
+/// The jobs that already ask about the same transfers. It gives none if Firestore is slow, since queuing matters more.
+async fn waiting_transfers(app: &App, questions: &[Question]) -> Vec<Question> {
+    let transfers = questions.iter().filter(|question| question.departure.is_some());
+    let keys = transfers.map(|question| Job::new(Task::AskStore(question.clone()), app.now()).new_key()).collect();
+    let Ok(Ok(jobs)) = timeout(WAITING_JOBS_TIMEOUT, app.work().peek_all(keys)).await else { return Vec::new() };
+    jobs.into_iter()
+        .filter_map(|job| if let Task::AskStore(question) = job.task { Some(question) } else { None })
+        .collect()
 }

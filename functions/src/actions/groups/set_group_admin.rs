@@ -8,7 +8,7 @@ use crate::app::error::Result;
 use crate::call::{Call, Callable};
 use crate::scenes;
 
-/// CallResults or revokes the admin role. For the owner, subscribed or not. An admin must be a member and a subscriber.
+/// Grants or revokes the admin role. For the owner, subscribed or not. An admin must be a member and a subscriber.
 #[derive(Deserialize, JsonSchema)]
 #[serde(rename_all = "camelCase", deny_unknown_fields)]
 pub struct SetGroupAdmin {

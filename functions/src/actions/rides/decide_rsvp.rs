@@ -31,8 +31,8 @@ impl Callable for DecideRsvp {
     async fn run(self, call: &mut Call<'_>) -> Result<Empty> {
         let mut scene = call.open_ride(&self.ride_id).await?;
         let (person, mut seat) = scenes::ride::rider(call.work, &self.ride_id, &self.uid).await?;
-        let effects = scene.decide_rsvp(person.as_ref().map(|person| (person, &mut seat)), self.approve)?;
-        Blocks::loaded(call.work, &self.uid)?.warn_blockers(call.work, &seat)?;
+        let blocks = Blocks::loaded(call.work, &self.uid)?.summary;
+        let effects = scene.decide_rsvp_and_warn(person.as_ref(), &mut seat, self.approve, &blocks)?;
         scenes::ride::save(call.work, &scene, effects)?;
         call.work.save(&seat)?;
         Ok(Empty {})

@@ -36,7 +36,7 @@ impl Callable for AnswerRsvp {
 
     async fn run(self, call: &mut Call<'_>) -> Result<RideResult> {
         let answer = self.status.0;
-        let mut scene = if answer.is_way_out() {
+        let mut scene = if answer.leaves_ride() {
             call.open_ride_for_safety(&self.ride_id).await?
         } else {
             call.open_ride(&self.ride_id).await?

@@ -8,7 +8,7 @@ use crate::app::error::Result;
 use crate::call::{Call, Callable};
 use crate::scenes;
 
-/// CallResults or revokes the admin role. For the owner, at any time. An admin must be a subscriber who has said `yes`
+/// Grants or revokes the admin role. For the owner, at any time. An admin must be a subscriber who has said `yes`
 /// or `maybe`.
 #[derive(Deserialize, JsonSchema)]
 #[serde(rename_all = "camelCase", deny_unknown_fields)]

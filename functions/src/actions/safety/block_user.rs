@@ -46,7 +46,7 @@ impl Callable for BlockUser {
         call.work.mark_blocked(&self.uid);
 
         // Missing seats and memberships are guarded too, so that a concurrent request or offer conflicts.
-        let places = scene.places_affected();
+        let places = scene.assets_affected();
         call.work.load_guarded(places.iter().map(|(asset, uid)| path_of(asset, uid)).collect()).await?;
         for (asset, uid) in &places {
             match asset {

@@ -65,7 +65,7 @@ impl Findings {
 async fn find(app: &App, work: &mut Work, uid: &Uid) -> Result<Option<CustomerFacts>> {
     let reference = revenuecat::reference(uid);
     work.load([super::reads(&reference), vec![keys::account(uid).path]].concat()).await?;
-    let record = load_record(work, &reference).await?;
+    let mut record = load_record(work, &reference).await?;
     let Some(account) = eligible_holder(work, Some(uid)).await? else { return Ok(None) };
     let client = app.billing.revenuecat.as_ref().ok_or_else(|| Outage::new("revenuecat", "is not configured"))?;
     let scope = Scope {
@@ -74,7 +74,9 @@ async fn find(app: &App, work: &mut Work, uid: &Uid) -> Result<Option<CustomerFa
         known_product: if record.term().is_some() { record.product.as_deref() } else { None },
     };
     let request = client.look_up_customer(uid.as_str(), scope, work.now());
-    let Customer { lookup, original_id, transactions } = unless_paused(app, work, &reference, request).await?;
+    let Customer { lookup, original_id, transactions, known_since } =
+        unless_paused(app, work, &reference, request).await?;
+    record.note_customer(&lookup, known_since);
     Ok(Some(CustomerFacts { account, record, lookup, original_id, transactions }))
 }
 

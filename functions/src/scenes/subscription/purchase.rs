@@ -49,7 +49,7 @@ async fn look_up(app: &App, work: &mut Work, reference: &Reference) -> Result<Op
     }
 }
 
-/// Loads the earlier purchases that this one replaces. The store is asked about any whose buyer we do not know.
+/// Loads the purchases that led to this one. The store is asked about any whose buyer we do not know.
 async fn lineage(app: &App, work: &mut Work, lookup: &Lookup) -> Result<Lineage> {
     let mut lineage = Lineage::of(lookup);
     while let Some(reference) = lineage.next_link() {

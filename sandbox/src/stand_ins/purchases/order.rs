@@ -30,7 +30,7 @@ pub enum Event {
     Defer,
     /// Play and RevenueCat: a plan that is paid once. In Play, a repeat tops it up under a new token.
     Prepaid,
-    /// Play and RevenueCat: when the present period ends it rests for 30 days. `renew` resumes it.
+    /// Play and RevenueCat: when the present period ends it pauses for 30 days. `renew` resumes it.
     Pause,
     /// Apple: bought in the App Store with a code, and so with no account token.
     OfferCode,
@@ -44,7 +44,7 @@ pub enum Event {
     Alias,
     /// RevenueCat: the customer's store purchases move to `toUid`, which may be an anonymous id.
     Transfer,
-    /// Changes and sends nothing.
+    /// Changes nothing and sends nothing.
     Inspect,
 }
 

@@ -59,6 +59,8 @@ pub struct Customer {
     pub original_id: Option<String>,
     /// Identifies each live purchase that counts. The ids stay the same when a purchase moves to another customer.
     pub transactions: Vec<String>,
+    /// When RevenueCat created the customer.
+    pub known_since: Time,
 }
 
 #[derive(Deserialize)]
@@ -126,8 +128,9 @@ impl RevenueCat {
         let reply = self.http.send(SERVICE, Method::GET, &url, |request| request.bearer_auth(&self.api_key)).await?;
         // This request created the customer, so having no purchases proves nothing about the past.
         if reply.status == StatusCode::CREATED {
-            let lookup = Lookup::of(Verdict::Absent { known_since: Time::from_millis(i64::MAX) });
-            return Ok(Customer { lookup, original_id: None, transactions: Vec::new() });
+            let known_since = Time::from_millis(i64::MAX);
+            let lookup = Lookup::of(Verdict::Absent { known_since });
+            return Ok(Customer { lookup, original_id: None, transactions: Vec::new(), known_since });
         }
         reply.json::<Answer>()?.subscriber.read(&self.product_ids, scope, now).ok_or_else(|| unknown_state(SERVICE))
     }

@@ -66,7 +66,12 @@ impl Subscriber {
                 .or(ended)
                 .unwrap_or_else(|| Lookup::of(Verdict::Absent { known_since: self.first_seen })),
         };
-        Some(Customer { lookup, original_id: self.original_app_user_id.clone(), transactions })
+        Some(Customer {
+            lookup,
+            original_id: self.original_app_user_id.clone(),
+            transactions,
+            known_since: self.first_seen,
+        })
     }
 
     /// The subscriptions and then the one-off purchases, each with its product filled in.

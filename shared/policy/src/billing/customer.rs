@@ -57,7 +57,7 @@ impl CustomerFacts {
     /// own app is asking.
     pub fn explain_absence(&mut self, question: &Question, presenting: bool, now: Time) {
         let departure = match question.departure {
-            Some(departure) => self.record_transfer(departure, question.moved_at(), now),
+            Some(departure) => self.record_transfer(departure, question.moved_at, now),
             None if presenting => self.record.presumed_departure(&self.lookup),
             None => None,
         };
@@ -66,23 +66,22 @@ impl CustomerFacts {
         }
     }
 
-    /// Returns the transfer's departure, or `None` if we already know of something later. Events can arrive late, twice
-    /// and in any order. Each move to an anonymous customer starts its own wait for a sign-in, and a repeated event
-    /// does not restart the wait.
+    /// Returns where the purchases have gone, given a transfer event that may be late, repeated or out of order. Each
+    /// move to an anonymous customer starts its own wait for a sign-in, and a repeated event does not restart the wait.
     fn record_transfer(&mut self, departure: Departure, moved_at: Option<Time>, now: Time) -> Option<Departure> {
+        // The event's time is by RevenueCat's clock, which may differ a little from ours.
         let Some(moved_at) = moved_at.filter(|moved_at| *moved_at <= now + CLOCK_SKEW) else { return Some(departure) };
         let record = &mut self.record;
-        let is_outdated = match (departure, record.astray_since) {
-            (Departure::ToAnotherUser, waiting_since) => waiting_since > Some(moved_at),
-            // The purchase has been seen back here since that move, and it has not vanished again.
-            (Departure::ToAnonymous, None) => record.checked_at > Some(moved_at) && !record.has_vanished(&self.lookup),
-            (Departure::ToAnonymous, Some(_)) => false,
-        };
-        if is_outdated {
-            return None;
+        let held_at = record.last_known_held();
+        if held_at > Some(moved_at + CLOCK_SKEW) {
+            // The purchase has been back since that move. If it has vanished again, it may be on a new phone.
+            return record.has_vanished(&self.lookup).then_some(Departure::ToAnonymous);
         }
-        if departure == Departure::ToAnonymous && record.astray_since < Some(moved_at) {
-            record.astray_since = Some(now.max(moved_at));
+        if departure == Departure::ToAnonymous {
+            record.last_held_at = held_at.max(Some(moved_at));
+            if record.astray_since < Some(moved_at) {
+                record.astray_since = Some(now.max(moved_at));
+            }
         }
         Some(departure)
     }

@@ -16,7 +16,10 @@ pub struct Question {
     pub uid: Option<Uid>,
     /// Where a transfer event said that this customer's purchases went.
     pub departure: Option<Departure>,
-    /// When the need to ask arose. For a transfer it is the time of the move, or the epoch if the event gave none.
+    /// When that transfer was made, if its event said.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub moved_at: Option<Time>,
+    /// When the need to ask arose.
     pub since: Time,
 }
 
@@ -26,16 +29,12 @@ impl Question {
             StoreName::RevenueCat => Uid::try_from(reference.id.clone()).ok(),
             StoreName::Apple | StoreName::Google => None,
         };
-        Self { reference, uid, departure: None, since: now }
+        Self { reference, uid, departure: None, moved_at: None, since: now }
     }
 
-    /// A question about the customer who lost purchases in a RevenueCat transfer.
-    pub fn after_transfer(reference: Reference, departure: Departure, moved_at: Option<Time>) -> Self {
-        Self { departure: Some(departure), ..Self::new(reference, moved_at.unwrap_or(Time::EPOCH)) }
-    }
-
-    pub(super) fn moved_at(&self) -> Option<Time> {
-        (self.since != Time::EPOCH).then_some(self.since)
+    /// Whether it is about a later transfer than `other`, and so must not be replaced by it.
+    pub fn is_later_than(&self, other: &Self) -> bool {
+        self.moved_at > other.moved_at
     }
 
     /// Whether to stop asking about a purchase that the store has never known. We keep asking for a while, because a

@@ -39,9 +39,9 @@ pub struct Subscription {
     pub test: bool,
     /// When a look-up first found it live.
     pub first_live_at: Option<Time>,
-    /// When a look-up first found the present purchase live, if the holder has bought again since `first_live_at`.
+    /// When RevenueCat created the customer anew after an erasure, if they have bought something since.
     #[serde(skip_serializing_if = "Option::is_none")]
-    pub bought_again_at: Option<Time>,
+    pub recreated_at: Option<Time>,
     /// Counts the store's answers. Since each answer then changes the record, a look-up that began earlier cannot
     /// commit over a later one.
     pub lookups: u32,
@@ -57,8 +57,12 @@ pub struct Subscription {
     pub starts_at: Option<Time>,
     /// When the store stopped knowing the subscription. For a live one, this is taken to be its recorded expiry.
     pub unknown_since: Option<Time>,
-    /// When RevenueCat moved the purchase to an anonymous customer. The wait for a sign-in runs from this time.
+    /// When we learned, or presumed, that the purchase had moved to an anonymous RevenueCat customer. The wait for a
+    /// sign-in runs from this time.
     pub astray_since: Option<Time>,
+    /// During that wait, the latest time at which the purchase is known to have been with this customer.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub last_held_at: Option<Time>,
     /// When the present purchase was made, if it named no account. The holder is then only presumed to be the buyer,
     /// and loses the subscription if someone else presents that purchase first.
     pub presumed_from: Option<Time>,
@@ -76,7 +80,8 @@ impl Subscription {
             state,
             test: false,
             first_live_at: None,
-            bought_again_at: None,
+            recreated_at: None,
+            last_held_at: None,
             lookups: 0,
             checked_at: None,
             product: None,
@@ -162,11 +167,32 @@ impl Subscription {
         self.term().is_some_and(|term| now < term.expires_at)
     }
 
+    /// Whether a RevenueCat customer who has existed since `known_since` is too new to be the one who bought this.
+    /// RevenueCat creates any customer that it is asked about. So such a customer was created by our own look-up, after
+    /// an erasure or under a wrong API key, and their having no purchase proves nothing.
+    pub fn predates_customer(&self, known_since: Time) -> bool {
+        self.first_live_at.is_some_and(|live_at| live_at < known_since) && self.recreated_at != Some(known_since)
+    }
+
+    /// Notes the customer who gave `lookup`. One who is too new but has a live purchase was erased and has bought again,
+    /// so their answers count from now on.
+    pub fn note_customer(&mut self, lookup: &Lookup, known_since: Time) {
+        if lookup.is_live() && self.predates_customer(known_since) {
+            self.recreated_at = Some(known_since);
+        }
+    }
+
+    /// The latest time at which a live purchase is known to have been with its customer.
+    pub(super) fn last_known_held(&self) -> Option<Time> {
+        if self.astray_since.is_some() { self.last_held_at } else { self.checked_at }
+    }
+
     /// Updates the record from a look-up, and returns the jobs that follow. `holder` is the user whom
-    /// [`super::Claimants::holder`] chose.
+    /// [`super::Claimants::award`] chose, or for RevenueCat the user who was looked up.
     pub fn observe(&mut self, lookup: &Lookup, holder: Option<Uid>, now: Time) -> Result<Effects, Inconclusive> {
         let verdict = self.interpret(lookup);
         let before = self.term();
+        let last_held_at = self.last_known_held();
         self.state = self.next_state(verdict, now)?;
         self.holder = holder;
         if verdict != Verdict::Unknown {
@@ -174,16 +200,14 @@ impl Subscription {
         }
         self.checked_at = Some(now);
         self.other_product = lookup.verdict == Verdict::OtherProduct && !lookup.test;
-        let is_other_purchase = before.is_none() || (self.product.is_some() && self.product != lookup.product);
-        if lookup.is_live() && is_other_purchase && self.first_live_at.is_some() {
-            self.bought_again_at = Some(now);
-        }
+
         self.product = lookup.product.clone().or(self.product.take());
         self.starts_at = if let Verdict::Upcoming { starts_at } = verdict { Some(starts_at) } else { None };
         let unknown_since = self.unknown_since.or(before.map(|term| term.expires_at)).unwrap_or(now);
         self.unknown_since = (verdict == Verdict::Unknown).then_some(unknown_since);
         let is_with_anonymous = self.term().is_some() && verdict == Verdict::Moved(Departure::ToAnonymous);
         self.astray_since = is_with_anonymous.then(|| self.astray_since.unwrap_or(now));
+        self.last_held_at = if is_with_anonymous { last_held_at } else { None };
         if self.term().is_none() {
             self.basis = Basis::Product;
             self.presumed_from = None;
@@ -212,13 +236,7 @@ impl Subscription {
             Verdict::Absent { .. } | Verdict::OtherProduct | Verdict::Ended { .. } if self.astray_since.is_some() => {
                 Verdict::Moved(Departure::ToAnonymous)
             }
-            // RevenueCat creates any customer that it is asked about. One who is newer than the purchase was created by
-            // our own look-up, after an erasure or under a wrong API key, and so proves nothing.
-            Verdict::Absent { known_since }
-                if self.bought_again_at.or(self.first_live_at).is_some_and(|live_at| known_since > live_at) =>
-            {
-                Verdict::Unknown
-            }
+            Verdict::Absent { known_since } if self.predates_customer(known_since) => Verdict::Unknown,
             // RevenueCat lists one purchase of each product, so a test purchase can hide the real one.
             Verdict::OtherProduct if lookup.test && self.term().is_some() => Verdict::Unknown,
             verdict => verdict,

@@ -151,8 +151,8 @@ impl Membership {
         self.standing == Standing::Member
     }
 
-    /// Whether the user's removal from the group excludes them from `ride`. A detached ride excludes them only if it
-    /// was detached after the removal. Where the removal marked their seats, the seat's own mark decides that.
+    /// Whether the user's removal from the group excludes them from `ride`. If the removal marked their seats,
+    /// a detached ride's own seat decides that instead. The first release's removals marked none.
     pub(crate) fn is_excluded_from(&self, ride: &Ride) -> bool {
         self.removed && !(ride.detached && self.seats_marked)
     }

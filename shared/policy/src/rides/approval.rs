@@ -95,7 +95,7 @@ impl Ride {
     }
 
     /// Queues a review of the waiting requests, because a new owner may have blocked some of the people who made them.
-    pub(crate) fn review_requests(&self) -> Effects {
+    pub(crate) fn queue_request_review(&self) -> Effects {
         let mut effects = Effects::none();
         if self.require_approval {
             effects.run(Task::ApproveWaiting { ride_id: self.id.clone() });

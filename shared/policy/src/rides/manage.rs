@@ -146,6 +146,11 @@ impl RideScene {
 }
 
 impl Ride {
+    /// The owner's account has been purged. A ride that was started or has completed stays, with no owner.
+    pub fn forget_owner(&mut self) {
+        self.owner_uid = None;
+    }
+
     /// Checks that the ride's end time can still be moved. `owner` and `book` are as read at `now`. If the old end has
     /// passed since the change was decided, another ride may already have taken this ride's place under a cap.
     pub fn may_relist(&self, old_end: Time, owner: Option<&Account>, book: Option<&GroupBook>, now: Time) -> Decision {

@@ -6,14 +6,14 @@ use crate::{Account, Decision, Effects, Refuse, Time};
 
 impl Rsvp {
     /// Whether the answer leaves the ride. A rider can leave even a ride that is frozen or taken down.
-    pub fn is_way_out(self) -> bool {
+    pub fn leaves_ride(self) -> bool {
         self == Self::No
     }
 }
 
 impl RideScene {
     pub fn may_rsvp(&self, answer: Rsvp) -> Decision {
-        let is_leaving = answer.is_way_out() && self.seat.holds_place() && !self.is_owner();
+        let is_leaving = answer.leaves_ride() && self.seat.holds_place() && !self.is_owner();
         if !is_leaving {
             self.check_available()?;
         }

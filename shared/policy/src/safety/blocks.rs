@@ -31,6 +31,12 @@ pub struct BlockSummary {
 }
 
 impl BlockSummary {
+    /// Whether cancelling the deletion of this user's `account` must warn the blockers on each of their rides. No list
+    /// showed the user meanwhile, so someone who has blocked them may have joined one unwarned.
+    pub fn warns_on_return(&self, account: &Account) -> bool {
+        self.mark.is_some() && !account.is_listed()
+    }
+
     /// Counts and returns a new block of `person`. This works even if `person` has blocked the caller, because a
     /// refusal would reveal that block.
     pub fn add(&mut self, caller: &Uid, person: Option<&Account>, now: Time) -> Decision<Block> {
@@ -77,7 +83,7 @@ impl BlockScene {
     /// The assets on which the block may end a request or an offer. They are the groups and pending rides that either
     /// user owns, each paired with the other user. [`Ride::part_with`] and [`Membership::part_with_owner`] do the
     /// ending.
-    pub fn places_affected(&self) -> Vec<(Asset, Uid)> {
+    pub fn assets_affected(&self) -> Vec<(Asset, Uid)> {
         let Some(person) = &self.person else { return Vec::new() };
         let mut places = Vec::new();
         for (owner, other) in [(&self.caller, person), (person, &self.caller)] {
@@ -90,6 +96,19 @@ impl BlockScene {
 }
 
 impl RideScene {
+    /// As [`RideScene::decide_rsvp`]. If the asker gets a seat, the riders who have blocked them are warned.
+    pub fn decide_rsvp_and_warn(
+        &mut self,
+        asker: Option<&Account>,
+        seat: &mut Seat,
+        approve: bool,
+        askers_blocks: &BlockSummary,
+    ) -> Decision<Effects> {
+        let mut effects = self.decide_rsvp(asker.map(|asker| (asker, &mut *seat)), approve)?;
+        effects.merge(askers_blocks.warn_blockers(seat));
+        Ok(effects)
+    }
+
     /// Answers like [`RideScene::rsvp`]. If the caller takes a seat, it also warns the riders who have blocked them.
     pub fn rsvp_and_warn(&mut self, answer: Rsvp, callers_blocks: &BlockSummary) -> Decision<Effects> {
         let was_going = self.seat.is_going();

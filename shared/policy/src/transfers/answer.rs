@@ -122,7 +122,7 @@ impl OfferScene {
                 if subject.sender_circle == GroupRelation::Outsider {
                     effects.merge(subject.ride.withdraw_former_member(sender, &mut subject.sender));
                 }
-                effects.merge(subject.ride.review_requests());
+                effects.merge(subject.ride.queue_request_review());
                 sender.rides.remove(&subject.ride.id);
                 recipient.add_owned_ride(&subject.ride, *now);
                 was_frozen

@@ -59,7 +59,9 @@ impl OfferScene {
     }
 
     /// Runs [`OfferScene::settle`] for a job that came due at `due_at`. The change that voided an offer also queued the
-    /// job. So an offer that was void at `due_at` counts as cancelled, even if the job runs after its expiry.
+    /// job. So an offer that was void at `due_at` counts as cancelled, even if the job runs after its expiry. A job that
+    /// has failed is due later than the change was made, so an offer that was voided just before its expiry can then be
+    /// called expired.
     pub fn settle_when_due(&mut self, due_at: Time) -> Effects {
         let now = self.now;
         self.now = due_at;

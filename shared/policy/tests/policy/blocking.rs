@@ -51,8 +51,8 @@ fn a_block_reaches_the_groups_and_pending_rides_of_both_people() {
     let (host, club) = (ride(0, HOUR), group());
     let scene = blocking(Account { uid: uid("ann"), ..host.caller }, club.caller);
     let in_club = (Asset::Group(club.group.id), uid("ann"));
-    assert_eq!(scene.places_affected(), [(Asset::Ride(host.ride.id), uid("owner")), in_club.clone()]);
-    assert_eq!(BlockScene { now: at(HOUR), ..scene }.places_affected(), [in_club]);
+    assert_eq!(scene.assets_affected(), [(Asset::Ride(host.ride.id), uid("owner")), in_club.clone()]);
+    assert_eq!(BlockScene { now: at(HOUR), ..scene }.assets_affected(), [in_club]);
 }
 
 #[test]
@@ -99,4 +99,19 @@ fn a_removed_members_seat_works_again_only_while_they_are_a_member() {
         seat.hears_news()
     });
     assert_eq!(works, [true, false]);
+}
+
+#[test]
+fn blockers_are_warned_of_an_approval_and_of_a_return_from_deletion() {
+    let decide = |approve| {
+        let (mut ann, mut owner) = (waiting(), ride(0, HOUR));
+        owner.ride = ann.ride;
+        told(owner.decide_rsvp_and_warn(Some(&ann.caller), &mut ann.seat, approve, &blocked_by_someone()).unwrap())
+    };
+    assert_eq!(decide(true), ["tell ann RsvpApproved", "WarnBlockers"]);
+    assert_eq!(decide(false), ["audit ann RiderRemoved"]);
+
+    let leaving = Account { purge_at: Some(at(DAY)), ..free("ann") };
+    assert_eq!([&leaving, &free("ann")].map(|account| blocked_by_someone().warns_on_return(account)), [true, false]);
+    assert!(!BlockSummary::default().warns_on_return(&leaving));
 }

@@ -28,7 +28,11 @@ fn transfer(
     departure: Departure,
     moved_at: Option<i64>,
 ) -> (Verdict, Option<Time>) {
-    let question = Question::after_transfer(record.reference.clone(), departure, moved_at.map(at));
+    let question = Question {
+        departure: Some(departure),
+        moved_at: moved_at.map(at),
+        ..Question::new(record.reference.clone(), at(0))
+    };
     let mut ann = facts("ann", record, Lookup::of(found));
     ann.explain_absence(&question, false, at(10 * HOUR));
     let _ = ann.record.observe(&ann.lookup, Some(uid("ann")), at(10 * HOUR)).unwrap();
@@ -49,16 +53,41 @@ fn each_move_to_an_anonymous_id_has_its_own_wait_and_a_redelivery_extends_nothin
 fn a_move_that_was_undone_does_not_hide_a_later_refund() {
     let refunded = ended().verdict;
     let hear = |found, moved_at| transfer(running(), found, Departure::ToAnonymous, Some(moved_at));
-    assert_eq!(hear(refunded, -1), (refunded, None));
-    assert_eq!([hear(refunded, 0), hear(GONE, -1)], [(TO_ANONYMOUS, Some(at(10 * HOUR))); 2]);
+    assert_eq!(hear(refunded, -61), (refunded, None));
+    assert_eq!([hear(refunded, -60), hear(GONE, -61)], [(TO_ANONYMOUS, Some(at(10 * HOUR))); 2]);
 }
 
 #[test]
-fn only_a_later_move_to_another_user_ends_a_wait() {
-    let waiting = Subscription { astray_since: Some(at(HOUR)), ..running() };
-    let hear = |moved_at| transfer(waiting.clone(), GONE, Departure::ToAnotherUser, moved_at);
-    assert_eq!(hear(Some(HOUR - 1)), (GONE, Some(at(HOUR))));
-    assert_eq!([Some(HOUR), None].map(hear), [(TO_ANOTHER, None); 2]);
+fn a_move_to_another_user_ends_a_wait_unless_the_purchase_has_been_back_since() {
+    let waiting_after = |moved_at: Option<i64>| {
+        let question = Question {
+            departure: moved_at.map(|_| Departure::ToAnonymous),
+            moved_at: moved_at.map(at),
+            ..Question::new(running().reference, at(0))
+        };
+        let mut ann = facts("ann", running(), Lookup::of(GONE));
+        ann.explain_absence(&question, true, at(5 * HOUR));
+        for now in [5 * HOUR, 6 * HOUR] {
+            let _ = ann.record.observe(&ann.lookup, Some(uid("ann")), at(now)).unwrap();
+        }
+        ann.record
+    };
+    let hear = |record, moved_at| transfer(record, GONE, Departure::ToAnotherUser, moved_at);
+    let (ends, goes_on) = ((TO_ANOTHER, None), (GONE, Some(at(5 * HOUR))));
+    assert_eq!(
+        [Some(HOUR), Some(3 * HOUR), None].map(|moved_at| hear(waiting_after(Some(2 * HOUR)), moved_at)),
+        [goes_on, ends, ends]
+    );
+    // The giver's own app found the purchase gone before the event came.
+    assert_eq!([Some(HOUR), Some(-HOUR)].map(|moved_at| hear(waiting_after(None), moved_at)), [ends, goes_on]);
+    assert_eq!(hear(running(), Some(-HOUR)), (TO_ANONYMOUS, Some(at(10 * HOUR))));
+}
+
+#[test]
+fn of_two_questions_about_a_transfer_the_later_one_stands() {
+    let [undated, first, second] = [None, Some(at(0)), Some(at(1))]
+        .map(|moved_at| Question { moved_at, ..Question::new(running().reference, at(0)) });
+    assert_eq!([&undated, &first, &second].map(|other| first.is_later_than(other)), [true, false, false]);
 }
 
 #[test]
@@ -99,19 +128,16 @@ fn one_purchase_makes_one_subscriber() {
 }
 
 #[test]
-fn a_customer_who_was_erased_and_has_bought_again_can_be_found_without_a_purchase() {
-    let absent = Lookup::of(Verdict::Absent { known_since: at(DAY) });
-    let product = |name: &str| Lookup { product: Some(name.to_owned()), ..live(99 * DAY, true) };
-    let is_believed = |since_the_erasure: &[Lookup]| {
-        let mut record = record(0, "ann", &product("annual"));
-        for lookup in since_the_erasure {
-            let _ = record.observe(lookup, Some(uid("ann")), at(2 * DAY)).unwrap();
-        }
+fn a_new_customer_with_no_purchase_is_believed_only_if_we_have_seen_them_pay() {
+    let is_believed = |earlier_answer: Lookup, known_since| {
+        let mut record = running();
+        record.note_customer(&earlier_answer, at(DAY));
+        let absent = Lookup::of(Verdict::Absent { known_since: at(known_since) });
         record.observe(&absent, Some(uid("ann")), at(3 * DAY)) != Err(Inconclusive)
     };
-    assert!(is_believed(&[ended(), product("annual")]) && is_believed(&[product("lifetime")]));
-    // The same purchase, seen again, must still be protected from a wrong key.
-    assert!(!is_believed(&[]) && !is_believed(&[product("annual")]));
+    assert!(is_believed(live(99 * DAY, true), DAY) && is_believed(Lookup::of(GONE), 0));
+    // The second is the empty customer that a wrong key once created in another project.
+    assert!(!is_believed(Lookup::of(GONE), DAY) && !is_believed(live(99 * DAY, true), HOUR));
 }
 
 #[test]

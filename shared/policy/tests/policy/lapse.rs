@@ -160,3 +160,10 @@ fn a_purge_takes_groups_and_waiting_rides_and_leaves_the_rest() {
     let _ = frozen.liquidate(&mut [book], at(20 * DAY));
     assert_eq!(at_risk(&frozen), [false; 4]);
 }
+
+#[test]
+fn a_ride_outlives_its_purged_owner() {
+    let mut ride = ride(0, HOUR).ride;
+    ride.forget_owner();
+    assert!(!ride.is_owned_by(&uid("owner")));
+}

@@ -25,7 +25,7 @@ pub mod jobs {
     pub use crate::documents::{Job, JobSummary, Sweep};
 }
 
-#[deprecated(note = "moved to `documents`")]
+#[deprecated(note = "moved to `documents::kinds`")]
 pub mod kinds {
     pub use crate::documents::kinds::{KINDS, Kind, schema};
 }
@@ -35,7 +35,7 @@ pub mod nearest {
     pub use crate::search::{Frontier, Rank, Search};
 }
 
-#[deprecated(note = "moved to `documents`")]
+#[deprecated(note = "moved to `documents::positions`")]
 pub mod positions {
     pub use crate::documents::positions::{Board, Entry, Position, board_of, boards, boards_in_use};
 }
@@ -51,6 +51,10 @@ pub mod text {
 #[deprecated(note = "moved to `documents`")]
 pub mod wishes {
     pub use crate::documents::Wish;
+}
+
+pub(crate) mod in_documents {
+    pub use crate::documents::AnyDocument as Unread;
 }
 
 pub(crate) mod in_queries {

@@ -137,3 +137,20 @@ impl Key<JobSummary> {
         Key::new(self.path.0)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use octane_policy::values::{Entropy, NoticeId};
+
+    use super::*;
+
+    #[test]
+    fn a_summary_knows_a_push_by_its_stored_kind() {
+        let uid = octane_policy::Uid::try_from("ann".to_owned()).unwrap();
+        let push = Task::Push { uid: uid.clone(), notice_id: NoticeId::new(Entropy(1)), reached: Vec::new() };
+        let is_push = |task| {
+            serde_json::from_value::<JobSummary>(serde_json::json!(Job::new(task, Time::EPOCH))).unwrap().is_push()
+        };
+        assert_eq!([push, Task::ReviewOffers { uid }].map(is_push), [true, false]);
+    }
+}

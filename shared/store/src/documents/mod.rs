@@ -10,5 +10,7 @@ mod records;
 pub(crate) use facts::{CHANGES_FIELD, PENDING};
 pub use jobs::{Job, JobSummary, Sweep};
 pub use records::{
-    AuditEvent, Claim, Device, EndedSession, InboxNotice, Pause, Receipt, Secret, Unread, Upgrade, Wish,
+    AnyDocument, AuditEvent, Claim, Device, EndedSession, InboxNotice, Pause, Receipt, Secret, Upgrade, Wish,
 };
+
+pub use crate::compat::in_documents::*;

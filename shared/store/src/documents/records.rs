@@ -70,10 +70,9 @@ pub struct Upgrade {
     pub generation: u32,
 }
 
-/// A stand-in for a document of any kind and format, for callers that need its key but none of its fields. It has
-/// nothing to do with unread notices.
+/// A stand-in for a document of any kind and format, for callers that need its key but none of its fields.
 #[derive(Serialize, Deserialize)]
-pub struct Unread {}
+pub struct AnyDocument {}
 
 /// The subscription record that last had a RevenueCat customer or transaction. If a second user turns up with the same
 /// one, the claim leads to the first user.
@@ -102,7 +101,7 @@ pub struct Wish {
     pub expire_at: Time,
 }
 
-impl Document for Unread {
+impl Document for AnyDocument {
     const ANY_FORMAT: bool = true;
 }
 

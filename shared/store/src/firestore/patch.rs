@@ -18,8 +18,8 @@ pub(crate) struct Patch {
     mask: Vec<String>,
     transforms: Vec<FieldTransform>,
     pub must_exist: bool,
-    /// The patch writes a rider's position, so the commit checks from its result that the rider is still on the map.
-    pub reports_position: bool,
+    /// Whoever commits the patch reads its result.
+    pub wants_result: bool,
 }
 
 impl Patch {
@@ -31,7 +31,7 @@ impl Patch {
             mask: Vec::new(),
             transforms: Vec::new(),
             must_exist: false,
-            reports_position: false,
+            wants_result: false,
         }
         .raise(FORMAT_FIELD, FIRST_FORMAT)
     }

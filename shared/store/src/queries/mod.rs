@@ -19,7 +19,7 @@ pub use self::shapes::SHAPES;
 use self::shapes::*;
 pub use crate::compat::in_queries::*;
 use crate::documents::{
-    AuditEvent, Claim, Device, EndedSession, InboxNotice, Job, JobSummary, PENDING, Receipt, Sweep, Unread, Wish,
+    AnyDocument, AuditEvent, Claim, Device, EndedSession, InboxNotice, Job, JobSummary, PENDING, Receipt, Sweep, Wish,
 };
 use crate::firestore::codec::{self, value};
 use crate::indexing::text;
@@ -64,7 +64,7 @@ pub fn book_by_code(code: &InviteCode) -> Query<GroupBook> {
 }
 
 /// The notices that a user has not read, without their fields.
-pub fn unread(uid: &Uid) -> Query<Unread> {
+pub fn unread(uid: &Uid) -> Query<AnyDocument> {
     Query::new(UNREAD, vec![value(false)]).under(keys::account(uid))
 }
 
@@ -106,7 +106,7 @@ pub fn devices_of_any(uids: &[&Uid]) -> Query<Device> {
 }
 
 /// A user's rate-limit documents, without their fields.
-pub fn limits(uid: &Uid) -> Query<Unread> {
+pub fn limits(uid: &Uid) -> Query<AnyDocument> {
     Query::new(LIMITS, vec![]).under(keys::account(uid))
 }
 
@@ -308,7 +308,7 @@ pub fn claims_of(record: &SubscriptionKey) -> Query<Claim> {
 }
 
 /// A query of this shape with made-up values, to learn whether Firestore has its index.
-pub fn trial(shape: &'static Shape) -> Query<Unread> {
+pub fn trial(shape: &'static Shape) -> Query<AnyDocument> {
     Query::new(shape, shape.contains.iter().chain(shape.equal).map(|_| value("trial")).collect())
 }
 

@@ -2,7 +2,7 @@
 
 use octane_policy::effects::Task;
 
-use crate::documents::Unread;
+use crate::documents::AnyDocument;
 use crate::documents::kinds::Kind;
 use crate::queries::BACKFILLS;
 use crate::{Cursor, Query, StoreError, StoreResult, Work};
@@ -33,7 +33,7 @@ impl Work {
         let shape = BACKFILLS.iter().find(|shape| shape.collection == collection);
         let (shape, kind) =
             shape.zip(Kind::of(collection)).ok_or_else(|| StoreError::Malformed { collection: "jobs".to_owned() })?;
-        let batch = self.batch(&Query::<Unread>::new(shape, Vec::new()).after(after), limit).await?;
+        let batch = self.batch(&Query::<AnyDocument>::new(shape, Vec::new()).after(after), limit).await?;
         for path in batch.rows.iter().map(|row| &row.key.path) {
             let Some(stored) = self.fields_as_read(path) else { continue };
             let mut wanted = match (kind.reencode)(path, stored) {

@@ -56,7 +56,7 @@ impl Work {
             writes.push(self.wire_write(&path, fields));
         }
         let patch_needs_document = patches.iter().any(|patch| patch.must_exist);
-        let position_index = patches.iter().position(|patch| patch.reports_position).map(|index| writes.len() + index);
+        let position_index = patches.iter().position(|patch| patch.wants_result).map(|index| writes.len() + index);
         writes.extend(patches.into_iter().map(|patch| patch.into_wire(&self.store)));
 
         match self.store.commit(writes).await {

@@ -29,7 +29,7 @@ impl Work {
         let position = Position { lat: point.lat, lng: point.lng, at: self.now() };
         // Raising `shown` to 0 leaves a 1 as it is, and makes the commit return the value.
         let mut patch = patch.set(&format!("{entry}.position"), value(position)).raise(&format!("{entry}.shown"), 0);
-        patch.reports_position = true;
+        patch.wants_result = true;
         self.patch(patch.if_it_exists());
         self.staged.position_of = Some(session.clone());
     }

@@ -171,6 +171,17 @@ test('an older move to another id does not cut the wait short when it is deliver
   await assertLapsesAt(SECOND_MOVE + DAY);
 });
 
+test('a move to another id ends the wait that began when the giver’s own app found the purchase gone', async () => {
+  const { rider, time, leave } = await phoneOwner();
+  await time.at(HOUR);
+  const webhook = await leave('another-with-no-account');
+  await time.at(2 * HOUR);
+  await rider.call('register-purchase', REVENUECAT);
+  await assertUnbroken(rider);
+  await deliver(webhook);
+  await assertLapsed(rider);
+});
+
 test('the giver of a purchase that we never saw lapses at the next expiry sweep, if it moves with no webhook', async () => {
   const [{ rider, time, leave }, receiver] = [await phoneOwner(), await sandbox.free()];
   await deliver(await leave());

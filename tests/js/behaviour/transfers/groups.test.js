@@ -1,10 +1,10 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { several as times, tally } from '../../support/calls.js';
-import { ban, newClub, sharedSandbox } from '../../support/club.js';
-import { DAY, PLACE } from '../../support/sandbox.js';
+import { ban, newClub } from '../../support/club.js';
+import { DAY, PLACE, useSandbox } from '../../support/sandbox.js';
 
-const sandbox = sharedSandbox();
+const sandbox = await useSandbox();
 
 async function offeredClub() {
   const club = await newClub(sandbox);

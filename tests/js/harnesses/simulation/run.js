@@ -1,5 +1,6 @@
 // One run: a fresh sandbox, a dozen riders, and steps that follow from the seed alone.
 import assert from 'node:assert/strict';
+import { SIGNATURES } from '../../support/api.js';
 import { dump } from '../../support/database.js';
 import { startSandbox } from '../../support/sandbox.js';
 import { Auditor } from './audit.js';
@@ -22,7 +23,7 @@ const CANDIDATES = 8;
 const STEPS_BETWEEN_AUDITS = 500;
 const STEPS_BETWEEN_BURSTS = 20;
 const STEPS_SHOWN = Number(process.env.SIMULATION_TRACE ?? 25);
-const isList = (name) => /^(list|discover|search|export)-/.test(name);
+const isList = (name) => SIGNATURES[name].fields.includes('pageSize');
 
 class Run {
   riders = [];

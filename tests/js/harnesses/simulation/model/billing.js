@@ -1,5 +1,5 @@
 // What the backend has heard from the stores, and the lapse.
-import { DAY } from './terms.js';
+import { DAY, MINUTE } from './terms.js';
 
 /** The backend asks the stores about these purchases of one user, and acts on the answers. */
 export function lookUp(user, purchases) {
@@ -28,11 +28,12 @@ function record(purchase, now) {
 
 /**
  * An event says that the customer's purchases went to an anonymous id at `movedAt`. Each move has its own day, from
- * when we hear of it. One made before the present wait began has its day within that wait.
+ * when we hear of it. One made before the present wait began has its day within that wait. A move was
+ * undone if we saw the purchase back over a minute later, since RevenueCat's clock may differ from ours by that much.
  */
 export function awaitSignIn(customer, movedAt) {
   const { awaitedUntil, lookedUpAt, isEmpty, user } = customer;
-  const isOldNews = awaitedUntil ? movedAt + DAY <= awaitedUntil : movedAt < lookedUpAt && !isEmpty;
+  const isOldNews = awaitedUntil ? movedAt + DAY <= awaitedUntil : movedAt + MINUTE < lookedUpAt && !isEmpty;
   if (isOldNews) return;
   if (awaitedUntil) user.world.reached('second move to an anonymous id');
   customer.awaitedUntil = user.world.now + DAY;
