@@ -68,8 +68,8 @@
 //! Public names, paths and signatures stay from one release to the next. The deprecated modules are earlier paths.
 //!
 //! - **Enums may gain variants**, so give a `match` a catch-all arm.
-//! - **Facts and results may gain fields**: [`Account`], rides, groups, scenes, [`Refusal`] and the like. Get them from
-//!   this crate's functions, and use `..` to take one apart or to change a copy.
+//! - **Facts and results may gain fields**: [`Account`], rides, groups, scenes, [`Refusal`] and the like. Use `..` to take
+//!   one apart, in an enum's variant too. Code that writes one out field by field must add the new field.
 //! - **What a caller builds keeps its fields**: the `*Draft` and `*Changes` types, [`rides::StartRequest`],
 //!   [`safety::Complaint`] and the values inside them. A new input goes in a new type beside them.
 

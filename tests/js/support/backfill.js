@@ -3,13 +3,13 @@ import assert from 'node:assert/strict';
 import { collectionOf, rewrite } from './database.js';
 import { HOUR, runCommand } from './sandbox.js';
 
-const ADDED_SINCE_RELEASE = { users: ['searchTokens', 'seatsTimed'], groups: ['searchTokens'], seats: ['startAt'] };
+const ADDED_IN_FORMAT_2 = { users: ['searchTokens', 'seatsTimed'], groups: ['searchTokens'], seats: ['startAt'] };
 
 /** Leaves the database as the first release would have stored it. */
-export function storeAsReleased(sandbox) {
+export function storeAsFormat1(sandbox) {
   return rewrite(sandbox, (database) => {
     for (const [path, document] of Object.entries(database)) {
-      for (const field of ADDED_SINCE_RELEASE[collectionOf(path)] ?? []) delete document[field];
+      for (const field of ADDED_IN_FORMAT_2[collectionOf(path)] ?? []) delete document[field];
       if (['warnOfEnd', 'retimeSeats'].includes(document.task?.kind)) delete database[path];
     }
   });

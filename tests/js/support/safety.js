@@ -1,7 +1,5 @@
 // Scenes and probes that the safety tests share.
-import assert from 'node:assert/strict';
-import { argumentsOf, FUNCTIONS } from '../harnesses/functions/index.js';
-import { sync, UNKNOWN_ID } from './calls.js';
+import { sync } from './calls.js';
 import { appoint } from './billing.js';
 
 export const APPROVAL = { settings: { requireApproval: true } };
@@ -26,19 +24,4 @@ export async function newRide(sandbox, fields) {
       return rider;
     },
   };
-}
-
-/** Asserts that every call about the asset is answered, word for word, as one about an id that nothing has. */
-export async function assertAbsent(rider, { inviteCode, ...asset }, { except = [] } = {}) {
-  const [[field, id]] = Object.entries(asset);
-  const known = { ...(await rider.rideDraft()), uid: 'someone-else', toUid: 'someone-else' };
-  const isAsked = ({ name, fields, forOperators }) => fields.includes(field) && !forOperators && !except.includes(name);
-  const calls = FUNCTIONS.filter(isAsked).map((described) => [described.name, argumentsOf(described, known, {})]);
-  if (inviteCode) calls.push(['get-group', { inviteCode }], ['join-group', { inviteCode }]);
-  for (const [name, data] of calls) {
-    const ask = (value) => rider.attempt(name, { ...data, [field]: value });
-    const answer = await ask(id);
-    assert.deepEqual({ name, ...answer }, { name, ...(await ask(UNKNOWN_ID)) });
-    if (name !== 'get-permissions') assert.equal(answer.reason, 'NOT_FOUND', name);
-  }
 }

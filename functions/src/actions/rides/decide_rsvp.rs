@@ -10,7 +10,7 @@ use crate::scenes;
 use crate::scenes::blocks::{self, Blocks};
 
 /// Approves or rejects a pending RSVP. For the owner and admins. Approval gives the rider the `yes` or `maybe` that
-/// they asked for. Rejection bars them from the ride.
+/// they asked for. Rejection bars them from the ride, even if they have since answered `no`.
 #[derive(Deserialize, JsonSchema)]
 #[serde(rename_all = "camelCase", deny_unknown_fields)]
 pub struct DecideRsvp {

@@ -1,7 +1,7 @@
 // Changing a ride, listing rides in time order, and the warning before a ride ends.
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { backfill, storeAsReleased } from '../../support/backfill.js';
+import { backfill, storeAsFormat1 } from '../../support/backfill.js';
 import { appoint, phone, timeline } from '../../support/billing.js';
 import { rideOf } from '../../support/calls.js';
 import { newClub } from '../../support/club.js';
@@ -153,7 +153,7 @@ test('seats as the release stored them are listed in order before and after the 
   const [{ owner, rideId }, helper] = [await newRide(server), await server.subscriber()];
   await appoint(owner, helper, { rideId });
   await owner.start(rideId);
-  await storeAsReleased(server);
+  await storeAsFormat1(server);
   await early.assertOrder('ABCD', '');
   await early.move('A', 5 * DAY);
   await early.assertOrder('BCDA', '');

@@ -4,7 +4,8 @@ import { test } from 'node:test';
 import { appoint, assertTold, phone } from '../../support/billing.js';
 import { rideOf, several } from '../../support/calls.js';
 import { ids, newClub, uids } from '../../support/club.js';
-import { APPROVAL, assertAbsent, exported, newRide, sendPosition } from '../../support/safety.js';
+import { APPROVAL, exported, newRide, sendPosition } from '../../support/safety.js';
+import { assertAbsent } from './absence.js';
 import { useSandbox } from '../../support/sandbox.js';
 
 const sandbox = await useSandbox();

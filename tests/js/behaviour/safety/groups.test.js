@@ -4,7 +4,8 @@ import { test } from 'node:test';
 import { assertTold } from '../../support/billing.js';
 import { START, rideOf, several } from '../../support/calls.js';
 import { ids, newClub, uids } from '../../support/club.js';
-import { APPROVAL, assertAbsent, sendPosition } from '../../support/safety.js';
+import { APPROVAL, sendPosition } from '../../support/safety.js';
+import { assertAbsent } from './absence.js';
 import { PLACE, useSandbox } from '../../support/sandbox.js';
 
 const sandbox = await useSandbox();

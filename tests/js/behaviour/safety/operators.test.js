@@ -4,7 +4,8 @@ import { test } from 'node:test';
 import { assertTold, lapse, sight, timeline } from '../../support/billing.js';
 import { START, eventually, rideOf, several } from '../../support/calls.js';
 import { ban, ids, newClub, uids } from '../../support/club.js';
-import { assertAbsent, exported, newRide, sendPosition } from '../../support/safety.js';
+import { exported, newRide, sendPosition } from '../../support/safety.js';
+import { assertAbsent } from './absence.js';
 import { DAY, startFunctions, useSandbox } from '../../support/sandbox.js';
 
 const sandbox = await useSandbox();

@@ -4,7 +4,8 @@ import { test } from 'node:test';
 import { assertTold, lapse } from '../../support/billing.js';
 import { START, rideOf, several } from '../../support/calls.js';
 import { ids, uids } from '../../support/club.js';
-import { APPROVAL, assertAbsent, newRide, sendPosition } from '../../support/safety.js';
+import { APPROVAL, newRide, sendPosition } from '../../support/safety.js';
+import { assertAbsent } from './absence.js';
 import { DAY, HOUR, MINUTE, useSandbox } from '../../support/sandbox.js';
 
 const sandbox = await useSandbox();

@@ -1,7 +1,7 @@
 // Finding people and groups by the start of any word in their names.
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { backfill, storeAsReleased } from '../../support/backfill.js';
+import { backfill, storeAsFormat1 } from '../../support/backfill.js';
 import { rewrite } from '../../support/database.js';
 import { cheapPages } from '../../support/pages.js';
 import { PLACE, useSandbox } from '../../support/sandbox.js';
@@ -77,7 +77,7 @@ test('a later word follows renames, privacy, distance and blocks', async () => {
 test('released names are found by their start until the backfill, and by any word after it', async (t) => {
   const server = await useSandbox({}, t);
   for (const name of ['Rahul Sharma', 'D’Souza Tours']) await namesakes(server, name);
-  await storeAsReleased(server);
+  await storeAsFormat1(server);
   await namesakes(server, 'Amit Rahul');
   const seeker = await server.free();
   async function assertFound(expected) {

@@ -11,9 +11,9 @@ import {
   setStatus,
   several,
 } from '../../support/calls.js';
-import { DAY, HOUR, useSandbox as sharedSandbox } from '../../support/sandbox.js';
+import { DAY, HOUR, useSandbox } from '../../support/sandbox.js';
 
-const sandbox = await sharedSandbox();
+const sandbox = await useSandbox();
 const ANSWERS = ['accept-transfer', 'decline-transfer', 'cancel-transfer'];
 
 async function offered(recipient, fields = { startsIn: 20 * DAY }) {

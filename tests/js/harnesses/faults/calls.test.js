@@ -24,7 +24,13 @@ test('the comparison catches a retry that acts twice', async (context) => {
   await assert.rejects(failEachCall(context, retryingWithNoRequestId), /Commit.*lost after it lands/);
 });
 
-for (const described of FUNCTIONS.filter(({ writes }) => writes)) {
+const WRITERS = FUNCTIONS.filter(({ writes }) => writes);
+
+test('a function that takes a requestId counts as one that writes', () => {
+  assert.ok(WRITERS.some(({ name }) => name === 'create-ride'));
+});
+
+for (const described of WRITERS) {
   const { name, excuse } = described;
   test(`${name} ends as a clean run does, whichever Firestore call is lost`, (context) =>
     failEachCall(context, async (sandbox) => {

@@ -2,10 +2,10 @@ import assert from 'node:assert/strict';
 import { test } from 'node:test';
 
 import { collectionOf, documentsIn, dump, restore } from '../../support/database.js';
-import { HOUR, runCommand, startFunctions, useSandbox as sharedSandbox } from '../../support/sandbox.js';
+import { HOUR, runCommand, startFunctions, useSandbox } from '../../support/sandbox.js';
 import { cron, groupWithRide } from '../../support/stage.js';
 
-const sandbox = await sharedSandbox();
+const sandbox = await useSandbox();
 const settings = await sandbox.control('settings');
 const { GOOGLE_CLOUD_PROJECT, FIRESTORE_EMULATOR_HOST } = settings;
 const FOR_QUERIES = {

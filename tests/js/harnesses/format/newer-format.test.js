@@ -41,6 +41,8 @@ const READERS = {
   users: ['mira', 'update-profile', { name: 'Renamed' }],
 };
 
+const READ_BY_LOOK_UPS = ['claims', 'pauses'];
+
 /** These lists are harmless to shorten. */
 const SHORTENED = {
   audit: ['operator', 'list-audit-events', { uid: 'bram' }],
@@ -73,17 +75,22 @@ const REMOVED_UNREAD = {
 
 const attempt = ([uid, name, data]) => people[uid].attempt(name, data);
 
-test('every collection but the jobs has a call that reads it', () => {
-  assert.deepEqual([...Object.keys({ ...READERS, ...SHORTENED }), 'jobs'].sort(), collections());
+const withoutLookUps = (database) => Object.fromEntries(Object.entries(database).filter(([, { uses }]) => !uses));
+
+test('every collection that a call can rewrite has a test below that reads it', () => {
+  const needed = FUNCTIONS.flatMap(({ needs = [] }) => needs);
+  const read = [...Object.keys({ ...READERS, ...SHORTENED }), ...READ_BY_LOOK_UPS, ...needed, 'jobs', 'upgrades'];
+  // The secret is never rewritten, and a wish is gone within a few round trips.
+  assert.deepEqual([...read, 'secrets', 'wishes'].sort(), collections());
 });
 
 for (const [collection, reader] of Object.entries(READERS)) {
   test(`${reader[1]} is refused, and changes nothing, when ${collection} are of a newer format`, async () => {
     const loaded = await openSnapshot(sandbox, adding(NEWER, collection));
     assertTryAgain(await attempt(reader), reader[1]);
-    // A look-up counts, whatever becomes of its call.
-    const kept = Object.entries(await dump(sandbox)).filter(([path, { uses }]) => path in loaded || !uses);
-    assert.deepEqual(Object.fromEntries(kept), loaded);
+    // A look-up counts, whatever becomes of its call, unless its count is of a newer format.
+    const compared = collection === 'limits' ? (database) => database : withoutLookUps;
+    assert.deepEqual(compared(await dump(sandbox)), compared(loaded));
   });
 }
 
@@ -127,9 +134,9 @@ for (const collection of collections()) {
 test('taking a rider off a board of a newer format drops nothing else', async () => {
   const loaded = await openSnapshot(sandbox, adding(NEWER, 'positions'));
   await people.mira.call('stop-ride', { sessionId: ids.miraSession });
-  assert.deepEqual(documentsIn(await dump(sandbox), 'positions'), [
-    { ...documentsIn(loaded, 'positions')[0], riders: {} },
-  ]);
+  const board = Object.keys(loaded).find((path) => path.startsWith(`rides/${ids.liveRide}/positions/`));
+  const expected = { ...loaded, [board]: { ...loaded[board], riders: {} } };
+  assert.deepEqual(documentsIn(await dump(sandbox), 'positions'), documentsIn(expected, 'positions'));
 });
 
 test("a purge erases an owner's own seat and membership with their assets, whatever the format", async () => {
@@ -160,7 +167,7 @@ test('a job of a newer format is reported, and blocks no other', async () => {
   );
 });
 
-for (const collection of ['claims', 'pauses']) {
+for (const collection of READ_BY_LOOK_UPS) {
   test(`a look-up is refused, and changes nothing, when ${collection} are of a newer format`, async () => {
     await restore(sandbox, { 'pauses/revenuecat': { format: 1, until: { $time: '2020-01-01T00:00:00.000Z' } } });
     const payer = await sandbox.subscriber({ store: 'revenuecat' });
@@ -170,8 +177,7 @@ for (const collection of ['claims', 'pauses']) {
     );
     await restore(sandbox, loaded);
     assertTryAgain(await payer.attempt('register-purchase', { store: 'revenuecat' }), 'register-purchase');
-    const kept = Object.entries(await dump(sandbox)).filter(([path, { uses }]) => path in loaded || !uses);
-    assert.deepEqual(Object.fromEntries(kept), loaded);
+    assert.deepEqual(withoutLookUps(await dump(sandbox)), withoutLookUps(loaded));
   });
 }
 

@@ -177,6 +177,9 @@ function testOpening(format) {
     );
   });
 
+  // A whole sweep would also look up format 2's RevenueCat customers, which changes other fields on purpose.
+  const purge = () => (format === 1 ? sandbox.sweep() : cron(sandbox, 'deletion-sweep'));
+
   /** Each is [collection, the fields that the action is meant to change there, action]. */
   const REWRITES = [
     [
@@ -197,7 +200,7 @@ function testOpening(format) {
     ['favorites', [], () => people.mira.list('list-favorites', { forPicker: true })],
     ['limits', ['times'], () => people.mira.list('search-users', { query: 'om' })],
     ['devices', ['registeredAt'], () => people.mira.call('register-device', { token: 'phone-of-mira' })],
-    ['subscriptions', ['holder'], () => sandbox.advance(7 * DAY).then(() => cron(sandbox, 'deletion-sweep'))],
+    ['subscriptions', ['holder'], () => sandbox.advance(7 * DAY).then(purge)],
     ['inbox', ['read'], () => Promise.all(['omar', 'asha', 'lena', 'mira'].map((uid) => markAllRead(people[uid])))],
     ['jobs', ['dueAt', 'failures', 'lastError', 'queuedBy'], () => without(sandbox, 'fcm', () => sandbox.sweep())],
   ];

@@ -6,6 +6,7 @@ import { collectionOf, restore } from '../../support/database.js';
 import { setClock } from '../../support/stage.js';
 
 export const FORMATS = [1, 2];
+const LATEST = FORMATS.at(-1);
 
 const fileOf = (format) => new URL(`format-${format}.jsonl`, import.meta.url);
 
@@ -26,14 +27,14 @@ export function writeSnapshot({ takenAt, ids, database }) {
   writeFileSync(fileOf(format), lines.map((line) => `${JSON.stringify(line)}\n`).join(''), { flag: 'wx' });
 }
 
-export function readSnapshot(format = 1) {
+export function readSnapshot(format = LATEST) {
   const lines = readFileSync(fileOf(format), 'utf8').trimEnd().split('\n');
   const [heading, ...documents] = lines.map((line) => JSON.parse(line));
   return { ...heading, database: Object.fromEntries(documents) };
 }
 
 /** Loads a snapshot, with `change(document, path)` applied to each document, and gives what it loaded. */
-export async function openSnapshot(sandbox, change = (document) => document, format = 1) {
+export async function openSnapshot(sandbox, change = (document) => document, format = LATEST) {
   const { takenAt, database } = readSnapshot(format);
   for (const path of Object.keys(database)) database[path] = change(database[path], path);
   await restore(sandbox, database);
@@ -47,7 +48,7 @@ export function adding(fields, collection) {
 }
 
 /** Everyone in a snapshot, signed in, by UID. */
-export async function signInAll(sandbox, format = 1) {
+export async function signInAll(sandbox, format = LATEST) {
   const people = { operator: await sandbox.operator() };
   for (const { uid, purchaseAccountToken } of Object.values(readSnapshot(format).database)) {
     if (purchaseAccountToken) people[uid] = await sandbox.signIn(uid, { googleId: `google-${uid}` });

@@ -38,7 +38,7 @@ for (const table of TABLES) {
 
 test('grid.txt is up to date', () => {
   assert.equal(played.length, TABLES.length, 'every table must have been played');
-  const text = render(played, readFileSync(GRID_FILE, 'utf8'));
+  const text = render(played);
   if (process.env.UPDATE) writeFileSync(GRID_FILE, text);
   assert.ok(readFileSync(GRID_FILE, 'utf8') === text, 'run this file with UPDATE=1, and review the difference');
 });

@@ -65,18 +65,7 @@ function align(lines) {
 
 const transpose = (lines) => lines[0].map((_, column) => lines.map((line) => line[column]));
 
-/** The actions of a table in an earlier rendering, in order. */
-function actionsIn(text, { title, kind }) {
-  const lines = text.split(`== ${title}\n`)[1]?.split('\n\n')[0].split('\n') ?? [];
-  if (kind === 'account') return lines.map((line) => line.split(' ')[0]);
-  const heading = lines.filter((line) => line.startsWith(' '));
-  const wordsAt = ({ index }) => heading.map((line) => line.slice(index).split(' ')[0]).filter(Boolean);
-  return [...(heading[0] ?? '').matchAll(/\S+/g)].map((column) => wordsAt(column).join('-'));
-}
-
-function renderTable({ table, rows }, earlier) {
-  const order = [...actionsIn(earlier, table), ...rows[0].cells.map(({ action }) => action)];
-  for (const { cells } of rows) cells.sort((a, b) => order.indexOf(a.action) - order.indexOf(b.action));
+function renderTable({ table, rows }) {
   const code = ({ real }) => (real === null ? '-' : (CODES[real] ?? real));
   const body = rows.map(({ relation, type, cells }) => [relation, type, ...cells.map(code)]);
   const actions = ['', '', ...rows[0].cells.map(({ action }) => action)];
@@ -89,9 +78,8 @@ function renderTable({ table, rows }, earlier) {
   return `== ${table.title}\n${align(lines)}\n`;
 }
 
-/** Actions keep their places in the `earlier` text and new ones go last, so that a diff shows only what changed. */
-export function render(played, earlier) {
+export function render(played) {
   const legend = Object.entries(CODES).map(([meaning, code]) => [' ', code, meaning === OK ? 'allowed' : meaning]);
   legend.push([' ', '-', 'no call can be made, for want of a session or of a waiting RSVP']);
-  return [`${INTRODUCTION}${align(legend)}\n`, ...played.map((one) => renderTable(one, earlier))].join('\n');
+  return [`${INTRODUCTION}${align(legend)}\n`, ...played.map(renderTable)].join('\n');
 }

@@ -32,11 +32,11 @@ export class Explorer {
   }
 
   /**
-   * The timings of the two that are worth playing, each with the calls at which to hold the move. A rival that lands
-   * before a call that has nothing to do with it may as well land after that call, so such calls are left out.
+   * The schedules that are worth playing: when each move happens, and the calls at which to hold the first. A rival
+   * that lands before a call that has nothing to do with it may as well land after it, so such calls are left out.
    */
-  async contests(move, rival) {
-    const contests = [];
+  async schedules(move, rival) {
+    const schedules = [];
     for (const [begins, lands] of await this.#timings(move, rival)) {
       const [ours, theirs] = [await this.alone(move, begins), await this.alone(rival, lands)];
       const meetsRival = (call) => theirs.changes.some((path) => touches(call, path));
@@ -46,9 +46,9 @@ export class Explorer {
       const shared = ours.calls.filter((call) => meetsRival(call) || changesRival(call)).map((call) => call.name);
       // Before the first of them the rival has simply come first, unless the move has already read an older clock.
       const points = shared.slice(begins === lands ? 1 : 0);
-      if (points.length > 0 && ours.calls.some(meetsRival)) contests.push({ move, rival, begins, lands, points });
+      if (points.length > 0 && ours.calls.some(meetsRival)) schedules.push({ move, rival, begins, lands, points });
     }
-    return contests;
+    return schedules;
   }
 
   async #timings(move, rival) {
@@ -61,14 +61,14 @@ export class Explorer {
   }
 
   /** Gives a report of each point at which the race ends wrongly. */
-  async explore({ points, ...contest }) {
+  async explore({ points, ...schedule }) {
     const orders = [];
     // Seeing a deadline pass need leave no mark, so a move that was decided just before it may still land.
-    const overtaken = contest.begins < contest.lands ? ['before, with the older clock'] : [];
-    for (const at of ['after', 'before', ...overtaken]) orders.push(await this.arena.play({ ...contest, at }));
+    const overtaken = schedule.begins < schedule.lands ? ['before, with the older clock'] : [];
+    for (const at of ['after', 'before', ...overtaken]) orders.push(await this.arena.play({ ...schedule, at }));
     const findings = [];
     for (const at of points) {
-      const played = await this.arena.play({ ...contest, at });
+      const played = await this.arena.play({ ...schedule, at });
       if (!played.held) continue;
       this.trials += 1;
       const earlier = played.calls.slice(
@@ -77,8 +77,9 @@ export class Explorer {
       );
       const landed = earlier.some(({ name }) => name.startsWith('Commit') && !name.startsWith('Commit(limits)'));
       const problem = broken(played) ?? this.judge.unlikeAny(played, orders, { landed });
-      const timing = contest.begins === contest.lands ? '' : ', just as the deadline passes';
-      if (problem) findings.push(`${contest.move.name}, held at ${at} for ${contest.rival.name}${timing}: ${problem}`);
+      const timing = schedule.begins === schedule.lands ? '' : ', just as the deadline passes';
+      if (problem)
+        findings.push(`${schedule.move.name}, held at ${at} for ${schedule.rival.name}${timing}: ${problem}`);
     }
     return findings;
   }

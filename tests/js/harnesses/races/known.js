@@ -11,7 +11,7 @@ export const KNOWN_RACES = {
 export async function findingsOf(explorer, names) {
   const findings = [];
   const [one, other] = names.map(explorer.move);
-  const contests = [...(await explorer.contests(one, other)), ...(await explorer.contests(other, one))];
-  for (const contest of contests) findings.push(...(await explorer.explore(contest)));
-  return { findings, contests: contests.length };
+  const schedules = [...(await explorer.schedules(one, other)), ...(await explorer.schedules(other, one))];
+  for (const schedule of schedules) findings.push(...(await explorer.explore(schedule)));
+  return { findings, schedules: schedules.length };
 }

@@ -4,7 +4,8 @@ import { fork } from 'node:child_process';
 import { once } from 'node:events';
 import { availableParallelism } from 'node:os';
 import { parseArgs } from 'node:util';
-import { parseShard, planOf } from './shard.js';
+import { parseShard } from '../../support/shard.js';
+import { planOf } from './plan.js';
 
 const COMMAND = 'scripts/check-release explorer';
 

@@ -6,7 +6,8 @@ import { jobKinds } from '../faults/catalogue.js';
 import { Random } from '../simulation/random.js';
 import { Explorer } from './explorer.js';
 import { findingsOf, KNOWN_RACES } from './known.js';
-import { parseShard, planOf } from './shard.js';
+import { parseShard } from '../../support/shard.js';
+import { planOf } from './plan.js';
 import { DEADLINE } from './world.js';
 
 /** Pairs that are always played, though no release has lost them. */
@@ -50,8 +51,8 @@ test('every move succeeds alone, on one side of the deadline', async () => {
 
 for (const [fault, pair] of Object.entries({ ...KNOWN_RACES, ...CLOSE_CALLS })) {
   test(`it cannot happen that ${fault}`, async () => {
-    const { findings, contests } = await findingsOf(explorer, pair);
-    assert.ok(contests > 0, 'the two do not meet');
+    const { findings, schedules } = await findingsOf(explorer, pair);
+    assert.ok(schedules > 0, 'the two do not meet');
     assert.deepEqual(findings, []);
   });
 }
@@ -61,9 +62,9 @@ test('every move holds against a seeded rival that touches its documents', async
   for (const move of explorer.moves) {
     const first = random.below(explorer.moves.length);
     for (const rival of [...explorer.moves.slice(first), ...explorer.moves.slice(0, first)]) {
-      const contest = random.pick(await explorer.contests(move, rival));
-      if (!contest) continue;
-      assert.deepEqual(await explorer.explore({ ...contest, points: [random.pick(contest.points)] }), []);
+      const schedule = random.pick(await explorer.schedules(move, rival));
+      if (!schedule) continue;
+      assert.deepEqual(await explorer.explore({ ...schedule, points: [random.pick(schedule.points)] }), []);
       break;
     }
   }

@@ -9,8 +9,8 @@ const explorer = await Explorer.start();
 process.on('message', async ({ move, rivals }) => {
   const [before, findings] = [explorer.trials, []];
   for (const rival of rivals) {
-    for (const contest of await explorer.contests(explorer.move(move), explorer.move(rival))) {
-      findings.push(...(await explorer.explore(contest)).map((text) => ({ rival, text })));
+    for (const schedule of await explorer.schedules(explorer.move(move), explorer.move(rival))) {
+      findings.push(...(await explorer.explore(schedule)).map((text) => ({ rival, text })));
     }
   }
   process.send({ races: explorer.trials - before, findings });

@@ -15,15 +15,14 @@ const CANDIDATES = 400;
 const LONGEST_WAIT_MILLIS = 30;
 const pause = (millis) => new Promise((resolve) => setTimeout(resolve, millis));
 
-/** Two more instances on the run's database, one nearer to it than the other. `executable` picks their build. */
-export async function startBursts(run, seed, { callers, executable }) {
+/** Two more instances on the run's database, one nearer to it than the other. */
+export async function startBursts(run, seed, { callers }) {
   const { firestoreHost: firestore, projectId: project } = run.sandbox;
   // As a setting, the database's address would override `--firestore-via`, and no call would be delayed.
   const { FIRESTORE_EMULATOR_HOST: upstream, ...shared } = await run.sandbox.control('settings');
   const settings = { ...shared, RATE_LIMIT_SCALE: 1000 };
   const distances = await Promise.all([2, 10].map((roundTrip) => startDistance(() => upstream, roundTrip)));
-  const start = ({ host }) =>
-    startSandbox({ executable, firestore, project, settings, args: ['--firestore-via', host] });
+  const start = ({ host }) => startSandbox({ firestore, project, settings, args: ['--firestore-via', host] });
   const instances = await Promise.all(distances.map(start));
   const random = new Random(-seed);
   return {

@@ -1,6 +1,7 @@
 // The command behind `scripts/check-release simulation`: many short runs, with consecutive seeds.
 import { availableParallelism } from 'node:os';
 import { parseArgs } from 'node:util';
+import { parseShard } from '../../support/shard.js';
 import { Coverage } from './coverage.js';
 import { planRuns } from './plan.js';
 import { simulate } from './run.js';
@@ -14,18 +15,12 @@ function readNumber(name, text) {
   return Number(text);
 }
 
-function readShard(text) {
-  const [, shard, shards] = /^([1-9]\d{0,8})\/(\d{1,9})$/.exec(text)?.map(Number) ?? [];
-  if (!(shard <= shards)) throw new Error('--shard takes K/N, with K from 1 to N');
-  return { shard, shards };
-}
-
 function readOptions() {
   const options = Object.fromEntries([...Object.keys(DEFAULTS), 'shard'].map((name) => [name, { type: 'string' }]));
   try {
     const { shard = '1/1', ...numbers } = parseArgs({ options }).values;
     const given = Object.entries(numbers).map(([name, text]) => [name, readNumber(name, text)]);
-    return { ...DEFAULTS, ...Object.fromEntries(given), ...readShard(shard) };
+    return { ...DEFAULTS, ...Object.fromEntries(given), shard: parseShard(shard) };
   } catch (error) {
     console.error(`${error.message}\nUsage: ${USAGE}`);
     return process.exit(2);
@@ -56,7 +51,7 @@ async function work() {
 await Promise.all(Array.from({ length: Math.min(workers, runs.length) }, work));
 const seconds = (performance.now() - began) / 1000;
 const seeds = started > 0 ? `Seeds ${runs[0].seed} to ${runs[started - 1].seed}` : 'No seeds';
-const share = extent.shards > 1 ? ` in shard ${extent.shard}/${extent.shards}` : '';
+const share = extent.shard.count > 1 ? ` in shard ${extent.shard.number}/${extent.shard.count}` : '';
 console.log(`${coverage}\n`);
 console.log(`${seeds}${share}: ${cleanSteps} clean steps in ${seconds.toFixed(0)} s, ${failures} runs failed.`);
-process.exitCode = failures > 0 ? 1 : 0;
+process.exitCode = cleanSteps > 0 && failures === 0 ? 0 : 1;

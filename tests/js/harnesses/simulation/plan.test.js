@@ -13,7 +13,7 @@ const WHOLE = [
 test('any number of shards together play exactly the whole run, in even shares', () => {
   for (let shards = 1; shards <= 7; shards++) {
     const parts = Array.from({ length: shards }, (_, index) =>
-      planRuns({ seed: 7, steps: 10_001, shard: index + 1, shards }),
+      planRuns({ seed: 7, steps: 10_001, shard: { number: index + 1, count: shards } }),
     );
     assert.deepEqual(parts.flat(), WHOLE);
     assert.ok(parts.every((part) => part.length <= Math.ceil(WHOLE.length / shards)));

@@ -18,8 +18,8 @@ const MAY_GAIN_FIELDS = {
     SearchLog Seat Session Sharer Started Subscription SubscriptionState Task Term Verdict Waiting Words`),
   octane_sandbox: names('Sandbox'),
   octane_store: names(`
-    AuditEvent Batch Board Claim Committed Device EndedSession Entry InboxNotice Job Pause Position Receipt Row Secret
-    StoreError Unread Upgrade Usage Wish`),
+    AnyDocument AuditEvent Batch Board Claim Committed Device EndedSession Entry InboxNotice Job Pause Position Receipt Row
+    Secret StoreError Unread Upgrade Usage Wish`),
 };
 
 /** For each lint about a new field, where its finding names the type. */

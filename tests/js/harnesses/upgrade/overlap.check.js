@@ -1,6 +1,9 @@
 // A rollout and a rollback. `scripts/check-upgrade overlap` runs this, with the release built.
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
+import { assertLapsed, assertUnbroken, newSubscriber } from '../../support/billing.js';
+import { DAY, HOUR } from '../../support/sandbox.js';
+import { ANONYMOUS, REVENUECAT } from '../../support/stand-ins.js';
 import { Coverage } from '../simulation/coverage.js';
 import { simulate } from '../simulation/run.js';
 import { startPair } from './pair.js';
@@ -8,7 +11,7 @@ import { startPair } from './pair.js';
 const [TOGETHER, ROLLED_BACK] = [1500, 1000];
 
 for (const seed of [1, 2, 3, 4]) {
-  test(`the model holds with calls on either build, and then on the release alone, with seed ${seed}`, async () => {
+  test(`the model holds with calls on either build, and then after a rollback, with seed ${seed}`, async () => {
     let pair, landedOnNew;
     await simulate(seed, TOGETHER + ROLLED_BACK, new Coverage(), {
       start: async (options) => (pair = await startPair(seed, options)),
@@ -22,3 +25,21 @@ for (const seed of [1, 2, 3, 4]) {
     assert.equal(pair.landed.new, landedOnNew);
   });
 }
+
+// The runs above leave these moves to this build: see `isCorrected`.
+test('the release finishes the wait that this build began when a purchase moved to an anonymous id', async (t) => {
+  const pair = await startPair();
+  t.after(pair.stop);
+  const { rider, time } = await newSubscriber(pair, REVENUECAT);
+  const move = { ...REVENUECAT, uid: rider.uid, toUid: `${ANONYMOUS}phone`, event: 'transfer', deliver: false };
+  const { webhook } = await pair.control('subscription', move);
+  assert.equal(await pair.deliver(webhook, pair.urls.new), 200);
+
+  pair.rollBack();
+  await time.at(HOUR);
+  assert.equal(await pair.deliver(webhook, pair.urls.released), 200);
+  assert.equal((await time.sweepAt(DAY - 1)).failed, 0);
+  await assertUnbroken(rider);
+  assert.equal((await time.sweepAt(DAY)).failed, 0);
+  assert.equal(Date.parse((await assertLapsed(rider)).lapsedAt), time.millis(DAY));
+});

@@ -3,7 +3,10 @@ import path from 'node:path';
 import { Random } from '../simulation/random.js';
 import { request, startSandbox } from '../../support/sandbox.js';
 
-/** The release gets some answers to these wrong, so this build takes them all, even after the rollback. */
+/**
+ * The release gets some answers to these wrong, so this build takes them all, even after the rollback. Its other wrong
+ * answers are too rare for the seeds in use to meet: an offer that is voided as it expires, and a lock at `maybe`.
+ */
 const isCorrected = (request) => /^inspect-account$|\$RCAnonymousID:/.test(request);
 
 export const releasedBinary = (name) => path.join(process.env.OCTANE_RELEASED_BIN, name);

@@ -38,6 +38,7 @@ async function runFile(file) {
   let printed = '';
   for await (const { type, data } of run({ files: [path.join(root, file)] })) {
     if (type === 'test:stderr') printed += data.message;
+    if (type === 'test:pass' && data.skip) console.log(`${file}: skipped: ${data.name}`);
     if (type === 'test:pass' && data.details.type !== 'suite' && !data.skip) tests.push({ name: data.name });
     if (type === 'test:fail' && data.details.error.failureType !== 'subtestsFailed') {
       const { cause, message, exitCode } = data.details.error;

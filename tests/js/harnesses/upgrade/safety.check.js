@@ -3,12 +3,12 @@
 import assert from 'node:assert/strict';
 import { after, test } from 'node:test';
 import { isDeepStrictEqual } from 'node:util';
+import { START } from '../../support/calls.js';
 import { dump, read, restore } from '../../support/database.js';
 import { setClock } from '../../support/stage.js';
 import { DAY, HOUR, PLACE } from '../../support/sandbox.js';
 import { startPair } from './pair.js';
 
-const START = { deviceId: 'phone', preciseLocation: true };
 const sandbox = await startPair();
 const { urls } = sandbox;
 after(() => sandbox.stop());

@@ -1,13 +1,6 @@
 // Splits the explorer's work between runs.
 import { createHash } from 'node:crypto';
 
-/** Reads "K/N" as shard K of N, counted from 1. */
-export function parseShard(text) {
-  const [number, count] = /^([1-9]\d{0,3})\/([1-9]\d{0,3})$/.exec(text)?.slice(1).map(Number) ?? [];
-  if (!(number <= count)) throw new Error('--shard takes K/N, where K is from 1 to N and N is at most 9999');
-  return { number, count };
-}
-
 /**
  * Gives {move, rivals} for each move that the shard plays. `move` and `rival` are parts of names, and narrow it.
  * A pair's two names alone pick its shard, so runs agree although each builds a world of its own.
