@@ -17,7 +17,12 @@ export class Judge {
 
   /** The answers and the changed documents, a line each. */
   outcome({ database, changes, answers }, { withNews = true, withAnswer = true } = {}) {
-    const counts = (path) => !database[path]?.uses && (withNews || !NEWS.has(collectionOf(path)));
+    // The timer of an offer that has ended does nothing, so it is all one whether it has run yet.
+    const isSpent = ({ task }) => task?.kind === 'settleOffer' && database[`offers/${task.offerId}`]?.status !== 'open';
+    const counts = (path) =>
+      !database[path]?.uses &&
+      !isSpent(database[path] ?? this.start[path]) &&
+      (withNews || !NEWS.has(collectionOf(path)));
     const changed = changes.filter((path) => counts(path) && meaning(database[path]) !== meaning(this.start[path]));
     const documents = Object.fromEntries(changed.map((path) => [path, database[path] ?? 'deleted']));
     let text = meaning({ ...documents, answer: withAnswer && answers[0], "rival's answer": answers[1] });
@@ -58,6 +63,8 @@ function meaning(value) {
   return JSON.stringify(value ?? null, (name, part) => {
     // A board's keys are drawn at random, and so is their order.
     if (name === 'riders') return Object.values(part).sort((a, b) => (a.uid < b.uid ? -1 : 1));
+    // A seat's start time sorts its rider's list. It is read only while the seat holds a place, and set on taking one.
+    if (part?.going === false && !part.waiting) return { ...part, startAt: undefined };
     return BOOKKEEPING.has(name) ? undefined : part;
   });
 }
