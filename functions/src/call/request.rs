@@ -214,8 +214,9 @@ impl Request {
         work.load(reads).await?;
         work.catch_up(app.now());
         match self.decide(app, &mut work, parsed).await {
-            // A refusal has no commit to check its reads. If they were inconsistent, decide again.
-            Err(Error::Refused(_)) if Box::pin(work.was_torn()).await? => Err(StoreError::Conflict.into()),
+            Err(Error::Refused(_)) if Box::pin(self.refusal_is_stale(&mut work)).await? => {
+                Err(StoreError::Conflict.into())
+            }
             Err(Error::Unlinked) => {
                 let uid = &self.caller.uid;
                 let keys = self.call(app, &mut work).ledger_keys()?;
@@ -227,5 +228,12 @@ impl Request {
             Err(error) => Err(error),
             Ok(decided) => Ok(Decided { due: scenes::map::commit(app, &self.caller.uid, work).await?, ..decided }),
         }
+    }
+
+    /// A refusal has no commit to check its reads, so they are checked here. The receipt counts among them: a copy of
+    /// this call may have landed between two reads, and taken away what the second one looked for.
+    async fn refusal_is_stale(&self, work: &mut Work) -> Result<bool> {
+        work.load_guarded(self.idempotency.iter().map(|idempotency| idempotency.key.path.clone()).collect()).await?;
+        Ok(work.was_torn().await?)
     }
 }

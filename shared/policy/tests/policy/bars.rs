@@ -141,6 +141,15 @@ fn a_request_ends_with_its_askers_ban_or_departure_and_a_seat_does_not() {
     assert_eq!([owner.ride.rider_count, left.ride.rider_count], [0, 0]);
 }
 
+#[test]
+fn someone_let_in_by_switching_approval_off_keeps_their_seat_through_a_ban_or_departure() {
+    let mut owner = needing_approval();
+    let (mut asker, leaving) = (waiting("ann", &mut owner), Account { purge_at: Some(at(DAY)), ..free("ann") });
+    let _ = owner.ride.set_require_approval(false);
+    owner.ride.withdraw_request_of_inactive(&leaving, &mut asker.seat);
+    assert_eq!((owner.ride.rider_count, asker.seat.is_going()), (1, true));
+}
+
 /// A club, and a member with a ride of their own and a running segment on the owner's.
 fn club_with_rides() -> (GroupScene, GroupScene, Vec<(Ride, Seat)>) {
     let mut club = group();
