@@ -55,7 +55,7 @@ pub(super) async fn withdraw(work: &mut Work, uid: &Uid, cursor: Option<Cursor>)
             work.delete(&key);
             continue;
         };
-        work.apply(ride.notices_of_late_approval(seat.clone()))?;
+        work.apply(ride.seat_if_let_in(&mut seat))?;
         ride.withdraw_request_of_inactive(&person, &mut seat);
         work.save(&ride)?;
         work.save(&seat)?;

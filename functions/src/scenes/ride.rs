@@ -88,9 +88,9 @@ pub fn save(work: &mut Work, scene: &RideScene, effects: Effects) -> Result {
     // If approval was switched off while the caller waited, this call seats them and must send the notices. Most rides
     // have never switched it off, and checking that first saves decoding the stored seat again.
     if scene.ride.approval_round > 0
-        && let Some(stored) = work.loaded(&scene.seat.key())?
+        && let Some(mut stored) = work.loaded(&scene.seat.key())?
     {
-        work.apply(scene.ride.notices_of_late_approval(stored))?;
+        work.apply(scene.ride.seat_if_let_in(&mut stored))?;
     }
     work.save(&scene.caller)?;
     work.save(&scene.ride)?;

@@ -80,11 +80,9 @@ impl Ride {
     }
 
     /// Withdraws the request of someone who was banned or asked for deletion. They could not give up the place
-    /// themselves. If approval has been switched off, they are a rider already and are seated instead. See
-    /// [`Ride::notices_of_late_approval`] for the notices of that.
+    /// themselves. Call [`Ride::seat_if_let_in`] first.
     pub fn withdraw_request_of_inactive(&mut self, person: &Account, seat: &mut Seat) {
         if !person.is_active() {
-            let _ = self.approve_if_let_in(seat);
             self.withdraw_request(seat);
         }
     }

@@ -148,26 +148,27 @@ impl Ride {
     /// Applies a block between the owner and this rider. The rider's request and any offer to them end, but a rider who
     /// is already going keeps their seat.
     pub fn part_with(&mut self, seat: &mut Seat) -> Effects {
-        self.withdraw_request(seat);
-        Effects::settle_offer(seat.offer_id.take())
+        let mut effects = self.seat_if_let_in(seat);
+        effects.merge(self.end_request_and_offer(seat));
+        effects
     }
 
     /// Decides a request again, after approval was switched off or the ride changed hands.
     pub fn review_request(&mut self, seat: &mut Seat, blocked_by_owner: bool, riders_blocks: &BlockSummary) -> Effects {
-        let mut effects = if blocked_by_owner { self.part_with(seat) } else { self.approve_if_let_in(seat) };
+        let mut effects =
+            if blocked_by_owner { self.end_request_and_offer(seat) } else { self.approve_if_let_in(seat) };
         effects.merge(riders_blocks.warn_blockers(seat));
         effects
     }
 
-    /// When approval is switched off, a job seats each waiting rider and tells them. If the rider makes a call first,
-    /// that call seats them, and the job no longer finds them. So the call must send the job's notices, which this
-    /// returns. `stored` is the seat as it was before the call.
-    pub fn notices_of_late_approval(&self, mut stored: Seat) -> Effects {
-        if stored.waiting.is_none() {
+    /// Switching approval off lets in every waiting rider at once, but a job seats and announces them later. Whatever
+    /// changes a waiting seat before then must do the job's work first, by calling this.
+    pub fn seat_if_let_in(&self, seat: &mut Seat) -> Effects {
+        if seat.waiting.is_none() {
             return Effects::none();
         }
-        let mut effects = self.approve_if_let_in(&mut stored);
-        effects.merge(stored.warn_blockers());
+        let mut effects = self.approve_if_let_in(seat);
+        effects.merge(seat.warn_blockers());
         effects
     }
 
@@ -181,6 +182,11 @@ impl Ride {
             effects.notify(&blocker.uid, notice.naming(&blocked.uid));
         }
         effects
+    }
+
+    fn end_request_and_offer(&mut self, seat: &mut Seat) -> Effects {
+        self.withdraw_request(seat);
+        Effects::settle_offer(seat.offer_id.take())
     }
 }
 

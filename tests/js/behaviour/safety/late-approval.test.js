@@ -1,0 +1,41 @@
+// Switching approval off lets a waiting rider in at once, however late the job that seats them runs.
+import assert from 'node:assert/strict';
+import { after, test } from 'node:test';
+import { assertTold } from '../../support/billing.js';
+import { rideOf } from '../../support/calls.js';
+import { ban } from '../../support/club.js';
+import { startProxiedSandbox } from '../../support/proxy.js';
+import { APPROVAL, newRide } from '../../support/safety.js';
+import { HOUR } from '../../support/sandbox.js';
+
+const sandbox = await startProxiedSandbox();
+after(sandbox.stop);
+
+/** Each of these would end or replace a request that was still waiting. */
+const MEANWHILE = {
+  'the owner blocks them': ({ owner, rider }) => owner.call('block-user', { uid: rider.uid }),
+  'they block the owner': ({ owner, rider }) => rider.call('block-user', { uid: owner.uid }),
+  'they answer again': ({ rider, rideId }) => rider.rsvp(rideId),
+  async 'they are banned and let back'({ rider }) {
+    await ban(sandbox, rider);
+    await ban(sandbox, rider, 'active');
+  },
+  async 'they ask for deletion and think again'({ rider }) {
+    await rider.call('request-account-deletion');
+    await rider.call('cancel-account-deletion');
+  },
+};
+
+for (const [name, change] of Object.entries(MEANWHILE)) {
+  test(`a rider who was let in keeps their seat, and is told once, if ${name} before the job runs`, async () => {
+    const { owner, rideId } = await newRide(sandbox, APPROVAL);
+    const rider = await sandbox.free();
+    assert.equal((await rider.rsvp(rideId)).ride.myRsvp, 'pending');
+    await sandbox.proxy.leavingJobs(() => owner.call('update-ride', { rideId, settings: { requireApproval: false } }));
+    await change({ owner, rider, rideId });
+    await sandbox.advance(HOUR);
+    await sandbox.sweep();
+    assert.equal((await rideOf(rider, rideId)).myRsvp, 'yes');
+    await assertTold(rider, 'rsvp_approved', [rideId]);
+  });
+}
