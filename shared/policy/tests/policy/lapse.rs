@@ -53,6 +53,12 @@ fn a_lapse_voids_admin_roles_and_starts_the_handoff_quietly() {
 }
 
 #[test]
+fn a_lapse_holds_even_by_a_slow_clock() {
+    let is_subscriber = |(holdings, _): (Holdings, GroupBook)| holdings.account.is_subscriber(at(-1));
+    assert_eq!([owner(4), lapsed(4)].map(is_subscriber), [true, false]);
+}
+
+#[test]
 fn a_store_that_flickers_does_not_restart_the_lapse() {
     let (mut holdings, _) = lapsed(4);
     assert_eq!(hear(&mut holdings, &live(-DAY, false), DAY), ["audit owner StoreEvent"]);

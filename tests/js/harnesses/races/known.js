@@ -9,6 +9,10 @@ export const KNOWN_RACES = {
     'resolve-report by operator',
   ],
   'a deletion takes the seat of a rider who was let in': ['update-ride by host', 'request-account-deletion by guest'],
+  'a transfer makes an admin of an owner who has just lapsed': [
+    'accept-transfer by admin',
+    'watchSubscription of owner',
+  ],
   'a receipt outlives the purge of its user': ['purgeAccount of leaver', 'open-app by leaver'],
 };
 
