@@ -17,8 +17,9 @@ pub(super) async fn expire(work: &mut Work, people: &[Uid; 2]) -> Result<Progres
 }
 
 pub(super) async fn approve_waiting(work: &mut Work, ride_id: &RideId, cursor: Option<Cursor>) -> Result<Progress> {
-    let Some(mut ride) = work.peek(&keys::ride(ride_id)).await? else { return Ok(Progress::Done) };
     let Batch { rows, resume } = work.batch(&queries::rsvp_requests(ride_id).after(cursor), PAGE).await?;
+    // Read after the requests, so that one made since approval was switched on again is judged by that setting.
+    let Some(mut ride) = work.peek(&keys::ride(ride_id)).await? else { return Ok(Progress::Done) };
     let owner = ride.owner_uid.clone();
     let reads = |uid| owner.iter().map(move |owner| keys::block(owner, uid).path).chain([blocks::summary(uid)]);
     work.load(rows.iter().flat_map(|row| reads(&row.document.uid)).collect()).await?;
@@ -55,7 +56,7 @@ pub(super) async fn withdraw(work: &mut Work, uid: &Uid, cursor: Option<Cursor>)
             work.delete(&key);
             continue;
         };
-        work.apply(ride.seat_if_let_in(&mut seat))?;
+        work.apply(ride.approve_and_warn_if_let_in(&mut seat))?;
         ride.withdraw_request_of_inactive(&person, &mut seat);
         work.save(&ride)?;
         work.save(&seat)?;

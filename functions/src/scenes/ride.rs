@@ -90,7 +90,7 @@ pub fn save(work: &mut Work, scene: &RideScene, effects: Effects) -> Result {
     if scene.ride.approval_round > 0
         && let Some(mut stored) = work.loaded(&scene.seat.key())?
     {
-        work.apply(scene.ride.seat_if_let_in(&mut stored))?;
+        work.apply(scene.ride.approve_and_warn_if_let_in(&mut stored))?;
     }
     work.save(&scene.caller)?;
     work.save(&scene.ride)?;

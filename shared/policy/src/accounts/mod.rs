@@ -135,10 +135,7 @@ impl Account {
     }
 
     pub fn is_subscriber(&self, now: Time) -> bool {
-        // A lapse holds even if it was recorded after `now` was read, or by a faster clock. Otherwise the user could be
-        // given a role or an asset that the lapse has already looked for.
-        let now = self.lapse.map_or(now, |lapse| now.max(lapse.lapsed_at));
-        self.paid_until.is_some_and(|paid_until| now < paid_until)
+        self.paid_until.is_some_and(|paid_until| self.not_before_lapse(now) < paid_until)
     }
 
     pub fn slots_left(&self) -> u8 {

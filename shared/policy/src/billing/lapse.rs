@@ -55,6 +55,17 @@ impl Account {
         self.lapse.filter(|lapse| lapse.stage != LapseStage::Closed)
     }
 
+    /// `now`, or the start of the lapse's recorded stage if that is later. A stage may have been recorded after `now`
+    /// was read, or by a faster clock. Its job has then already run, and would never see what an earlier time allowed.
+    pub(crate) fn not_before_lapse(&self, now: Time) -> Time {
+        let Some(lapse) = self.lapse else { return now };
+        now.max(match lapse.stage {
+            LapseStage::Handoff => lapse.lapsed_at,
+            LapseStage::FreezeAnnounced => lapse.deadlines.freeze_at,
+            LapseStage::Closed => lapse.deadlines.delete_at,
+        })
+    }
+
     pub fn lapse_step(&self, now: Time) -> LapseStep {
         let Some(lapse) = self.lapse else { return LapseStep::Nothing };
         let (due_at, step) = match lapse.stage {
@@ -67,7 +78,7 @@ impl Account {
 
     /// Whether the user's rides are due to freeze. An owner who still has a free slot on day 7 keeps all their rides.
     pub fn has_rides_at_risk(&self, now: Time) -> bool {
-        self.slots_left() == 0 && self.lapse.is_some_and(|lapse| now < lapse.deadlines.freeze_at)
+        self.slots_left() == 0 && self.lapse.is_some_and(|lapse| self.not_before_lapse(now) < lapse.deadlines.freeze_at)
     }
 
     /// Call this when the user has spent a slot. If it was their last and they are in the handoff, their rides are now
@@ -143,6 +154,7 @@ impl Holdings {
     /// roles stay lost.
     pub(super) fn recover(&mut self, now: Time) -> Effects {
         let mut effects = Effects::none();
+        let now = self.account.not_before_lapse(now);
         let Some(lapse) = self.account.lapse.take() else { return effects };
         self.account.earlier_lapse_at = Some(lapse.lapsed_at);
         let owner = &self.account.uid;

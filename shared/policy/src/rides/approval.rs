@@ -53,9 +53,9 @@ impl RideScene {
     pub fn decide_rsvp(&mut self, requester: Option<(&Account, &mut Seat)>, approve: bool) -> Decision<Effects> {
         self.may_decide_rsvp()?;
         let was_withdrawn = |seat: &Seat| !approve && seat.number.is_some() && !seat.is_going() && !seat.barred;
-        let (_, seat) = requester
-            .filter(|(person, seat)| (seat.waiting.is_some() || was_withdrawn(seat)) && person.is_listed())
-            .ok_or(Refuse::NoSuchRsvpRequest)?;
+        let is_open = |seat: &Seat| (seat.waiting.is_some() || was_withdrawn(seat)) && !self.ride.has_let_in(seat);
+        let (_, seat) =
+            requester.filter(|(person, seat)| is_open(seat) && person.is_listed()).ok_or(Refuse::NoSuchRsvpRequest)?;
         Ok(if approve { self.ride.approve(seat) } else { self.ride.bar(seat, &self.caller.uid) })
     }
 }
@@ -72,15 +72,18 @@ impl Ride {
         effects
     }
 
-    /// Seats a rider who was waiting when approval was switched off, even if it has been switched on again since.
+    /// Whether the rider was waiting when approval was switched off, even if it has been switched on again since.
+    fn has_let_in(&self, seat: &Seat) -> bool {
+        seat.waiting.is_some_and(|waiting| !self.require_approval || waiting.round != self.approval_round)
+    }
+
+    /// Seats a rider whom switching approval off has let in, and tells them.
     pub fn approve_if_let_in(&self, seat: &mut Seat) -> Effects {
-        let is_approved =
-            seat.waiting.is_some_and(|waiting| !self.require_approval || waiting.round != self.approval_round);
-        if is_approved { self.approve(seat) } else { Effects::none() }
+        if self.has_let_in(seat) { self.approve(seat) } else { Effects::none() }
     }
 
     /// Withdraws the request of someone who was banned or asked for deletion. They could not give up the place
-    /// themselves. Call [`Ride::seat_if_let_in`] first.
+    /// themselves. Call [`Ride::approve_and_warn_if_let_in`] first.
     pub fn withdraw_request_of_inactive(&mut self, person: &Account, seat: &mut Seat) {
         if !person.is_active() {
             self.withdraw_request(seat);

@@ -86,7 +86,7 @@ impl RideScene {
         if relation == GroupRelation::NoGroup && ride.group_id.is_some() {
             ride.detach();
         }
-        // The notices are left to whoever stores the seat: see `Ride::seat_if_let_in`.
+        // The notices are left to whoever stores the seat: see `Ride::approve_and_warn_if_let_in`.
         let _ = ride.approve_if_let_in(&mut seat);
         let visible = match relation {
             GroupRelation::NoGroup if seat.expelled => false,

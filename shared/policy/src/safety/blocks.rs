@@ -1,4 +1,4 @@
-//! Blocks. They are silent, so nothing here writes to the blocked person's account, inbox or audit trail.
+//! Blocks. They are silent, so nothing here tells the blocked person of one.
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
@@ -148,12 +148,13 @@ impl Ride {
     /// Applies a block between the owner and this rider. The rider's request and any offer to them end, but a rider who
     /// is already going keeps their seat.
     pub fn part_with(&mut self, seat: &mut Seat) -> Effects {
-        let mut effects = self.seat_if_let_in(seat);
+        let mut effects = self.approve_and_warn_if_let_in(seat);
         effects.merge(self.end_request_and_offer(seat));
         effects
     }
 
-    /// Decides a request again, after approval was switched off or the ride changed hands.
+    /// Decides a request again, after approval was switched off or the ride changed hands. Nothing stored says which of
+    /// those came first, so a new owner's block wins over a switch that the job has not yet acted on.
     pub fn review_request(&mut self, seat: &mut Seat, blocked_by_owner: bool, riders_blocks: &BlockSummary) -> Effects {
         let mut effects =
             if blocked_by_owner { self.end_request_and_offer(seat) } else { self.approve_if_let_in(seat) };
@@ -163,7 +164,7 @@ impl Ride {
 
     /// Switching approval off lets in every waiting rider at once, but a job seats and announces them later. Whatever
     /// changes a waiting seat before then must do the job's work first, by calling this.
-    pub fn seat_if_let_in(&self, seat: &mut Seat) -> Effects {
+    pub fn approve_and_warn_if_let_in(&self, seat: &mut Seat) -> Effects {
         if seat.waiting.is_none() {
             return Effects::none();
         }

@@ -111,7 +111,7 @@ impl OfferScene {
         let was_frozen = match &mut self.subject {
             Subject::Deleted => false,
             Subject::Ride(subject) => {
-                let was_frozen = subject.ride.is_frozen(*now);
+                let was_frozen = subject.ride.is_frozen(sender.not_before_lapse(*now));
                 effects.merge(subject.ride.revoke_voided_grant(recipient, &mut subject.recipient));
                 subject.ride.owner_uid = Some(recipient.uid.clone());
                 subject.ride.transferred = true;
@@ -128,7 +128,7 @@ impl OfferScene {
                 was_frozen
             }
             Subject::Group(subject) => {
-                let was_frozen = subject.group.is_frozen(*now);
+                let was_frozen = subject.group.is_frozen(sender.not_before_lapse(*now));
                 subject.group.hand_over(sender, recipient, &mut subject.recipient);
                 subject.sender.admin_spell = former_owners_grant;
                 was_frozen

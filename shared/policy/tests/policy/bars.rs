@@ -146,7 +146,7 @@ fn someone_let_in_by_switching_approval_off_keeps_their_seat_through_a_ban_or_de
     let mut owner = needing_approval();
     let (mut asker, leaving) = (waiting("ann", &mut owner), Account { purge_at: Some(at(DAY)), ..free("ann") });
     let _ = owner.ride.set_require_approval(false);
-    let _ = owner.ride.seat_if_let_in(&mut asker.seat);
+    let _ = owner.ride.approve_and_warn_if_let_in(&mut asker.seat);
     owner.ride.withdraw_request_of_inactive(&leaving, &mut asker.seat);
     assert_eq!((owner.ride.rider_count, asker.seat.is_going()), (1, true));
 }

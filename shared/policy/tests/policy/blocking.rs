@@ -78,16 +78,16 @@ fn blockers_are_warned_when_a_seat_is_taken_and_not_when_its_answer_changes() {
 #[test]
 fn switching_approval_off_seats_and_announces_everyone_but_those_whom_the_owner_has_blocked() {
     let mut ann = waiting();
-    assert_eq!(told(ann.ride.seat_if_let_in(&mut ann.seat.clone())), NOTHING);
+    assert_eq!(told(ann.ride.approve_and_warn_if_let_in(&mut ann.seat.clone())), NOTHING);
     let _ = ann.ride.set_require_approval(false);
     let approved = ["tell ann RsvpApproved", "WarnBlockers"];
-    assert_eq!(told(ann.ride.seat_if_let_in(&mut ann.seat.clone())), approved);
+    assert_eq!(told(ann.ride.approve_and_warn_if_let_in(&mut ann.seat.clone())), approved);
 
     let (mut ride, mut seat) = (ann.ride.clone(), ann.seat.clone());
     assert_eq!(told(ride.review_request(&mut seat, true, &blocked_by_someone())), NOTHING);
     assert_eq!((seat.holds_place(), ride.rider_count), (false, 0));
     assert_eq!(told(ann.ride.review_request(&mut ann.seat, false, &blocked_by_someone())), approved);
-    assert_eq!(told(ann.ride.seat_if_let_in(&mut ann.seat)), NOTHING);
+    assert_eq!(told(ann.ride.approve_and_warn_if_let_in(&mut ann.seat)), NOTHING);
 }
 
 #[test]

@@ -59,6 +59,16 @@ fn a_lapse_holds_even_by_a_slow_clock() {
 }
 
 #[test]
+fn an_announced_freeze_holds_even_by_a_slow_clock() {
+    let (mut holdings, _) = lapsed(3);
+    let _ = holdings.announce_freeze(at(7 * DAY));
+    holdings.account.slots_used = 4;
+    assert_eq!(told(holdings.account.put_rides_at_risk(&mut holdings.rides, at(7 * DAY - 1))), NOTHING);
+    let effects = hear(&mut holdings, &live(400 * DAY, true), 7 * DAY - 1);
+    assert_eq!(effects.iter().filter(|effect| *effect == "tell Everyone AssetRestored quietly").count(), 1);
+}
+
+#[test]
 fn a_store_that_flickers_does_not_restart_the_lapse() {
     let (mut holdings, _) = lapsed(4);
     assert_eq!(hear(&mut holdings, &live(-DAY, false), DAY), ["audit owner StoreEvent"]);

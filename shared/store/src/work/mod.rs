@@ -82,8 +82,8 @@ impl Work {
         self.now
     }
 
-    /// Sets the decision's time. Call it after reading, so that a decision is never dated before a change that it has
-    /// read.
+    /// Sets the decision's time. Call it after the first reads, so that the decision is not dated before a change that
+    /// they saw. A later read can still see one.
     pub fn catch_up(&mut self, now: Time) {
         self.now = now;
     }

@@ -4,18 +4,22 @@ import { after, test } from 'node:test';
 import { assertTold } from '../../support/billing.js';
 import { rideOf } from '../../support/calls.js';
 import { ban } from '../../support/club.js';
-import { startProxiedSandbox } from '../../support/proxy.js';
+import { isQuery, startProxiedSandbox } from '../../support/proxy.js';
 import { APPROVAL, newRide } from '../../support/safety.js';
 import { HOUR } from '../../support/sandbox.js';
 
 const sandbox = await startProxiedSandbox();
 after(sandbox.stop);
 
+const switchOff = (owner, rideId) => owner.call('update-ride', { rideId, settings: { requireApproval: false } });
+
 /** Each of these would end or replace a request that was still waiting. */
 const MEANWHILE = {
   'the owner blocks them': ({ owner, rider }) => owner.call('block-user', { uid: rider.uid }),
   'they block the owner': ({ owner, rider }) => rider.call('block-user', { uid: owner.uid }),
   'they answer again': ({ rider, rideId }) => rider.rsvp(rideId),
+  'the owner tries to reject them': ({ owner, rider, rideId }) =>
+    owner.refused('decide-rsvp', { rideId, uid: rider.uid, approve: false }, 'NOT_FOUND'),
   async 'they are banned and let back'({ rider }) {
     await ban(sandbox, rider);
     await ban(sandbox, rider, 'active');
@@ -31,7 +35,7 @@ for (const [name, change] of Object.entries(MEANWHILE)) {
     const { owner, rideId } = await newRide(sandbox, APPROVAL);
     const rider = await sandbox.free();
     assert.equal((await rider.rsvp(rideId)).ride.myRsvp, 'pending');
-    await sandbox.proxy.leavingJobs(() => owner.call('update-ride', { rideId, settings: { requireApproval: false } }));
+    await sandbox.proxy.leavingJobs(() => switchOff(owner, rideId));
     await change({ owner, rider, rideId });
     await sandbox.advance(HOUR);
     await sandbox.sweep();
@@ -39,3 +43,17 @@ for (const [name, change] of Object.entries(MEANWHILE)) {
     await assertTold(rider, 'rsvp_approved', [rideId]);
   });
 }
+
+test('the job lets in nobody who asked after approval was switched on again', async () => {
+  const { owner, rideId } = await newRide(sandbox, APPROVAL);
+  const stranger = await sandbox.free();
+  let overtaken = false;
+  async function overtake(call) {
+    if (overtaken || !isQuery(call)) return;
+    overtaken = true;
+    await owner.call('update-ride', { rideId, ...APPROVAL });
+    await stranger.rsvp(rideId);
+  }
+  await sandbox.proxy.during(overtake, () => switchOff(owner, rideId));
+  assert.equal((await rideOf(stranger, rideId)).myRsvp, 'pending');
+});
