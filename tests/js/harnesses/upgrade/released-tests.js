@@ -1,5 +1,5 @@
-// Runs the tests of an unpacked release against the binaries in OCTANE_BIN: node released-tests.js FOLDER [TEXT] [quick]
-// With TEXT, only the files whose path holds it are run. With `quick`, the slow folders are left out.
+// Runs the tests of an unpacked release against the binaries in OCTANE_BIN: node released-tests.js FOLDER [TEXT]
+// With TEXT, only the files whose path holds it are run.
 import { readdirSync } from 'node:fs';
 import path from 'node:path';
 import { run } from 'node:test';
@@ -7,14 +7,13 @@ import { LEFT_OUT, POLICY_TESTS, WAIVERS } from './differences.js';
 import { judge, report } from './verdict.js';
 
 const FILES_AT_ONCE = 2;
-const SLOW = /^(faults|grid|load)\//;
 
-const [release, only = '', quick] = process.argv.slice(2);
+const [release, only = ''] = process.argv.slice(2);
 const root = path.resolve(release, 'tests/js');
 const everything = readdirSync(root, { recursive: true }).sort();
 const isLeftOut = (file) => Object.keys(LEFT_OUT).some((start) => file.startsWith(start));
 const files = everything.filter((file) => file.endsWith('.test.js') && !isLeftOut(file));
-const waiting = files.filter((file) => file.includes(only) && !(quick && SLOW.test(file)));
+const waiting = files.filter((file) => file.includes(only));
 
 const unknown = Object.keys(LEFT_OUT).filter((start) => !everything.some((file) => file.startsWith(start)));
 if (unknown.length > 0) refuse(`differences.js leaves out what the release does not have: ${unknown.join(', ')}`);
