@@ -128,12 +128,12 @@ async function restoreBeforeSignIn(run, customer = heldCustomer(run)) {
 }
 
 /** An erasure, which also undoes any alias. The user then buys again, or is given up 30 days after the expiry. */
-async function erase(run, customer = heldCustomer(run)) {
+export async function erase(run, customer = heldCustomer(run)) {
   if (!customer) return;
   const { user, recorded } = customer;
   run.note('customer erased', user.uid);
   await atRevenueCat(run, user, 'erase');
-  Object.assign(customer, { endsAt: undefined, extras: {}, wasErased: true });
+  Object.assign(customer, { endsAt: undefined, extras: {}, wasErased: true, forgotten: true });
   user.hasUnevenPeriods = true;
   await run.moveClockTo(run.world.now + SECOND);
   // What we hold is known to be with an anonymous id, so its absence here casts no doubt.

@@ -2,7 +2,7 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { sweepAll } from './events.js';
-import { moveToAnonymous, moveToUser } from './mishaps.js';
+import { erase, moveToAnonymous, moveToUser } from './mishaps.js';
 import { DAY, HOUR, SECOND } from './model/terms.js';
 import { host, SCENARIOS } from './scenarios.js';
 import { CLUB, play } from './script.js';
@@ -143,6 +143,30 @@ test('a subscription that the app finds gone before any event has the same day',
     await run.call('register-purchase', user, REVENUECAT);
     await assertLapsesAt(run, user, run.world.now + DAY);
   }));
+
+for (const buysAgain of [false, true]) {
+  test(`a lapsed owner whom the store forgets keeps their group ${buysAgain ? 'by buying again' : 'for 30 days'}`, () =>
+    play(async (run) => {
+      const owner = run.riders[2];
+      const sweepAt = async (moment) => {
+        await run.moveClockTo(moment);
+        await sweepAll(run);
+        await run.call('get-group', owner, { groupId });
+        return run.world.liveGroups.some(({ id }) => id === groupId);
+      };
+      await run.call('create-group', owner, CLUB);
+      const groupId = run.world.liveGroups[0].id;
+      const movedAt = run.world.now;
+      await moveToAnonymous(run, owner.purchases[0], 'delivered');
+      await erase(run, owner.purchases[0]);
+      await assertLapsesAt(run, owner, movedAt + DAY);
+      const unknownSince = owner.lapse.at + 5 * DAY;
+      for (const moment of [unknownSince, owner.lapse.deleteAt, unknownSince + 30 * DAY - HOUR])
+        assert.ok(await sweepAt(moment));
+      if (buysAgain) await sendStoreEvent(run, owner, { ...REVENUECAT, event: 'lifetime' }, 'dropped');
+      assert.equal(await sweepAt(unknownSince + 30 * DAY), buysAgain);
+    }));
+}
 
 for (const announced of [true, false]) {
   test(`a purchase that we never saw moves ${announced ? 'by' : 'with no'} webhook, while a sign-in is awaited`, () =>

@@ -21,7 +21,11 @@ function record(purchase, now) {
   const { term, recorded, awaitedUntil, replaces } = purchase;
   Object.assign(purchase, { heardOf: true, lookedUpAt: now });
   if (!term && now < awaitedUntil && now < recorded?.expiresAt) return;
-  Object.assign(purchase, { recorded: term, awaitedUntil: undefined });
+  // A known move explains why an erased customer has nothing. Otherwise the store no longer knows what we hold.
+  const isUnknown = purchase.forgotten && purchase.isEmpty && !(recorded && awaitedUntil);
+  const unknownSince = isUnknown ? (purchase.unknownSince ?? recorded?.expiresAt ?? now) : undefined;
+  Object.assign(purchase, { recorded: term, awaitedUntil: undefined, unknownSince });
+  if (term) purchase.forgotten = false;
   for (const sale of purchase.shownSales) sale.seenWith = purchase;
   if (replaces) replaces.recorded = null;
 }

@@ -20,6 +20,10 @@ class Purchase {
   sales = {};
   /** A look-up past its holder's deletion grace has taken it from them. */
   released = false;
+  /** RevenueCat erased the customer, and we have not seen them buy since. */
+  forgotten = false;
+  /** Since when the backend has found that the store does not know it. */
+  unknownSince = undefined;
 
   constructor(user, store) {
     Object.assign(this, { user, store });

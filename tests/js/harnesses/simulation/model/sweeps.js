@@ -1,7 +1,7 @@
 // What only a sweep does: ask the stores unprompted, delete frozen assets, warn of a ride's end, and purge accounts.
 import { knownPurchases, lookUp } from './billing.js';
 import { routineCheckAt } from './routine.js';
-import { DAY, END_WARNING } from './terms.js';
+import { DAY, END_WARNING, HOUR } from './terms.js';
 
 function ask(user, purchases, why) {
   if (purchases.some((purchase) => purchase.isStale)) user.world.reached(`news from ${why}`);
@@ -39,9 +39,14 @@ function advanceLapse(user) {
   if (!lapse || lapse.done || user.pastGrace || world.now < lapse.freezeAt) return;
   if (!lapse.announced) ask(user, knownPurchases(user), 'the check before a freeze');
   lapse.announced = true;
-  if (world.now < lapse.deleteAt) return;
-  lapse.done = true;
+  if (world.now < (lapse.retryAt ?? lapse.deleteAt)) return;
   ask(user, knownPurchases(user), 'the check on day 30');
+  // A store that no longer knows a subscription has given no answer, until that has lasted 30 days (rulings 23, 33).
+  if (user.purchases.some(({ unknownSince }) => world.now < unknownSince + 30 * DAY)) {
+    lapse.retryAt = world.now + HOUR;
+    return world.reached('deletion held for a forgotten subscription');
+  }
+  lapse.done = true;
   for (const asset of world.assets.filter(({ owner, frozen }) => owner === user && frozen)) {
     world.reached(`${asset.kind} deleted on day 30`);
     asset.remove();
