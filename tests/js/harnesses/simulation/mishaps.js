@@ -127,7 +127,10 @@ async function restoreBeforeSignIn(run, customer = heldCustomer(run)) {
   await restoreBeforeSignIn(run, customer);
 }
 
-/** An erasure, which also undoes any alias. The user then buys again, or is given up 30 days after the expiry. */
+/**
+ * An erasure, which also undoes any alias. A wait for a sign-in runs its course. Otherwise the user buys again, or is
+ * given up 30 days after the expiry.
+ */
 export async function erase(run, customer = heldCustomer(run)) {
   if (!customer) return;
   const { user, recorded } = customer;
@@ -136,7 +139,7 @@ export async function erase(run, customer = heldCustomer(run)) {
   Object.assign(customer, { endsAt: undefined, extras: {}, wasErased: true, forgotten: true });
   user.hasUnevenPeriods = true;
   await run.moveClockTo(run.world.now + SECOND);
-  // What we hold is known to be with an anonymous id, so its absence here casts no doubt.
+  // What we hold is known to be with an anonymous id, so its absence here does not put off the lapse.
   if (customer.awaitedUntil) return deliver(run, customer);
   await askInVain(run, customer);
   if (recorded.expiresAt > run.world.now + 4 * DAY) {

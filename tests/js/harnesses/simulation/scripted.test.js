@@ -6,7 +6,7 @@ import { erase, moveToAnonymous, moveToUser } from './mishaps.js';
 import { DAY, HOUR, SECOND } from './model/terms.js';
 import { host, SCENARIOS } from './scenarios.js';
 import { CLUB, play } from './script.js';
-import { lateWebhook, sendStoreEvent } from './stores.js';
+import { deliver, lateWebhook, sendStoreEvent } from './stores.js';
 
 const REVENUECAT = { store: 'revenuecat' };
 const renewForAYear = (run, user) =>
@@ -160,13 +160,30 @@ for (const buysAgain of [false, true]) {
       await moveToAnonymous(run, owner.purchases[0], 'delivered');
       await erase(run, owner.purchases[0]);
       await assertLapsesAt(run, owner, movedAt + DAY);
-      const unknownSince = owner.lapse.at + 5 * DAY;
-      for (const moment of [unknownSince, owner.lapse.deleteAt, unknownSince + 30 * DAY - HOUR])
+      const firstLookUp = owner.lapse.at + 5 * DAY;
+      const lastTry = firstLookUp + 30 * DAY - SECOND;
+      for (const moment of [firstLookUp, owner.lapse.deleteAt, lastTry, lastTry + HOUR - SECOND])
         assert.ok(await sweepAt(moment));
       if (buysAgain) await sendStoreEvent(run, owner, { ...REVENUECAT, event: 'lifetime' }, 'dropped');
-      assert.equal(await sweepAt(unknownSince + 30 * DAY), buysAgain);
+      assert.equal(await sweepAt(lastTry + HOUR), buysAgain);
     }));
 }
+
+test('the second copy of a webhook can be the first look-up to find an ended subscription unknown', () =>
+  play(async (run) => {
+    const [user, movedAt] = [run.riders[2], run.world.now];
+    const [customer] = user.purchases;
+    await run.call('create-group', user, CLUB);
+    const [group] = run.world.liveGroups;
+    await moveToAnonymous(run, customer, 'delivered');
+    await erase(run, customer);
+    await run.moveClockTo(movedAt + DAY);
+    await deliver(run, customer, 2);
+    await run.moveClockTo(user.lapse.deleteAt);
+    await sweepAll(run);
+    await run.call('get-group', user, { groupId: group.id });
+    assert.ok(group.deleted);
+  }));
 
 for (const announced of [true, false]) {
   test(`a purchase that we never saw moves ${announced ? 'by' : 'with no'} webhook, while a sign-in is awaited`, () =>

@@ -22,8 +22,8 @@ function record(purchase, now) {
   Object.assign(purchase, { heardOf: true, lookedUpAt: now });
   if (!term && now < awaitedUntil && now < recorded?.expiresAt) return;
   // A known move explains why an erased customer has nothing. Otherwise the store no longer knows what we hold.
-  const isUnknown = purchase.forgotten && purchase.isEmpty && !(recorded && awaitedUntil);
-  const unknownSince = isUnknown ? (purchase.unknownSince ?? recorded?.expiresAt ?? now) : undefined;
+  const isUnknown = purchase.forgotten && purchase.isEmpty && !awaitedUntil;
+  const unknownSince = isUnknown ? (purchase.unknownSince ?? now) : undefined;
   Object.assign(purchase, { recorded: term, awaitedUntil: undefined, unknownSince });
   if (term) purchase.forgotten = false;
   for (const sale of purchase.shownSales) sale.seenWith = purchase;
@@ -36,8 +36,9 @@ function record(purchase, now) {
  * undone if we saw the purchase back over a minute later, since RevenueCat's clock may differ from ours by that much.
  */
 export function awaitSignIn(customer, movedAt) {
-  const { awaitedUntil, lookedUpAt, isEmpty, user } = customer;
-  const isOldNews = awaitedUntil ? movedAt + DAY <= awaitedUntil : movedAt + MINUTE < lookedUpAt && !isEmpty;
+  const { awaitedUntil, lookedUpAt, isEmpty, forgotten, user } = customer;
+  const hasVanished = isEmpty && !forgotten;
+  const isOldNews = awaitedUntil ? movedAt + DAY <= awaitedUntil : movedAt + MINUTE < lookedUpAt && !hasVanished;
   if (isOldNews) return;
   if (awaitedUntil) user.world.reached('second move to an anonymous id');
   customer.awaitedUntil = user.world.now + DAY;

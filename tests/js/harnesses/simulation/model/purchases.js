@@ -20,7 +20,9 @@ class Purchase {
   sales = {};
   /** A look-up past its holder's deletion grace has taken it from them. */
   released = false;
-  /** RevenueCat erased the customer, and we have not seen them buy since. */
+  /** RevenueCat has erased the customer at some time. */
+  wasErased = false;
+  /** We have seen no purchase of theirs since that erasure. */
   forgotten = false;
   /** Since when the backend has found that the store does not know it. */
   unknownSince = undefined;

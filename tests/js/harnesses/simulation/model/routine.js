@@ -1,5 +1,5 @@
 // When a live subscription is asked about with nothing to prompt it. The policy says only "within 30 days", so the
-// moment is the one thing here that follows the product: 20 days on, plus a share of 9 more by a hash of the id.
+// moment follows the product: 20 days on, plus a share of 9 more by a hash of the id.
 import { createHash } from 'node:crypto';
 import { DAY, SECOND } from './terms.js';
 

@@ -41,7 +41,8 @@ function advanceLapse(user) {
   lapse.announced = true;
   if (world.now < (lapse.retryAt ?? lapse.deleteAt)) return;
   ask(user, knownPurchases(user), 'the check on day 30');
-  // A store that no longer knows a subscription has given no answer, until that has lasted 30 days (rulings 23, 33).
+  // A store that no longer knows a subscription has given no answer, so nothing is deleted (ruling 23). The rulings do
+  // not say for how long, so the 30 days and the hour are the release's.
   if (user.purchases.some(({ unknownSince }) => world.now < unknownSince + 30 * DAY)) {
     lapse.retryAt = world.now + HOUR;
     return world.reached('deletion held for a forgotten subscription');
