@@ -23,8 +23,8 @@ function record(purchase, now) {
   if (!term && now < awaitedUntil && now < recorded?.expiresAt) return;
   // A known move explains why an erased customer has nothing. Otherwise the store no longer knows what we hold.
   const isUnknown = purchase.forgotten && purchase.isEmpty && !awaitedUntil;
-  const unknownSince = isUnknown ? (purchase.unknownSince ?? now) : undefined;
-  Object.assign(purchase, { recorded: term, awaitedUntil: undefined, unknownSince });
+  const inDoubtUntil = isUnknown ? (purchase.inDoubtUntil ?? now + 30 * DAY) : undefined;
+  Object.assign(purchase, { recorded: term, awaitedUntil: undefined, inDoubtUntil });
   if (term) purchase.forgotten = false;
   for (const sale of purchase.shownSales) sale.seenWith = purchase;
   if (replaces) replaces.recorded = null;

@@ -24,8 +24,8 @@ class Purchase {
   wasErased = false;
   /** We have seen no purchase of theirs since that erasure. */
   forgotten = false;
-  /** Since when the backend has found that the store does not know it. */
-  unknownSince = undefined;
+  /** The store no longer knows it, so none of its holder's assets is deleted before this time. */
+  inDoubtUntil = undefined;
 
   constructor(user, store) {
     Object.assign(this, { user, store });

@@ -41,9 +41,8 @@ function advanceLapse(user) {
   lapse.announced = true;
   if (world.now < (lapse.retryAt ?? lapse.deleteAt)) return;
   ask(user, knownPurchases(user), 'the check on day 30');
-  // A store that no longer knows a subscription has given no answer, so nothing is deleted (ruling 23). The rulings do
-  // not say for how long, so the 30 days and the hour are the release's.
-  if (user.purchases.some(({ unknownSince }) => world.now < unknownSince + 30 * DAY)) {
+  // A store that no longer knows a subscription has given no answer: see "Subscriptions" in docs/policy.md.
+  if (user.purchases.some(({ inDoubtUntil }) => world.now < inDoubtUntil)) {
     lapse.retryAt = world.now + HOUR;
     return world.reached('deletion held for a forgotten subscription');
   }

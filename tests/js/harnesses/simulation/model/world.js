@@ -42,7 +42,7 @@ export class World {
       user.purgeAt,
       user.lapse?.freezeAt,
       user.lapse?.deleteAt,
-      ...user.purchases.map(({ unknownSince }) => user.lapse && unknownSince + 30 * DAY),
+      ...user.purchases.map(({ inDoubtUntil }) => user.lapse && inDoubtUntil),
       user.paidUntil,
       ...user.purchases.flatMap((purchase) =>
         purchase.recorded ? [purchase.awaitedUntil, routineCheckAt(purchase)] : [],
