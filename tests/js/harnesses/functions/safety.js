@@ -16,7 +16,7 @@ const onWaiting = (more) => onHeld((world) => world.liveRides.filter((ride) => !
 const onBarred = (more) => onHeld((world) => world.assets, 'barred', more);
 const verdict = (s, { uid }) => ({ uid, approve: s.chance(0.7) });
 const lateVerdict = onHeld((world) => world.liveRides, 'leavers', verdict);
-const complaint = (s) => ({ reason: s.pick(REASONS), note: `note ${s.world.reportsMade}` });
+const complaint = (s) => ({ reason: s.pick(REASONS), note: `note ${s.world.notesWritten++}` });
 const aboutUser = byAnyone((s) => ({ uid: s.anyone().uid, ...complaint(s) }));
 const byBlocker = (args) => byRider((user) => user.blocks.size > 0, args);
 const asOperator = (s, args) => args && [s.mostlyOperator(), args];

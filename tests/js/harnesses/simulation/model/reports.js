@@ -30,7 +30,6 @@ export const reportRules = {
       const accused = asset ? asset.owner : other;
       const [subject, words] = [accused?.answerable ? accused : null, target.title ?? target.name];
       world.reports.push({ reporter: me, target, asset, subject, words, reason, note });
-      world.reportsMade++;
     },
   },
   'list-reports': {

@@ -12,7 +12,8 @@ export class World {
   bonds = new Map();
   /** The open ones. */
   reports = [];
-  reportsMade = 0;
+  /** Gives each report's note its own number. */
+  notesWritten = 0;
   stalePlaces = new Set();
   notices = new Notices();
   liveRides = [];
