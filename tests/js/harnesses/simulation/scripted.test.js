@@ -229,6 +229,22 @@ test('past the deletion grace, a call that repeats its requestId is run again', 
     assert.equal(user.subscribed, false);
   }));
 
+test('a call that repeats its requestId is run again once its result names someone who was purged', () =>
+  play(async (run) => {
+    const [[owner, me], start] = [run.riders, run.world.now];
+    const ride = await host(run, owner, 10 * DAY);
+    await run.call('set-account-status', run.operator, { uid: owner.uid, status: 'banned' });
+    await run.call('request-account-deletion', owner, {});
+    await run.moveClockTo(start + 7 * DAY - SECOND);
+    const args = { rideId: ride.id, status: 'yes', requestId: 'once' };
+    await run.call('rsvp', me, args);
+    assert.ok(me.receipts.has('once'));
+    await run.moveClockTo(start + 7 * DAY);
+    await sweepAll(run);
+    await run.call('rsvp', me, args);
+    assert.ok(!me.receipts.has('once'));
+  }));
+
 test('a rider who started, and was removed and readmitted, is locked only once they answer yes', () =>
   play(async (run) => {
     const [owner, me] = run.riders;
