@@ -81,6 +81,7 @@ function deliverEvent(run, { purchase, webhook, movedAt }, copies) {
 export async function deliver(run, purchase, copies = 1, webhook = purchase.webhook) {
   const statuses = await Promise.all(Array.from({ length: copies }, () => run.sandbox.deliver(webhook)));
   assert.deepEqual(statuses, Array(copies).fill(200));
+  // The first look-up can end a subscription, and the next then find it unknown.
   for (let copy = 0; copy < copies; copy++) lookUp(purchase.user, [purchase]);
 }
 

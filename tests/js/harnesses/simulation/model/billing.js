@@ -23,7 +23,7 @@ function record(purchase, now) {
   if (!term && now < awaitedUntil && now < recorded?.expiresAt) return;
   // A known move explains why an erased customer has nothing. Otherwise the store no longer knows what we hold.
   const isUnknown = purchase.forgotten && purchase.isEmpty && !awaitedUntil;
-  const inDoubtUntil = isUnknown ? (purchase.inDoubtUntil ?? now + 30 * DAY) : undefined;
+  const inDoubtUntil = isUnknown ? (purchase.inDoubtUntil ?? (recorded?.expiresAt ?? now) + 30 * DAY) : undefined;
   Object.assign(purchase, { recorded: term, awaitedUntil: undefined, inDoubtUntil });
   if (term) purchase.forgotten = false;
   for (const sale of purchase.shownSales) sale.seenWith = purchase;
@@ -37,6 +37,7 @@ function record(purchase, now) {
  */
 export function awaitSignIn(customer, movedAt) {
   const { awaitedUntil, lookedUpAt, isEmpty, forgotten, user } = customer;
+  // An erased customer is empty anyway, so that is no sign of a move.
   const hasVanished = isEmpty && !forgotten;
   const isOldNews = awaitedUntil ? movedAt + DAY <= awaitedUntil : movedAt + MINUTE < lookedUpAt && !hasVanished;
   if (isOldNews) return;

@@ -43,6 +43,7 @@ export class World {
       user.purgeAt,
       user.lapse?.freezeAt,
       user.lapse?.deleteAt,
+      user.lapse?.retryAt,
       ...user.purchases.map(({ inDoubtUntil }) => user.lapse && inDoubtUntil),
       user.paidUntil,
       ...user.purchases.flatMap((purchase) =>
