@@ -160,6 +160,7 @@ for (const buysAgain of [false, true]) {
       await moveToAnonymous(run, owner.purchases[0], 'delivered');
       await erase(run, owner.purchases[0]);
       await assertLapsesAt(run, owner, movedAt + DAY);
+      // The hold counts from the first look-up, which is made late here so that the hold outlasts day 30.
       const firstLookUp = owner.lapse.at + 5 * DAY;
       const lastTry = firstLookUp + 30 * DAY - SECOND;
       for (const moment of [firstLookUp, owner.lapse.deleteAt, lastTry, lastTry + HOUR - SECOND])
@@ -169,7 +170,7 @@ for (const buysAgain of [false, true]) {
     }));
 }
 
-test('the second copy of a webhook can be the first look-up to find an ended subscription unknown', () =>
+test('a deletion hold that the second copy of a webhook begins on the day of the lapse is over by day 30', () =>
   play(async (run) => {
     const [user, movedAt] = [run.riders[2], run.world.now];
     const [customer] = user.purchases;
@@ -229,21 +230,28 @@ test('past the deletion grace, a call that repeats its requestId is run again', 
     assert.equal(user.subscribed, false);
   }));
 
-test('a call that repeats its requestId is run again once its result names someone who was purged', () =>
-  play(async (run) => {
-    const [[owner, me], start] = [run.riders, run.world.now];
-    const ride = await host(run, owner, 10 * DAY);
-    await run.call('set-account-status', run.operator, { uid: owner.uid, status: 'banned' });
-    await run.call('request-account-deletion', owner, {});
-    await run.moveClockTo(start + 7 * DAY - SECOND);
-    const args = { rideId: ride.id, status: 'yes', requestId: 'once' };
-    await run.call('rsvp', me, args);
-    assert.ok(me.receipts.has('once'));
-    await run.moveClockTo(start + 7 * DAY);
-    await sweepAll(run);
-    await run.call('rsvp', me, args);
-    assert.ok(!me.receipts.has('once'));
-  }));
+for (const started of [false, true]) {
+  test(`a retried RSVP to ${started ? 'a started' : 'an unstarted'} ride is run again once its owner is purged`, () =>
+    play(async (run) => {
+      const [[owner, starter, me], purgeAt] = [run.riders, run.world.now + 7 * DAY];
+      const ride = await host(run, owner, 7 * DAY);
+      const rideId = ride.id;
+      await run.call('set-account-status', run.operator, { uid: owner.uid, status: 'banned' });
+      await run.call('request-account-deletion', owner, {});
+      await run.moveClockTo(purgeAt - SECOND);
+      await run.call('rsvp', starter, { rideId, status: 'yes' });
+      if (started) await run.call('start-ride', starter, { rideId, deviceId: 'phone', preciseLocation: true });
+      const first = { rideId, status: 'yes', requestId: 'once' };
+      await run.call('rsvp', me, first);
+      await run.call('rsvp', me, { rideId, status: 'maybe' });
+      await run.call('rsvp', me, first);
+      assert.equal(ride.rsvps.get(me), 'maybe');
+      await run.moveClockTo(purgeAt);
+      await sweepAll(run);
+      await run.call('rsvp', me, first);
+      assert.ok(started ? ride.rsvps.get(me) === 'yes' : ride.deleted);
+    }));
+}
 
 test('a rider who started, and was removed and readmitted, is locked only once they answer yes', () =>
   play(async (run) => {

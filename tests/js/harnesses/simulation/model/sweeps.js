@@ -58,9 +58,9 @@ function purge(user) {
   if (!user.pastGrace) return;
   Object.assign(user, { hasAccount: false, purged: true, purgeAt: null, lapse: null, sessions: [], purchases: [] });
   user.receipts.clear();
-  // A receipt that names the user is a personal record too, whoever made the call.
-  for (const { receipts } of world.users.values())
-    for (const [id, { result }] of receipts) if (JSON.stringify(result).includes(`"${user.uid}"`)) receipts.delete(id);
+  // A receipt that names the user is a personal record too. It is kept here as expired, so the call is still repeated.
+  for (const receipt of world.accounts.flatMap(({ receipts }) => [...receipts.values()]))
+    if (JSON.stringify(receipt.result).includes(`"${user.uid}"`)) receipt.expiresAt = world.now;
   user.blocks.clear();
   for (const blocker of world.accounts) blocker.blocks.delete(user);
   world.reached('account purged');
