@@ -29,7 +29,7 @@ async function askInVain(run, purchase, webhook = purchase.webhook) {
   await run.call('get-account', user, {});
 }
 
-async function outage(run) {
+export async function outage(run) {
   const late = run.random.pick(run.lateWebhooks.filter(({ purchase, movedAt }) => purchase.user.listed && !movedAt));
   if (!late) return;
   const { purchase, webhook } = late;

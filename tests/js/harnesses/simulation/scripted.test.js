@@ -2,8 +2,8 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { sweepAll } from './events.js';
-import { erase, moveToAnonymous, moveToUser } from './mishaps.js';
-import { DAY, HOUR, SECOND } from './model/terms.js';
+import { erase, moveToAnonymous, moveToUser, outage } from './mishaps.js';
+import { DAY, END_WARNING, HOUR, SECOND } from './model/terms.js';
 import { host, SCENARIOS } from './scenarios.js';
 import { CLUB, play } from './script.js';
 import { deliver, lateWebhook, sendStoreEvent } from './stores.js';
@@ -252,6 +252,23 @@ for (const started of [false, true]) {
       assert.ok(started ? ride.rsvps.get(me) === 'yes' : ride.deleted);
     }));
 }
+
+test('an admin whose lapse is found by the sweep that warns of the end of a ride is owed no warning', () =>
+  play(async (run) => {
+    const [owner, , admin] = run.riders;
+    const ride = await host(run, owner, 0);
+    const rideId = ride.id;
+    await run.call('rsvp', admin, { rideId, status: 'yes' });
+    await run.call('set-ride-admin', owner, { rideId, uid: admin.uid, admin: true });
+    await run.call('start-ride', owner, { rideId, deviceId: 'phone', preciseLocation: true });
+    await sendStoreEvent(run, admin, { ...REVENUECAT, event: 'expire' }, 'delayed');
+    await outage(run);
+    await run.moveClockTo(ride.endAt - END_WARNING);
+    assert.ok(admin.subscribed);
+    await sweepAll(run);
+    const isOwed = ({ uid }) => run.world.notices.owed.has(`${uid} ride_ending ${rideId}`);
+    assert.deepEqual([admin.subscribed, isOwed(admin), isOwed(owner)], [false, false, true]);
+  }));
 
 test('a rider who started, and was removed and readmitted, is locked only once they answer yes', () =>
   play(async (run) => {

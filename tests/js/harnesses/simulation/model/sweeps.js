@@ -85,21 +85,19 @@ function warnOfEnd(owner) {
   }
 }
 
-function deliver(user) {
-  askWhatWasPutOff(user);
-  warnOfEnd(user);
-}
-
+/** Each stage is done for every user before the next, since one user's lapse changes whom another's ride warns. */
 export const SWEEPS = {
-  'expiry-sweep': checkSubscriptions,
-  'freeze-sweep': advanceLapse,
-  'deletion-sweep': purge,
-  'delivery-sweep': deliver,
+  'expiry-sweep': [checkSubscriptions],
+  'freeze-sweep': [advanceLapse],
+  'deletion-sweep': [purge],
+  'delivery-sweep': [askWhatWasPutOff, warnOfEnd],
 };
 
 export function sweep(world, name) {
-  for (const user of world.accounts) {
-    SWEEPS[name](user);
-    world.settle();
+  for (const stage of SWEEPS[name]) {
+    for (const user of world.accounts) {
+      stage(user);
+      world.settle();
+    }
   }
 }
