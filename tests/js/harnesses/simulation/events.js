@@ -2,7 +2,7 @@
 import assert from 'node:assert/strict';
 import { request } from '../../support/sandbox.js';
 import { PLACE_IDS } from './calls.js';
-import { sweep, SWEEPS } from './model/sweeps.js';
+import { SWEEPS } from './model/sweeps.js';
 import { DAY, HOUR, MINUTE, SECOND } from './model/terms.js';
 import { lateWebhook, removeDoubt, storeEvent } from './stores.js';
 
@@ -32,7 +32,7 @@ export async function sweepAll(run) {
   const { failed, failing } = await run.sandbox.sweep();
   assert.equal(failing, 0, 'jobs that keep failing');
   assert.equal(failed, 0, `${failed} jobs failed`);
-  for (const name of Object.keys(SWEEPS)) sweep(run.world, name);
+  for (const sweep of Object.values(SWEEPS)) sweep(run.world);
 }
 
 async function sweepOne(run) {
@@ -44,7 +44,7 @@ async function sweepOne(run) {
   for (const { status, json, text } of await Promise.all(Array.from({ length: copies }, send))) {
     assert.ok(status === 200 && json.failed === 0, text);
   }
-  sweep(run.world, name);
+  SWEEPS[name](run.world);
 }
 
 async function retirePlace(run) {

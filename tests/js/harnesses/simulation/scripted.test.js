@@ -245,15 +245,22 @@ for (const started of [false, true]) {
       await run.call('rsvp', me, first);
       await run.call('rsvp', me, { rideId, status: 'maybe' });
       await run.call('rsvp', me, first);
+      await run.call('get-ride', me, { rideId });
       assert.equal(ride.rsvps.get(me), 'maybe');
       await run.moveClockTo(purgeAt);
       await sweepAll(run);
+      assert.ok(me.receipts.has('once'), 'random runs repeat only the calls that the model has kept');
       await run.call('rsvp', me, first);
       assert.ok(started ? ride.rsvps.get(me) === 'yes' : ride.deleted);
     }));
 }
 
-test('an admin whose lapse is found by the sweep that warns of the end of a ride is owed no warning', () =>
+async function warningsOfEnd(run, user) {
+  const { items } = await run.clientOf(user).call('list-notifications');
+  return items.filter(({ kind }) => kind === 'ride_ending').length;
+}
+
+test('an admin whose lapse is found by the sweep that warns of the end of a ride is not warned', () =>
   play(async (run) => {
     const [owner, , admin] = run.riders;
     const ride = await host(run, owner, 0);
@@ -268,6 +275,26 @@ test('an admin whose lapse is found by the sweep that warns of the end of a ride
     await sweepAll(run);
     const isOwed = ({ uid }) => run.world.notices.owed.has(`${uid} ride_ending ${rideId}`);
     assert.deepEqual([admin.subscribed, isOwed(admin), isOwed(owner)], [false, false, true]);
+    assert.equal(await warningsOfEnd(run, admin), 0);
+  }));
+
+test('the admins of a ride whose owner was purged are warned of its end', () =>
+  play(async (run) => {
+    const [[owner, admin], purgeAt] = [run.riders, run.world.now + 7 * DAY];
+    const ride = await host(run, owner, 7 * DAY);
+    const rideId = ride.id;
+    await renewForAYear(run, admin);
+    await run.call('rsvp', admin, { rideId, status: 'yes' });
+    await run.call('set-ride-admin', owner, { rideId, uid: admin.uid, admin: true });
+    await run.call('set-account-status', run.operator, { uid: owner.uid, status: 'banned' });
+    await run.call('request-account-deletion', owner, {});
+    await run.moveClockTo(purgeAt);
+    await run.call('start-ride', admin, { rideId, deviceId: 'phone', preciseLocation: true });
+    await sweepAll(run);
+    await run.moveClockTo(ride.endAt - END_WARNING);
+    await sweepAll(run);
+    assert.equal(await warningsOfEnd(run, admin), 1);
+    assert.deepEqual([ride.owner, run.world.notices.owed.get(`${admin.uid} ride_ending ${rideId}`)], [null, 1]);
   }));
 
 test('a rider who started, and was removed and readmitted, is locked only once they answer yes', () =>

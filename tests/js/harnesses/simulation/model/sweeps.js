@@ -59,7 +59,7 @@ function purge(user) {
   Object.assign(user, { hasAccount: false, purged: true, purgeAt: null, lapse: null, sessions: [], purchases: [] });
   user.receipts.clear();
   // A receipt that names the user is a personal record too. It is kept here as expired, so the call is still repeated.
-  for (const receipt of world.accounts.flatMap(({ receipts }) => [...receipts.values()]))
+  for (const receipt of [...world.users.values()].flatMap(({ receipts }) => [...receipts.values()]))
     if (JSON.stringify(receipt.result).includes(`"${user.uid}"`)) receipt.expiresAt = world.now;
   user.blocks.clear();
   for (const blocker of world.accounts) blocker.blocks.delete(user);
@@ -74,30 +74,31 @@ function purge(user) {
   for (const [key, bond] of world.bonds) if (bond.people.includes(user)) world.bonds.delete(key);
 }
 
-function warnOfEnd(owner) {
-  const { now, notices } = owner.world;
-  for (const ride of owner.pendingRides.filter(({ warning, endAt }) => warning && now >= endAt - END_WARNING)) {
+function warnOfEnds(world) {
+  const isDue = ({ warning, completed, endAt }) => warning && !completed && world.now >= endAt - END_WARNING;
+  for (const ride of world.liveRides.filter(isDue)) {
     // One that was due when it was set may have gone out then, to the admins of that moment.
-    const told = ride.warning.atOnce ? [owner] : ride.audience.filter((user) => ride.isRunBy(user));
-    notices.owe('ride_ending', ride.id, ...told);
+    const told = ride.warning.atOnce ? [ride.owner] : ride.audience.filter((user) => ride.isRunBy(user));
+    world.notices.owe('ride_ending', ride.id, ...told.filter(Boolean));
     ride.warning = null;
-    owner.world.reached('warning of the end of a ride');
+    world.reached('warning of the end of a ride');
   }
 }
 
-/** Each stage is done for every user before the next, since one user's lapse changes whom another's ride warns. */
+function forEachAccount(world, act) {
+  for (const user of world.accounts) {
+    act(user);
+    world.settle();
+  }
+}
+
 export const SWEEPS = {
-  'expiry-sweep': [checkSubscriptions],
-  'freeze-sweep': [advanceLapse],
-  'deletion-sweep': [purge],
-  'delivery-sweep': [askWhatWasPutOff, warnOfEnd],
+  'expiry-sweep': (world) => forEachAccount(world, checkSubscriptions),
+  'freeze-sweep': (world) => forEachAccount(world, advanceLapse),
+  'deletion-sweep': (world) => forEachAccount(world, purge),
+  'delivery-sweep'(world) {
+    // Look-ups come first, since an admin whom one finds lapsed is not warned.
+    forEachAccount(world, askWhatWasPutOff);
+    warnOfEnds(world);
+  },
 };
-
-export function sweep(world, name) {
-  for (const stage of SWEEPS[name]) {
-    for (const user of world.accounts) {
-      stage(user);
-      world.settle();
-    }
-  }
-}
