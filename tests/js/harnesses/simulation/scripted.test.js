@@ -255,11 +255,6 @@ for (const started of [false, true]) {
     }));
 }
 
-async function warningsOfEnd(run, user) {
-  const { items } = await run.clientOf(user).call('list-notifications');
-  return items.filter(({ kind }) => kind === 'ride_ending').length;
-}
-
 test('an admin whose lapse is found by the sweep that warns of the end of a ride is not warned', () =>
   play(async (run) => {
     const [owner, , admin] = run.riders;
@@ -275,7 +270,7 @@ test('an admin whose lapse is found by the sweep that warns of the end of a ride
     await sweepAll(run);
     const isOwed = ({ uid }) => run.world.notices.owed.has(`${uid} ride_ending ${rideId}`);
     assert.deepEqual([admin.subscribed, isOwed(admin), isOwed(owner)], [false, false, true]);
-    assert.equal(await warningsOfEnd(run, admin), 0);
+    assert.equal((await run.clientOf(admin).notices('ride_ending')).length, 0);
   }));
 
 test('the admins of a ride whose owner was purged are warned of its end', () =>
@@ -293,7 +288,7 @@ test('the admins of a ride whose owner was purged are warned of its end', () =>
     await sweepAll(run);
     await run.moveClockTo(ride.endAt - END_WARNING);
     await sweepAll(run);
-    assert.equal(await warningsOfEnd(run, admin), 1);
+    assert.equal((await run.clientOf(admin).notices('ride_ending')).length, 1);
     assert.deepEqual([ride.owner, run.world.notices.owed.get(`${admin.uid} ride_ending ${rideId}`)], [null, 1]);
   }));
 
