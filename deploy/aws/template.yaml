@@ -12,6 +12,7 @@ Metadata:
 
 Parameters:
   GoogleCloudProject: { Type: String, MinLength: 1 }
+  FirestoreDatabase: { Type: String, Default: '' }
   GoogleCredentialsJson: { Type: String, MinLength: 1, NoEcho: true }
   LedgerKey: { Type: String, MinLength: 32, NoEcho: true }
   PlacesApiKey: { Type: String, MinLength: 1, NoEcho: true }
@@ -52,6 +53,7 @@ Globals:
     Environment:
       Variables:
         GOOGLE_CLOUD_PROJECT: !Ref GoogleCloudProject
+        FIRESTORE_DATABASE: !Ref FirestoreDatabase
         GOOGLE_CREDENTIALS_JSON: !Ref GoogleCredentialsJson
         RATE_LIMIT_SCALE: !Ref RateLimitScale
         SIGN_IN_PROVIDERS: !Ref SignInProviders

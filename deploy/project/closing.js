@@ -1,6 +1,6 @@
 // How a deploy ends on either target: the backfill, the check, and what is left to do by hand.
 import { DeployError } from '../error.js';
-import { FUNCTIONS_ACCOUNT, PLAY_TOPIC } from './index.js';
+import { DEFAULT_DATABASE, FUNCTIONS_ACCOUNT, PLAY_TOPIC } from './index.js';
 import { command } from '../shell.js';
 
 /** @typedef {import('../shell.js').Shell} Shell */
@@ -83,6 +83,7 @@ function printManualSteps(project, url) {
   const { shell } = project;
   shell.step('Left for you, once: see docs/stores.md');
   shell.note(`The apps' custom domain for callables: ${url}`);
+  if (project.database !== DEFAULT_DATABASE) shell.note(`The database that the apps must open: ${project.database}`);
   shell.note(`Webhooks: ${url}/lapse-webhook/apple and ${url}/lapse-webhook/revenuecat`);
   shell.note("For pushes to iPhones, upload an APNs key in the Firebase console's Cloud Messaging settings");
   if (!project.usesPlay) return;

@@ -4,6 +4,7 @@ import path from 'node:path';
 import { ROOT, command } from '../shell.js';
 
 export const FIREBASE_CONFIG = JSON.parse(readFileSync(path.join(ROOT, 'firebase.json'), 'utf8'));
+export const DEFAULT_DATABASE = '(default)';
 export const FUNCTIONS_ACCOUNT = 'octane-functions';
 const PUSH_ACCOUNT = 'octane-play-push';
 export const PLAY_TOPIC = 'octane-play';
@@ -17,6 +18,7 @@ export class Project {
   constructor(shell, settings) {
     this.shell = shell;
     this.id = settings.project;
+    this.database = settings.service.FIRESTORE_DATABASE ?? DEFAULT_DATABASE;
     this.usesPlay = 'PLAY_PACKAGE_NAME' in settings.service;
     shell.step('Find the Google project');
     this.number = shell.read(

@@ -54,6 +54,10 @@ const PRODUCT_IDS = listOf(/[\s;[\]]/);
 /** @type {Record<string, Form | undefined>} */
 export const FORMS = {
   GOOGLE_CLOUD_PROJECT: NAME,
+  FIRESTORE_DATABASE: matching(
+    /^(\(default\)|[a-z][a-z0-9-]{2,61}[a-z0-9])$/,
+    '(default), or 4 to 63 lower-case letters, digits and hyphens that begin with a letter and do not end in a hyphen',
+  ),
   HOSTING_SITE: NAME,
   AWS_STACK: NAME,
   GOOGLE_REGION: { tidy: lowerCase, fault: googleRegionFault },

@@ -114,6 +114,11 @@ test('App Check, when enforced, is enforced wherever a callable is routed', () =
   for (const name of CALLABLES) assert.equal(environmentOf(routeOf(`/${name}`), enforcing).ENFORCE_APP_CHECK, 'true');
 });
 
+test('every function is given the database', () => {
+  const named = deployLike(settings, 'aws', { FIRESTORE_DATABASE: 'octane' });
+  for (const lambda of functions) assert.equal(environmentOf(lambda, named).FIRESTORE_DATABASE, 'octane', lambda.id);
+});
+
 test("with a key and all three stores, every environment is within Lambda's 4 KB", (t) => {
   const largest = Math.max(
     ...functions.map((lambda) => Buffer.byteLength(JSON.stringify(environmentOf(lambda, cloud)))),

@@ -131,12 +131,14 @@ for (const [target, release] of Object.entries(RELEASES)) {
       });
     }
 
-    test("neither an expiry policy nor an index of the apps' own is waited for", () => {
+    test("no expiry policy, exemption or index of the apps' own is waited for", () => {
       const cloud = listing('fields', () => [
         { name: `${GROUPS}/limits/fields/expireAt`, indexConfig: {}, ttlConfig: { state: 'CREATING' } },
+        { name: `${GROUPS}/rides/fields/*`, indexConfig: { ancestorField: `${GROUPS}/__default__/fields/*` } },
+        { name: `${GROUPS}/seats/fields/*` },
         { ...field('NEEDS_REPAIR'), name: `${GROUPS}/photos/fields/uid` },
       ]);
-      assert.equal(cloud.deploy(target).ran('fields list').length, 1);
+      assert.equal(cloud.deploy(target).seconds, new Cloud().deploy(target).seconds);
     });
   });
 }
