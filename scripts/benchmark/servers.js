@@ -4,7 +4,7 @@ import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import http from 'node:http';
 import { fileURLToPath } from 'node:url';
-import { startDistance } from '../../tests/js/support/distance.js';
+import { startProxy } from '../../tests/js/support/proxy.js';
 import { binary, request, startSandbox } from '../../tests/js/support/sandbox.js';
 
 /** @import { Answer, Rider, Sandbox } from '../../tests/js/support/sandbox.js' */
@@ -101,11 +101,14 @@ async function startAuthWitness() {
  * Runs `measure` over a new, empty sandbox, and then stops all that it started.
  * @template Result
  * @param {(rig: Rig) => Promise<Result>} measure
- * @param {{ distant?: boolean }} options Whether every server reaches Firestore through a delaying proxy.
+ * @param {{ distant?: boolean, millisPerWrite?: number }} options With either, every server reaches Firestore through
+ *   a proxy. `distant` delays each round trip, and `millisPerWrite` delays a commit for each of its writes.
  */
-export async function withRig(measure, { distant = false } = {}) {
-  const distance = distant ? await startDistance(() => sandbox.firestoreHost, ROUND_TRIP_MILLIS) : undefined;
-  const args = distance ? ['--firestore-via', distance.host] : [];
+export async function withRig(measure, { distant = false, millisPerWrite = 0 } = {}) {
+  // Parsing the calls takes CPU from the servers, so it is done only to count writes.
+  const options = { roundTrip: distant ? ROUND_TRIP_MILLIS : 0, millisPerWrite, opaque: !millisPerWrite };
+  const proxy = distant || millisPerWrite ? await startProxy(() => sandbox.firestoreHost, options) : undefined;
+  const args = proxy ? ['--firestore-via', proxy.host] : [];
   // A few riders stand for many, so they are let call faster. Their calls are still counted.
   /** @type {Sandbox} */
   const sandbox = await startSandbox({ holdClock: false, args, settings: { RATE_LIMIT_SCALE: '1000' } });
@@ -118,7 +121,7 @@ export async function withRig(measure, { distant = false } = {}) {
   try {
     const result = await measure({
       sandbox,
-      distantReads: () => distance?.documentsReturned() ?? 0,
+      distantReads: () => proxy?.documentsReturned() ?? 0,
       start(kind, settings) {
         const auth = kind === 'rustSigned' ? {} : { FIREBASE_AUTH_EMULATOR_HOST: witness.host };
         const server = new Server(kind, { ...shared, ...auth, ...settings });
@@ -132,6 +135,6 @@ export async function withRig(measure, { distant = false } = {}) {
     process.off('exit', stopServers);
     witness.server.close();
     await Promise.all([stopServers(), sandbox.stop()]);
-    distance?.close();
+    proxy?.close();
   }
 }

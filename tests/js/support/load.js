@@ -1,18 +1,27 @@
 // A sandbox and some instances, all a network away from Firestore.
 import { after } from 'node:test';
 import { documentsIn, dump } from './database.js';
-import { startDistance } from './distance.js';
+import { startProxy } from './proxy.js';
 import { startFunctions, startSandbox } from './sandbox.js';
 
-/** Gives the sandbox, with `distance`, `urls` of the instances, and `start` for one more. It all ends with the file. */
-export async function farSandbox({ roundTrip = 20, instances = 0, settings } = {}) {
-  const distance = await startDistance(() => sandbox.firestoreHost, roundTrip);
-  const sandbox = await startSandbox({ holdClock: false, settings, args: ['--firestore-via', distance.host] });
+/**
+ * Gives the sandbox, with `proxy`, `urls` of the instances, and `start` for one more. It all ends with the file.
+ * The proxy is opaque unless it has writes to count.
+ */
+export async function farSandbox({
+  roundTrip = 20,
+  millisPerWrite = 0,
+  opaque = !millisPerWrite,
+  instances = 0,
+  settings,
+} = {}) {
+  const proxy = await startProxy(() => sandbox.firestoreHost, { roundTrip, millisPerWrite, opaque });
+  const sandbox = await startSandbox({ holdClock: false, settings, args: ['--firestore-via', proxy.host] });
   const [shared, started] = [await sandbox.control('settings'), []];
   const start = async (executable) => (started.push(await startFunctions(shared, executable)), started.at(-1));
   while (started.length < instances) await start();
-  after(() => Promise.all([sandbox, ...started].map(({ stop }) => stop())).then(distance.close));
-  return Object.assign(sandbox, { distance, start, urls: started.map(({ url }) => url) });
+  after(() => Promise.all([sandbox, ...started].map(({ stop }) => stop())).then(proxy.close));
+  return Object.assign(sandbox, { proxy, start, urls: started.map(({ url }) => url) });
 }
 
 /** Everyone calls at once, each at the next instance. `data` can be a function of the rider's place. */

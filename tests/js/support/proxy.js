@@ -1,27 +1,24 @@
-// A loopback gRPC proxy between the functions and the Firestore emulator, which can lose a call or its reply.
-import { once } from 'node:events';
-import http2 from 'node:http2';
+// A loopback proxy between the functions and the Firestore emulator. It adds what the emulator lacks: distance, limits
+// and failures. proxy.d.ts describes each member.
+import { DENIED } from './proxy/fates.js';
+import { grpcServer } from './proxy/grpc-server.js';
+import { Network, passTo } from './proxy/network.js';
+import { Relay } from './proxy/relay.js';
+import { ROOT, startSandbox } from './sandbox.js';
 
-import { pathsWritten, withoutPreconditions } from './commits.js';
-import { startSandbox } from './sandbox.js';
+export { AFTER, BEFORE, BEYOND_GOAWAY, DENIED, DROPPED, late, NO_STATUS, REFUSED } from './proxy/fates.js';
 
-export const BEFORE = 'before it lands';
-export const AFTER = 'after it lands';
+export async function startProxy(upstream, { roundTrip = 0, millisPerWrite = 0, opaque = false } = {}) {
+  const proxy = new FirestoreProxy(upstream, { roundTrip, millisPerWrite, opaque });
+  await proxy.listen();
+  return proxy;
+}
 
-const GRPC_HEADERS = { ':status': 200, 'content-type': 'application/grpc' };
-const UNAVAILABLE = { 'grpc-status': '14', 'grpc-message': 'injected' };
-const ignore = () => {};
-
-/** A sandbox whose functions reach Firestore through `sandbox.proxy`. Stopping it stops both. */
-export async function startProxiedSandbox(options = {}) {
-  const proxy = new FirestoreProxy();
-  const sandbox = await startSandbox({
-    ...options,
-    args: [...(options.args ?? []), '--firestore-via', await proxy.listen()],
-  });
-  proxy.connect(sandbox.firestoreHost);
+export async function startProxiedSandbox({ roundTrip, millisPerWrite, ...options } = {}) {
+  const proxy = await startProxy(() => sandbox.firestoreHost, { roundTrip, millisPerWrite });
+  const sandbox = await startSandbox({ ...options, args: [...(options.args ?? []), '--firestore-via', proxy.host] });
   const stop = sandbox.stop;
-  return Object.assign(sandbox, { proxy, stop: () => stop().then(() => proxy.close()) });
+  return Object.assign(sandbox, { proxy, stop: () => stop().then(proxy.close) });
 }
 
 /** Every step of a job begins by reading the job. */
@@ -42,88 +39,50 @@ export function callNamer() {
 }
 
 class FirestoreProxy {
-  /** The paths that commits have named. Whoever follows them clears it. */
+  decide = () => {};
   written = new Set();
-  /** Set it to break the product's guard against races, and so to test a harness that should find them. */
   dropsPreconditions = false;
-  #server = http2.createServer();
-  #upstream;
-  #decide = ignore;
+  enforcesSize = false;
+  indexFile = `${ROOT}/firestore.indexes.json`;
+  largestCommit = { writes: 0, bytes: 0 };
+  #network;
+  #relay;
+
+  constructor(upstream, { roundTrip, millisPerWrite, opaque }) {
+    this.millisPerWrite = millisPerWrite;
+    this.#relay = new Relay(this, upstream);
+    this.#network = new Network(roundTrip, opaque ? passTo(upstream) : grpcServer((call) => this.#relay.serve(call)));
+  }
 
   async listen() {
-    this.#server.on('stream', (stream, headers) => {
-      stream.on('error', ignore);
-      this.#relay(stream, headers).catch(() => stream.destroy());
-    });
-    await once(this.#server.listen(0, '127.0.0.1'), 'listening');
-    return `127.0.0.1:${this.#server.address().port}`;
+    this.host = await this.#network.listen();
   }
 
-  connect(host) {
-    this.#upstream = http2.connect(`http://${host}`).on('error', ignore);
+  get connections() {
+    return this.#network.opened;
   }
 
-  close() {
-    this.#upstream.destroy();
-    this.#server.close();
-  }
+  documentsReturned = () => this.#network.documents;
+  silence = () => this.#network.links.forEach((link) => (link.silent = true));
+  rotate = () => this.#network.links.forEach((link) => link.emit('rotate'));
+  cutOff = (isCut = true) => this.#network.cutOff(isCut);
 
-  /**
-   * Runs `action` while `decide({method, text})` is asked about each call, whose bytes are `text`. It gives BEFORE,
-   * AFTER, a gRPC {code, message} to fail it with, nothing to let the call pass, or a function to await between the call's landing and its reply.
-   */
+  close = () => {
+    this.#network.close();
+    this.#relay.close();
+  };
+
   async during(decide, action) {
-    this.#decide = decide;
+    const previous = this.decide;
+    this.decide = decide;
     try {
       return await action();
     } finally {
-      this.#decide = ignore;
+      this.decide = previous;
     }
   }
 
-  /** Runs `action` so that the jobs that it queues are left untouched. */
   leavingJobs(action) {
-    return this.during((call) => (readsJob(call) ? BEFORE : undefined), action);
+    return this.during((call) => (readsJob(call) ? DENIED : undefined), action);
   }
-
-  async #relay(stream, headers) {
-    const body = await drain(stream);
-    const method = headers[':path'].split('/').pop();
-    const fate = await this.#decide({ method, text: body.toString('latin1') });
-    if (fate === BEFORE) return stream.respond({ ...GRPC_HEADERS, ...UNAVAILABLE }, { endStream: true });
-    if (fate?.code) {
-      const status = { 'grpc-status': `${fate.code}`, 'grpc-message': encodeURIComponent(fate.message) };
-      return stream.respond({ ...GRPC_HEADERS, ...status }, { endStream: true });
-    }
-
-    const isCommit = method === 'Commit';
-    const reply = await this.#forward(headers, isCommit && this.dropsPreconditions ? withoutPreconditions(body) : body);
-    if (isCommit) pathsWritten(body).forEach((path) => this.written.add(path));
-    if (typeof fate === 'function') await fate();
-    stream.respond(GRPC_HEADERS, { waitForTrailers: true });
-    if (fate === AFTER) {
-      // Half a reply must not be taken for a whole one.
-      stream.write(reply.body.subarray(0, reply.body.length >> 1), () => stream.destroy(new Error('injected')));
-    } else {
-      stream.on('wantTrailers', () => stream.sendTrailers(reply.trailers)).end(reply.body);
-    }
-  }
-
-  async #forward(headers, body) {
-    const trailers = {};
-    const keepStatus = (received) => {
-      for (const name of Object.keys(received)) if (name.startsWith('grpc-')) trailers[name] = received[name];
-    };
-    const sent = this.#upstream.request(headers).on('response', keepStatus).on('trailers', keepStatus);
-    sent.end(body);
-    return { body: await drain(sent), trailers };
-  }
-}
-
-function drain(stream) {
-  const chunks = [];
-  return new Promise((resolve, reject) => {
-    stream.on('data', (chunk) => chunks.push(chunk)).on('error', reject);
-    stream.on('end', () => resolve(Buffer.concat(chunks)));
-  });
 }

@@ -28,7 +28,7 @@ async function failing(method, code, times, action) {
 test('when the open connections go silent, the calls in hand and the next go over a new one', async () => {
   const rider = await far.free();
   await several(250, () => rider.account());
-  far.distance.silence();
+  far.proxy.silence();
   await several(5, (n) => rider.call('register-device', { token: `phone-${n}` }));
   assert.equal((await far.cost(() => rider.call('update-profile', { name: 'Heard' }))).rpcs, 2);
 });

@@ -4,7 +4,7 @@ import { after, before } from 'node:test';
 
 import { documentsIn, dump, restore } from '../../support/database.js';
 import { BACK_OFF_MILLIS, difference, endState, idsIn } from './end-state.js';
-import { AFTER, BEFORE, callNamer, readsJob, startProxiedSandbox } from '../../support/proxy.js';
+import { AFTER, BEFORE, callNamer, DENIED, readsJob, startProxiedSandbox } from '../../support/proxy.js';
 import { setClock } from '../../support/stage.js';
 
 const START = Date.UTC(2030, 0, 15, 9);
@@ -101,8 +101,9 @@ class Trials {
     const decide = (call) => {
       calls.push({ ...call, name: nameOf(call) });
       if (calls.at(-1).name === fault?.name) struck = call;
-      // The product tries a read again, so a struck read goes on failing until the request ends.
-      if (call === struck || (call.method !== 'Commit' && call.text === struck?.text)) return fault.when;
+      if (call === struck) return fault.when;
+      // The product would try a lost read again for seconds, so its repeats get an error that ends the trying.
+      if (call.method !== 'Commit' && call.text === struck?.text) return DENIED;
     };
     const first = await sandbox.proxy.during(decide, scenario.send);
     const last = first.failed ? await scenario.send() : first;

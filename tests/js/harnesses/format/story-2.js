@@ -1,6 +1,6 @@
 // What format 2's snapshot holds beyond story.js, among people of its own. format-2.test.js expects what this does.
 import { appoint } from '../../support/billing.js';
-import { BEFORE } from '../../support/proxy.js';
+import { DENIED } from '../../support/proxy.js';
 import { DAY, MINUTE, startFunctions } from '../../support/sandbox.js';
 import { cron, setClock, without } from '../../support/stage.js';
 import { person } from './snapshot.js';
@@ -147,7 +147,7 @@ async function leaveWish() {
   const rideId = await newRide(wen, 'Crowded');
   let wished = false;
   const decide = ({ method, text }) => {
-    if (wished) return BEFORE;
+    if (wished) return DENIED;
     if (method !== 'Commit') return undefined;
     wished = text.includes('/wishes/');
     return wished ? undefined : ABORTED;

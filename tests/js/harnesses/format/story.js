@@ -1,5 +1,5 @@
 // What happened in the database of every snapshot since format 1's. opening.test.js expects what this does.
-import { BEFORE, readsJob } from '../../support/proxy.js';
+import { DENIED, readsJob } from '../../support/proxy.js';
 import { DAY, HOUR, MINUTE, PLACE } from '../../support/sandbox.js';
 import { cron, FAVORITE, setClock } from '../../support/stage.js';
 import { person } from './snapshot.js';
@@ -57,7 +57,7 @@ async function leaveAnnouncementHalfDone() {
   for (const rider of [...crowd, mira, asha]) await rider.rsvp(rideId);
   let steps = 0;
   await sandbox.proxy.during(
-    (call) => (readsJob(call) && ++steps > 1 ? BEFORE : undefined),
+    (call) => (readsJob(call) && ++steps > 1 ? DENIED : undefined),
     () => omar.call('update-ride', { rideId, title: 'Konkan coast tour' }),
   );
   for (const rider of crowd) await rider.call('request-account-deletion');

@@ -2,7 +2,7 @@
 import assert from 'node:assert/strict';
 import { dump, restore } from '../../support/database.js';
 import { cron, setClock } from '../../support/stage.js';
-import { startDistance } from '../../support/distance.js';
+import { startProxy } from '../../support/proxy.js';
 import { startSandbox } from '../../support/sandbox.js';
 import { callMakers } from './calls.js';
 import { byCollection, checkClaims, checkInvariants } from './invariants.js';
@@ -21,7 +21,9 @@ export async function startBursts(run, seed, { callers }) {
   // As a setting, the database's address would override `--firestore-via`, and no call would be delayed.
   const { FIRESTORE_EMULATOR_HOST: upstream, ...shared } = await run.sandbox.control('settings');
   const settings = { ...shared, RATE_LIMIT_SCALE: 1000 };
-  const distances = await Promise.all([2, 10].map((roundTrip) => startDistance(() => upstream, roundTrip)));
+  const distances = await Promise.all(
+    [2, 10].map((roundTrip) => startProxy(() => upstream, { roundTrip, opaque: true })),
+  );
   const start = ({ host }) => startSandbox({ firestore, project, settings, args: ['--firestore-via', host] });
   const instances = await Promise.all(distances.map(start));
   const random = new Random(-seed);
