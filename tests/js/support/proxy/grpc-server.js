@@ -1,6 +1,7 @@
 // Speaks HTTP/2 on a link as a gRPC server does: its limits on streams and pings, and its ways of going away.
 import http2 from 'node:http2';
 import { Duplex } from 'node:stream';
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import { ServerCall } from './server-call.js';
 
 const { NGHTTP2_NO_ERROR: NO_ERROR, NGHTTP2_ENHANCE_YOUR_CALM: ENHANCE_YOUR_CALM } = http2.constants;
@@ -83,13 +84,12 @@ class Connection {
   }
 
   /** Sends a GOAWAY and closes, whatever calls are in hand. */
-  hangUp(code = NO_ERROR, reason = '') {
+  async hangUp(code = NO_ERROR, reason = '') {
     this.#lastAllowed = Math.min(this.#lastAllowed, this.#lastSeen);
-    // Node first sends the frames that it has made.
-    setImmediate(() => {
-      this.#link.send(goAwayFrame(this.#lastAllowed, code, reason));
-      this.#link.end();
-    });
+    // A frame that Node has made can wait a turn for the write in hand to finish, and another for its own.
+    for (let turn = 0; turn < 3; turn++) await nextTurn();
+    this.#link.send(goAwayFrame(this.#lastAllowed, code, reason));
+    this.#link.end();
   }
 
   #goAway(lastId) {

@@ -1,0 +1,397 @@
+// The proxy itself, between a plain HTTP/2 client and a stub that only notes what lands.
+import assert from 'node:assert/strict';
+import { once } from 'node:events';
+import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import http2 from 'node:http2';
+import net from 'node:net';
+import { tmpdir } from 'node:os';
+import { buffer } from 'node:stream/consumers';
+import { test } from 'node:test';
+import { setTimeout as pause } from 'node:timers/promises';
+import { AFTER, BEFORE, BEYOND_GOAWAY, DROPPED, late, NO_STATUS, REFUSED, startProxy } from '../../support/proxy.js';
+import { decode, encode, pathOf } from '../../support/proxy/messages.js';
+
+const { NGHTTP2_CANCEL, NGHTTP2_ENHANCE_YOUR_CALM, NGHTTP2_INTERNAL_ERROR, NGHTTP2_REFUSED_STREAM } = http2.constants;
+const DATABASE = 'projects/demo/databases/other';
+const nameOf = (path) => `${DATABASE}/documents/${path}`;
+const set = (path, fields, more) => ({ update: { name: nameOf(path), fields }, ...more });
+const ignore = () => {};
+/** Long enough for a call that should not land to have done so. */
+const settle = () => pause(100);
+
+async function until(holds) {
+  for (const end = Date.now() + 10_000; !holds(); await pause(5)) assert.ok(Date.now() < end, `never: ${holds}`);
+}
+
+function gate() {
+  let open;
+  return Object.assign(new Promise((resolve) => (open = resolve)), { open });
+}
+
+/** The stub answers reads from `stored`, by path, and keeps the writes of commits in `landed`. */
+async function startStub(t) {
+  const stub = { stored: {}, landed: [] };
+  const answer = (path, body) => {
+    if (path.endsWith('/Commit')) {
+      stub.landed.push(...decode('CommitRequest', body)[0].writes);
+      return [encode('CommitResponse', { commitTime: { seconds: 1 } })];
+    }
+    const [{ database, documents }] = decode('BatchGetDocumentsRequest', body);
+    assert.equal(database, DATABASE);
+    return documents.map((name) => {
+      const fields = stub.stored[pathOf(name)];
+      return encode('BatchGetDocumentsResponse', fields ? { found: { name, fields } } : { missing: name });
+    });
+  };
+  const server = http2.createServer().on('stream', async (stream, headers) => {
+    const chunks = [];
+    await once(
+      stream.on('error', ignore).on('data', (chunk) => chunks.push(chunk)),
+      'end',
+    );
+    stream.respond({ ':status': 200 }, { waitForTrailers: true });
+    stream.on('wantTrailers', () => stream.sendTrailers({ 'grpc-status': '0' }));
+    stream.end(Buffer.concat(answer(headers[':path'], Buffer.concat(chunks))));
+  });
+  await once(server.listen(0, '127.0.0.1'), 'listening');
+  t.after(() => server.close());
+  return Object.assign(stub, { host: `127.0.0.1:${server.address().port}` });
+}
+
+function connect(t, proxy) {
+  const session = http2.connect(`http://${proxy.host}`).on('error', ignore);
+  t.after(() => session.destroy());
+  const goAways = [];
+  session.on('goaway', (code, lastId, reason) => goAways.push({ code, lastId, reason: `${reason ?? ''}` }));
+  const send = (method, request, headers) => {
+    const stream = session.request({
+      ':method': 'POST',
+      ':path': `/google.firestore.v1.Firestore/${method}`,
+      ...headers,
+    });
+    const [chunks, seen] = [[], {}];
+    const keep = (received) => Object.assign(seen, received);
+    stream.on('error', ignore).on('response', keep).on('trailers', keep);
+    stream
+      .on('data', (chunk) => chunks.push(chunk))
+      .end(encode(`${method}Request`, { database: DATABASE, ...request }));
+    const result = () => ({ status: seen['grpc-status'], reset: stream.rstCode, body: Buffer.concat(chunks) });
+    return Object.assign(new Promise((resolve) => stream.on('close', () => resolve(result()))), { stream });
+  };
+  return {
+    session,
+    goAways,
+    commit: (writes, headers) => send('Commit', { writes }, headers),
+    write: (path, headers) => send('Commit', { writes: [set(path)] }, headers),
+    read: (...paths) => send('BatchGetDocuments', { documents: paths.map(nameOf) }),
+  };
+}
+
+async function bench(t, options) {
+  const stub = await startStub(t);
+  const proxy = await startProxy(() => stub.host, options);
+  t.after(proxy.close);
+  const landed = () => stub.landed.map((write) => pathOf(write.update.name));
+  return { stub, proxy, landed, client: connect(t, proxy) };
+}
+
+test('a call passes, and `decide` is told of it', async (t) => {
+  const { proxy, client } = await bench(t);
+  const calls = [];
+  proxy.decide = ({ method, headers, writes, cancelled }) => void calls.push([method, headers.mark, writes, cancelled]);
+  const { status } = await client.commit([set('a/1'), { delete: nameOf('documents/2') }], { mark: 'x' });
+  assert.equal(
+    (
+      await proxy.during(
+        () => BEFORE,
+        () => client.read('a/1'),
+      )
+    ).status,
+    '14',
+  );
+  await client.read('a/1');
+  assert.deepEqual(calls, [
+    ['Commit', 'x', ['a/1', 'documents/2'], false],
+    ['BatchGetDocuments', undefined, [], false],
+  ]);
+  assert.deepEqual([status, [...proxy.written], proxy.largestCommit], ['0', calls[0][2], { writes: 2, bytes: 0 }]);
+  assert.equal(client.session.remoteSettings.maxConcurrentStreams, 100);
+});
+
+for (const [what, fate, status, reset, lands] of [
+  ['BEFORE', BEFORE, '14', 0, false],
+  ['a status', { code: 10, message: 'é' }, '10', 0, false],
+  ['REFUSED', REFUSED, undefined, NGHTTP2_REFUSED_STREAM, false],
+  ['AFTER', AFTER, undefined, NGHTTP2_INTERNAL_ERROR, true],
+  ['NO_STATUS', NO_STATUS, undefined, 0, true],
+  ['a function', () => pause(5), '0', 0, true],
+  ['late(0)', late(0), '14', 0, true],
+]) {
+  test(`with ${what} a call ${lands ? 'lands' : 'never runs'}, and its connection goes on`, async (t) => {
+    const { proxy, client, landed } = await bench(t);
+    const answer = await proxy.during(
+      () => fate,
+      () => client.write('a/1'),
+    );
+    assert.deepEqual([answer.status, answer.reset], [status, reset]);
+    await (lands ? until(() => landed().length > 0) : settle());
+    await client.write('a/2');
+    assert.deepEqual(landed(), lands ? ['a/1', 'a/2'] : ['a/2']);
+  });
+}
+
+test('NO_STATUS leaves out exactly the last message', async (t) => {
+  const { proxy, client } = await bench(t);
+  proxy.decide = () => NO_STATUS;
+  const { body } = await client.read('a/1', 'a/2');
+  assert.deepEqual(decode('BatchGetDocumentsResponse', body), [{ missing: nameOf('a/1') }]);
+});
+
+test("BEYOND_GOAWAY on a connection's first stream names stream 0", async (t) => {
+  const { proxy, client, landed } = await bench(t);
+  proxy.decide = ({ writes }) => (writes[0] === 'a/1' ? BEYOND_GOAWAY : undefined);
+  const answers = await Promise.all([client.write('a/1'), client.write('a/2')]);
+  await settle();
+  assert.deepEqual(client.goAways, [{ code: 0, lastId: 0, reason: '' }]);
+  assert.deepEqual(
+    [...answers.map(({ reset }) => reset), landed()],
+    [NGHTTP2_REFUSED_STREAM, NGHTTP2_REFUSED_STREAM, []],
+  );
+});
+
+test('BEYOND_GOAWAY lets earlier calls finish, and no later one run', async (t) => {
+  const [{ proxy, client, landed }, held] = [await bench(t), gate()];
+  proxy.decide = ({ writes }) => (writes[0] === 'a/2' ? BEYOND_GOAWAY : held);
+  const [first, ...others] = ['a/1', 'a/2', 'a/3'].map((path) => client.write(path));
+  for (const { reset } of await Promise.all(others)) assert.equal(reset, NGHTTP2_REFUSED_STREAM);
+  held.open();
+  assert.equal((await first).status, '0');
+  await settle();
+  assert.deepEqual([new Set(client.goAways.map(({ lastId }) => lastId)), landed()], [new Set([1]), ['a/1']]);
+});
+
+test('a GOAWAY never disowns a call that has run', async (t) => {
+  const [{ proxy, client, landed }, held] = [await bench(t), gate()];
+  proxy.decide = ({ writes }) => (writes[0] === 'a/1' ? held : undefined);
+  const first = client.write('a/1');
+  await client.write('a/2');
+  held.open(BEYOND_GOAWAY);
+  assert.equal((await first).reset, NGHTTP2_REFUSED_STREAM);
+  await until(() => client.goAways.length > 0);
+  assert.deepEqual([client.goAways[0].lastId, landed()], [3, ['a/2']]);
+});
+
+test('a DROPPED call lands under a GOAWAY that covers it, and has no reply', async (t) => {
+  const { proxy, client, landed } = await bench(t, { roundTrip: 10 });
+  proxy.decide = () => DROPPED;
+  const { status, body } = await client.write('a/1');
+  assert.deepEqual([status, body.length, landed()], [undefined, 0, ['a/1']]);
+  assert.deepEqual(client.goAways, [{ code: 0, lastId: 1, reason: '' }]);
+});
+
+test('a late call lands only after its wait, and only within its timeout', async (t) => {
+  const [{ proxy, client, landed }, held] = [await bench(t), gate()];
+  proxy.decide = () => late(held);
+  await client.write('a/1', { 'grpc-timeout': '50m' });
+  assert.equal((await client.write('a/2', { 'grpc-timeout': '1M' })).status, '14');
+  await settle();
+  assert.deepEqual(landed(), []);
+  held.open();
+  await until(() => landed().length > 0);
+  assert.deepEqual(landed(), ['a/2']);
+});
+
+test('a call held past its timeout is answered DEADLINE_EXCEEDED, and never runs', async (t) => {
+  const [{ proxy, client, landed }, held] = [await bench(t), gate()];
+  proxy.decide = () => held;
+  for (const timeout of ['20m', '20000u', '20000000n']) {
+    assert.equal((await client.write('a/1', { 'grpc-timeout': timeout })).status, '4');
+  }
+  held.open();
+  await settle();
+  assert.deepEqual(landed(), []);
+});
+
+for (const [how, leave] of Object.entries({
+  cancelled: (client, sent) => sent.stream.close(NGHTTP2_CANCEL),
+  gone: (client) => client.session.destroy(),
+})) {
+  test(`a call whose client has ${how} still lands`, async (t) => {
+    const [{ proxy, client, landed }, held] = [await bench(t), gate()];
+    let call;
+    proxy.decide = (seen) => ((call = seen), held);
+    const sent = client.write('a/1', { 'grpc-timeout': '99999999H' });
+    await until(() => call);
+    assert.equal(call.cancelled, false);
+    leave(client, sent);
+    await until(() => call.cancelled);
+    held.open();
+    await until(() => landed().length > 0);
+  });
+}
+
+test('a call lands though its reset arrives in the same packet', async (t) => {
+  const { proxy, landed } = await bench(t);
+  const recorder = net.createServer().listen(0, '127.0.0.1');
+  await once(recorder, 'listening');
+  t.after(() => recorder.close());
+  const client = connect(t, { host: `127.0.0.1:${recorder.address().port}` });
+  const sent = client.write('a/1');
+  const recorded = buffer((await once(recorder, 'connection'))[0]);
+  await settle();
+  sent.stream.close(NGHTTP2_CANCEL);
+  await sent;
+  client.session.destroy();
+  const socket = net.connect(Number(proxy.host.split(':')[1]), '127.0.0.1').on('error', ignore);
+  socket.resume().end(await recorded);
+  await until(() => landed().length > 0);
+});
+
+test('a commit waits for each of its writes', async (t) => {
+  const { client } = await bench(t, { millisPerWrite: 20 });
+  const began = performance.now();
+  await client.commit([1, 2, 3, 4, 5].map((id) => set(`a/${id}`)));
+  assert.ok(performance.now() - began > 95);
+});
+
+test('preconditions can be dropped, and nothing else is', async (t) => {
+  const { proxy, client, stub } = await bench(t);
+  const write = set('a/1', { none: { nullValue: 0 }, large: { integerValue: '9007199254740993' } }, { updateMask: {} });
+  proxy.dropsPreconditions = true;
+  await client.commit([{ ...write, currentDocument: { exists: false } }]);
+  assert.deepEqual(stub.landed, [write]);
+});
+
+test('a rotation lets the calls in hand finish', async (t) => {
+  const [{ proxy, client }, held] = [await bench(t), gate()];
+  proxy.decide = () => (proxy.rotate(), held);
+  const sent = client.write('a/1');
+  await until(() => client.goAways.length > 0);
+  held.open();
+  assert.deepEqual([(await sent).status, client.goAways[0]], ['0', { code: 0, lastId: 1, reason: '' }]);
+});
+
+test('a third ping with no data between closes the connection', async (t) => {
+  const { client } = await bench(t);
+  const ping = () => new Promise((resolve) => client.session.ping(resolve));
+  for (const step of [() => client.read('a/1'), ping, ping, () => client.read('a/1'), ping, ping, settle]) await step();
+  assert.deepEqual(client.goAways, []);
+  await ping();
+  await until(() => client.session.destroyed);
+  assert.deepEqual(client.goAways, [{ code: NGHTTP2_ENHANCE_YOUR_CALM, lastId: 3, reason: 'too_many_pings' }]);
+});
+
+for (const opaque of [false, true]) {
+  test(`${opaque ? 'an opaque' : 'a parsing'} proxy delays, counts, goes silent and cuts off`, async (t) => {
+    const { proxy, client } = await bench(t, { roundTrip: 60, opaque });
+    const began = performance.now();
+    await client.read('a/1', 'a/2');
+    assert.ok(performance.now() - began > 55);
+    assert.equal(proxy.documentsReturned(), 2);
+
+    proxy.silence();
+    const unheard = client.read('a/1');
+    assert.equal((await connect(t, proxy).read('a/1')).status, '0');
+    assert.equal(await Promise.race([unheard, settle()]), undefined);
+
+    proxy.cutOff(true);
+    for (const sent of [unheard, connect(t, proxy).read('a/1')]) assert.equal((await sent).status, undefined);
+    proxy.cutOff(false);
+    assert.deepEqual([(await connect(t, proxy).read('a/1')).status, proxy.connections], ['0', 3]);
+  });
+}
+
+// The task, its 147 bytes and its four entries' sizes are the examples of Google's "Storage size calculations".
+const TASK = 'users/jeff/tasks/my_task_id';
+const task = {
+  type: { stringValue: 'Personal' },
+  done: { booleanValue: false },
+  priority: { integerValue: 1 },
+  description: { stringValue: 'Learn Cloud Firestore' },
+};
+const [ONE, GROUP] = ['COLLECTION', 'COLLECTION_GROUP'];
+const ascending = (fieldPath) => ({ fieldPath, order: 'ASCENDING' });
+const override = (fieldPath, ...scopes) => ({
+  collectionGroup: 'tasks',
+  fieldPath,
+  indexes: scopes.map((queryScope) => ({ order: 'ASCENDING', queryScope })),
+});
+const only = (...overrides) => ({ fieldOverrides: [override('*'), ...overrides] });
+const composite = (queryScope, ...fields) => ({
+  ...only(),
+  indexes: [{ collectionGroup: 'tasks', queryScope, fields }],
+});
+const tags = (...words) => ({ tags: { arrayValue: { values: words.map((stringValue) => ({ stringValue })) } } });
+const byTag = composite(GROUP, { fieldPath: 'tags', arrayConfig: 'CONTAINS' }, ascending('done'));
+const [create, nested] = [set(TASK, task), set(TASK, { map: { mapValue: { fields: { done: task.done } } } })];
+const finish = set(TASK, { done: { booleanValue: true } }, { updateMask: { fieldPaths: ['done'] } });
+const transform = (change) => set(TASK, {}, { updateMask: {}, updateTransforms: [change] });
+// What an entry with collection scope has besides its field, and a document besides its fields.
+const [ENTRY, EMPTY] = [44 + 27 + 32, 44 + 32];
+
+for (const [what, indexes, write, bytes, stored] of [
+  ['a document', only(), create, 147],
+  ['a single-field entry', only(override('done', ONE)), create, 147 + 109],
+  ['a single-field entry of a collection group', only(override('done', GROUP)), create, 147 + 98],
+  ['a composite entry', composite(ONE, ascending('done'), ascending('priority')), create, 147 + 112],
+  [
+    'a composite entry of a collection group',
+    composite(GROUP, ascending('done'), ascending('priority')),
+    create,
+    147 + 85,
+  ],
+  ['no composite entry without all its fields', composite(ONE, ascending('done'), ascending('due')), create, 147],
+  ['two automatic entries a field', {}, create, 147 + 2 * (4 * ENTRY + 71)],
+  [
+    'an array, whole and by element',
+    {},
+    set(TASK, tags('a', 'b', 'a')),
+    EMPTY + 11 + 2 * (ENTRY + 11) + 2 * (ENTRY + 7),
+  ],
+  ['a map, whole and by field', only(override('map', ONE)), nested, EMPTY + 42 + (ENTRY + 42) + (ENTRY + 10)],
+  ["a subfield's own override", only(override('map.done', ONE)), nested, EMPTY + 42 + (ENTRY + 10)],
+  ['a composite entry for each element', byTag, set(TASK, { ...task, ...tags('a', 'b') }), 147 + 9 + 2 * (44 + 3 + 32)],
+  [
+    '1,500 bytes of an indexed value',
+    only(override('tags', ONE)),
+    set(TASK, tags('x'.repeat(1999))),
+    EMPTY + 2005 + ENTRY + 1505,
+  ],
+  ['no entry that stays', {}, create, 147, task],
+  ['the old and new entries of a changed field', {}, finish, 147 + 4 * 109, task],
+  [
+    'an increment',
+    {},
+    transform({ fieldPath: 'priority', increment: { integerValue: 1 } }),
+    147 + 4 * (ENTRY + 17),
+    task,
+  ],
+  [
+    'an element added',
+    byTag,
+    transform({ fieldPath: 'tags', appendMissingElements: tags('a', 'b').tags.arrayValue }),
+    147 + 9 + 79,
+    { ...task, ...tags('a') },
+  ],
+  ['a deleted document and its entries', only(override('done', ONE)), { delete: nameOf(TASK) }, 147 + 109, task],
+]) {
+  test(`a commit's size counts ${what}`, async (t) => {
+    const { proxy, client, stub } = await bench(t);
+    const folder = mkdtempSync(`${tmpdir()}/indexes-`);
+    t.after(() => rmSync(folder, { recursive: true }));
+    Object.assign(proxy, { enforcesSize: true, indexFile: `${folder}/indexes.json` });
+    writeFileSync(proxy.indexFile, JSON.stringify(indexes));
+    stub.stored[TASK] = stored;
+    assert.equal((await client.commit([write])).status, '0');
+    assert.deepEqual(proxy.largestCommit, { writes: 1, bytes });
+  });
+}
+
+test('a small request whose entries pass 10 MiB is refused', async (t) => {
+  const { proxy, client, landed } = await bench(t);
+  const fields = tags(...Array.from({ length: 2000 }, (_, index) => `${index}`));
+  const writes = Array.from({ length: 60 }, (_, index) => set(`${TASK}${index}`, fields));
+  proxy.enforcesSize = true;
+  assert.deepEqual([(await client.commit(writes)).status, landed()], ['3', []]);
+  assert.equal((await client.commit(writes.slice(0, 40))).status, '0');
+});
