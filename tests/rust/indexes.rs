@@ -1,5 +1,6 @@
 //! The emulator enforces no index, so each query shape is checked against `firestore.indexes.json` here.
 
+use octane_store::documents::kinds::{KINDS, Kind};
 use octane_store::queries::SHAPES;
 use octane_store::{Direction, Shape};
 use serde_json::{Value, json};
@@ -34,12 +35,11 @@ fn is_served(shape: &Shape, file: &Value) -> bool {
         return (fields.is_empty() && !shape.collection_group)
             || file["indexes"].as_array().unwrap().contains(&composite(shape));
     };
-    // An override replaces the automatic indexes of its field and of the fields inside it.
+    // An override replaces the automatic indexes of its field and of the fields inside it. The narrowest one counts.
     let path = field["fieldPath"].as_str().unwrap();
-    let overridden = file["fieldOverrides"].as_array().unwrap().iter().find(|entry| {
-        let covered = entry["fieldPath"].as_str().unwrap();
-        entry["collectionGroup"] == shape.collection
-            && (covered == "*" || covered == path || path.starts_with(&format!("{covered}.")))
+    let overrides = file["fieldOverrides"].as_array().unwrap();
+    let overridden = [path, path.split('.').next().unwrap(), "*"].into_iter().find_map(|covered| {
+        overrides.iter().find(|entry| entry["collectionGroup"] == shape.collection && entry["fieldPath"] == covered)
     });
     overridden.map_or(!shape.collection_group, |entry| {
         entry["indexes"].as_array().unwrap().iter().any(|index| {
@@ -69,6 +69,29 @@ fn every_index_is_needed() {
             without[list].as_array_mut().unwrap().remove(position);
             assert!(!unserved(&without).is_empty(), "no query needs {entry}");
         }
+    }
+}
+
+/// Apps may query their inbox as they like, so it keeps its automatic indexes.
+#[test]
+fn no_field_is_indexed_unless_a_query_uses_it() {
+    let file = index_file();
+    for collection in KINDS.iter().map(Kind::collection) {
+        let exemption = json!({"collectionGroup": collection, "fieldPath": "*", "indexes": []});
+        assert_eq!(
+            file["fieldOverrides"].as_array().unwrap().contains(&exemption),
+            collection != "inbox",
+            "{collection}"
+        );
+    }
+}
+
+#[test]
+fn the_manual_lists_each_name_that_the_file_reaches() {
+    let manual = std::fs::read_to_string(project_file("docs/deploying.md")).unwrap();
+    let (_, section) = manual.split_once("## Sharing the database").unwrap();
+    for entry in index_file()["fieldOverrides"].as_array().unwrap() {
+        assert!(section.contains(&format!("`{}`", entry["collectionGroup"].as_str().unwrap())), "{entry}");
     }
 }
 

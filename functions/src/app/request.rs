@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use octane_policy::limits::REQUEST_TIME;
 use octane_policy::values::Entropy;
-use octane_store::random;
+use octane_store::{deadline, random};
 use tokio::time::Instant;
 use tracing::{Instrument, Span, info_span};
 
@@ -15,7 +15,6 @@ const TIME_TO_ANSWER: Duration = Duration::from_millis(250);
 
 tokio::task_local! {
     static ID: Entropy;
-    static DEADLINE: Instant;
 }
 
 pub struct Request {
@@ -41,14 +40,16 @@ pub fn current_id() -> Option<Entropy> {
 }
 
 /// Ends `work` at the request's deadline, whatever it is waiting for.
-pub async fn with_deadline<T>(work: impl Future<Output = Result<T>>) -> Result<T> {
-    let deadline = Instant::now() + REQUEST_TIME.to_std().unwrap_or_default() - TIME_TO_ANSWER;
-    let outcome = tokio::time::timeout_at(deadline, DEADLINE.scope(deadline, work)).await;
-    outcome.unwrap_or(Err(Error::Internal("the request ran out of time")))
+pub fn with_deadline<T>(work: impl Future<Output = Result<T>>) -> impl Future<Output = Result<T>> {
+    until(Instant::now() + REQUEST_TIME.to_std().unwrap_or_default() - TIME_TO_ANSWER, work)
+}
+
+/// Ends `work` at `end`, or at the request's deadline if that is sooner. Nothing is sent to Firestore afterwards.
+pub async fn until<T>(end: Instant, work: impl Future<Output = Result<T>>) -> Result<T> {
+    deadline::until(end, work).await.unwrap_or(Err(Error::Internal("the request ran out of time")))
 }
 
 /// `wanted`, or less if the request's deadline is too near to allow it.
 pub fn time_to_spare(wanted: Duration) -> Duration {
-    let left = DEADLINE.try_with(|deadline| deadline.saturating_duration_since(Instant::now() + TIME_TO_ANSWER));
-    left.map_or(wanted, |left| left.min(wanted))
+    deadline::time_left().saturating_sub(TIME_TO_ANSWER).min(wanted)
 }

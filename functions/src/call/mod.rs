@@ -1,10 +1,13 @@
 //! The framework for callables. A handler implements [`Callable`], and is given a [`Call`].
 //!
-//! `request` runs one call from start to end. `crowd` batches calls that change the same document.
+//! `invoke` runs one call from start to end, and `request` makes its checks. `batch` decides one call or several in a
+//! unit of work. `crowd` gathers the calls that change the same document into batches.
 
 pub mod args;
+mod batch;
 mod crowd;
 pub mod function;
+mod invoke;
 mod packing;
 pub mod page_tokens;
 pub mod paging;
@@ -28,9 +31,9 @@ use serde::de::DeserializeOwned;
 
 use self::args::Text;
 pub use self::function::{Need, ReadBudget};
+pub use self::invoke::invoke;
 use self::paging::{PageSize, PageToken, Paging};
 pub use self::rate_limit::RateLimit;
-pub use self::request::invoke;
 use crate::app::error::{Error, Result};
 use crate::app::{App, configured};
 use crate::scenes;
@@ -52,6 +55,9 @@ pub trait Callable: DeserializeOwned + JsonSchema + Send + 'static {
     const READ_BUDGET: ReadBudget = ReadBudget::Fixed;
     /// Which of the caller's rates it counts against. By default, a function that keeps a receipt counts as a change.
     const RATE_LIMIT: RateLimit = if Self::REMEMBERED { RateLimit::Change } else { RateLimit::Other };
+    /// Whether a change that finds nothing to do still writes the caller's account. That write defeats any earlier call
+    /// whose commit is still on its way. Set it to false only if no other call can undo this one.
+    const FENCES: bool = true;
     /// Whether it waits for a hold, or must land whatever users do.
     const PRIORITY: Priority = Priority::Ordinary;
     /// For a function that many people call at once on one ride or group: the argument that holds its id.

@@ -1,46 +1,18 @@
-//! The run of one call: its reads and their budget, the gate, the rates, the handler, the commit and its jobs.
+//! One call's checks and handler: the gate, the rates, the arguments, the receipt, and what it stages.
 
 use std::sync::Arc;
 
-use octane_policy::groups::InviteCode;
 use octane_policy::{Decision, GroupId, Refusal, Refuse, Time};
-use octane_store::{DueJobs, Path, StoreError, Work, keys, queries};
+use octane_store::{DueJobs, Path, Work, deadline, keys};
 use serde_json::Value;
+use tokio::time::Instant;
 
 use super::function::CallableSpec;
 use super::receipts::{Idempotency, Repeat};
-use super::{Call, Caller, Parsed, RequestId, args, crowd};
+use super::{Call, Caller, Parsed, RateLimit, RequestId, args};
+use crate::app::App;
 use crate::app::error::{Error, Result};
-use crate::app::request::current_id;
-use crate::app::{App, retry};
 use crate::scenes::favorites::PlaceChecks;
-use crate::{jobs, scenes};
-
-/// Runs a call whose shape and token have been checked, and gives its result as JSON text.
-pub async fn invoke(
-    app: &Arc<App>,
-    name: &'static str,
-    spec: &'static CallableSpec,
-    caller: Caller,
-    data: Value,
-) -> Result<String> {
-    let mut request = Request::new(name, spec, caller, data);
-    request.log_id = current_id().map(|id| id.to_string());
-    request.over_rate = request.count_arrival(app).err();
-    request.invited_to = request.find_invitation(app).await?;
-    let request = Arc::new(request);
-    let outcome = match crowd::join(app, &request).await {
-        Some(outcome) => outcome,
-        None => {
-            let lock_key = Some(request.caller.uid.as_str());
-            retry::on_conflict(app, spec.priority, lock_key, |work| request.attempt(app, work)).await
-        }
-    };
-    request.count_outcome(app, &outcome);
-    let Decided { result, due, .. } = outcome?;
-    jobs::run_inline(app, due).await;
-    Ok(result)
-}
 
 /// The parts of a call that stay the same from one attempt to the next.
 pub struct Request {
@@ -51,6 +23,9 @@ pub struct Request {
     pub idempotency: Option<Idempotency>,
     pub log_id: Option<String>,
     pub invited_to: Option<GroupId>,
+    pub deadline: Instant,
+    /// For a call from a wish: its caller's [`Work::asset_calls`] when the wish was made.
+    pub wished_at: Option<i64>,
     /// This refusal and the next are known on arrival. They are kept until [`Request::decide`] has checked the gate.
     pub over_rate: Option<Refusal>,
     pub request_id_fault: Option<Refusal>,
@@ -87,6 +62,8 @@ impl Request {
             idempotency,
             log_id: None,
             invited_to: None,
+            deadline: deadline::current(),
+            wished_at: None,
             over_rate: None,
             request_id_fault,
             places,
@@ -108,17 +85,17 @@ impl Request {
         }
     }
 
-    /// Looks up the group of an invite code. It runs first, so that calls with a code are batched by group too.
-    async fn find_invitation(&self, app: &App) -> Result<Option<GroupId>> {
-        if !self.spec.finds_group_by_code || self.over_rate.is_some() || !self.data["groupId"].is_null() {
-            return Ok(None);
-        }
-        let Some(code) = self.data["inviteCode"].as_str().and_then(InviteCode::read) else { return Ok(None) };
-        Ok(Box::pin(app.store.scan(&queries::book_by_code(&code), 1)).await?.pop().map(|row| row.document.group_id))
+    /// The ride or group that the call names in this argument, or by an invite code.
+    pub fn asset(&self, argument: &str) -> Option<&str> {
+        self.data[argument].as_str().or(self.invited_to.as_ref().map(GroupId::as_str))
     }
 
     pub fn account(&self) -> Path {
         keys::account(&self.caller.uid).path
+    }
+
+    pub fn receipt(&self) -> Option<Path> {
+        self.idempotency.as_ref().map(|idempotency| idempotency.key.path.clone())
     }
 
     /// Parses the arguments and lists the documents to load. An error in the arguments is returned and not raised,
@@ -134,7 +111,7 @@ impl Request {
             _ => Vec::new(),
         };
         reads.push(self.account());
-        reads.extend(self.idempotency.as_ref().map(|idempotency| idempotency.key.path.clone()));
+        reads.extend(self.receipt());
         (parsed, reads)
     }
 
@@ -187,7 +164,7 @@ impl Request {
         }
     }
 
-    /// Stages the handler's changes, the receipt, and the caller's new count of changes.
+    /// Stages the handler's changes, the receipt, and the caller's new counts.
     async fn run_handler(
         &self,
         handler: Box<dyn Parsed>,
@@ -200,40 +177,13 @@ impl Request {
         if !is_being_purged && let Some(idempotency) = &self.idempotency {
             idempotency.write_receipt(call.work, call.uid, &result)?;
         }
-        let changed = call.work.has_changes();
-        if changed && let Some(time) = changes_full_at {
+        let fences = self.spec.rate_limit == RateLimit::Change && self.spec.fences && !is_being_purged;
+        if fences && self.asset("rideId").or(self.asset("groupId")).is_some() {
+            call.work.count_asset_call(call.uid);
+        }
+        if let Some(time) = changes_full_at.filter(|_| fences || call.work.has_changes()) {
             call.work.set_changes_full_at(call.uid, time);
         }
-        Ok(Decided { result, changed, due: Vec::new() })
-    }
-
-    /// One attempt at a call that is not batched.
-    async fn attempt(&self, app: &Arc<App>, mut work: Work) -> Result<Decided> {
-        work.limit_reads(self.read_budget());
-        let (parsed, reads) = self.prepare(app, &mut work);
-        work.load(reads).await?;
-        work.catch_up(app.now());
-        match self.decide(app, &mut work, parsed).await {
-            Err(Error::Refused(_)) if Box::pin(self.refusal_is_stale(&mut work)).await? => {
-                Err(StoreError::Conflict.into())
-            }
-            Err(Error::Unlinked) => {
-                let uid = &self.caller.uid;
-                let keys = self.call(app, &mut work).ledger_keys()?;
-                let due = Box::pin(retry::urgently(app, |work| scenes::identity::link(work, uid, &keys))).await?;
-                jobs::run_inline(app, due).await;
-                // Linking changed the account. Reporting a conflict makes the call start again.
-                Err(StoreError::Conflict.into())
-            }
-            Err(error) => Err(error),
-            Ok(decided) => Ok(Decided { due: scenes::map::commit(app, &self.caller.uid, work).await?, ..decided }),
-        }
-    }
-
-    /// A refusal has no commit to check its reads, so they are checked here. The receipt counts among them: a copy of
-    /// this call may have landed between two reads, and taken away what the second one looked for.
-    async fn refusal_is_stale(&self, work: &mut Work) -> Result<bool> {
-        work.load_guarded(self.idempotency.iter().map(|idempotency| idempotency.key.path.clone()).collect()).await?;
-        Ok(work.was_torn().await?)
+        Ok(Decided { result, changed: call.work.has_changes(), due: Vec::new() })
     }
 }

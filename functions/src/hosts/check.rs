@@ -92,8 +92,9 @@ pub async fn run(app: &App) -> Vec<Line> {
 }
 
 fn firestore<'a>(app: &'a App, probes: &mut Probes<'a>) {
-    let advice = "Check GOOGLE_CLOUD_PROJECT, that its default database is in Native mode, and that the service's account has roles/datastore.user.";
+    let advice = "Check GOOGLE_CLOUD_PROJECT and FIRESTORE_DATABASE, that the database is in Native mode, and that the service's account has roles/datastore.user.";
     probes.add("Firestore", async { app.work().load(vec![keys::upgrade().path]).await }, advice);
+    probes.add("Firestore commits and guards", app.store.check_guards(), advice);
     for shape in queries::SHAPES {
         let advice = "If an index is missing, deploy firestore.indexes.json and wait until it is built.";
         let probe = async { app.store.scan(&queries::trial(shape), 1).await };

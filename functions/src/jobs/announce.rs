@@ -7,7 +7,7 @@ use octane_policy::rides::{Ride, Seat};
 use octane_policy::{Asset, GroupId, RideId, Uid};
 use octane_store::{Batch, Cursor, Work, keys, queries};
 
-use super::{PAGE, Progress};
+use super::Progress;
 use crate::app::error::Result;
 use crate::scenes;
 
@@ -48,7 +48,7 @@ async fn members(work: &mut Work, id: &GroupId, audience: Audience, cursor: Opti
         Audience::Everyone => queries::members_standing(id, Standing::Member),
         Audience::Admins | Audience::Managers => queries::group_admins(id),
     };
-    let Batch { rows, resume } = work.batch(&query.after(cursor), PAGE).await?;
+    let Batch { rows, resume } = work.page(&query.after(cursor)).await?;
     let candidate = |Membership { uid, admin_spell, .. }| Candidate { uid, is_owner: false, admin_spell };
     Ok((rows.into_iter().map(|row| candidate(row.document)).collect(), resume))
 }
@@ -67,7 +67,7 @@ async fn riders(
         Audience::Everyone => queries::riders(id),
         Audience::Admins | Audience::Managers => queries::ride_admins(id),
     };
-    let Batch { rows, resume } = work.batch(&query.after(cursor), PAGE).await?;
+    let Batch { rows, resume } = work.page(&query.after(cursor)).await?;
     let mut seats: Vec<_> = rows.into_iter().map(|row| row.document).filter(Seat::hears_news).collect();
     let needs_ride = adds_owner || seats.iter().any(|seat| seat.started);
     let ride = if needs_ride { work.peek(&keys::ride(id)).await? } else { None };

@@ -1,61 +1,64 @@
 //! Tidying up after a ride or a group is deleted, or a member leaves.
 
+use octane_policy::groups::Membership;
 use octane_policy::messages::Notice;
 use octane_policy::rides::{Ride, Seat};
 use octane_policy::{Asset, GroupId, Time, Uid};
-use octane_store::{Batch, Cursor, Document, Query, Work, keys, queries};
+use octane_store::{Batch, Cursor, Row, Work, keys, queries};
 
-use super::{PAGE, Progress};
+use super::Progress;
 use crate::app::error::Result;
 
-pub(super) async fn clear(work: &mut Work, asset: &Asset, notice: &Notice) -> Result<Progress> {
-    let count = match asset {
+/// Deletes a page of seats or memberships and notifies their people. One commit does both, so each person is told once.
+pub(super) async fn clear(work: &mut Work, asset: &Asset, notice: &Notice, cursor: Option<Cursor>) -> Result<Progress> {
+    match asset {
         Asset::Ride(id) => {
-            remove(work, queries::seats(id), notice, |seat| seat.hears_news().then_some(&seat.uid)).await?.len()
-        }
-        Asset::Group(id) => {
-            let removed =
-                remove(work, queries::memberships(id), notice, |member| member.is_member().then_some(&member.uid))
-                    .await?;
-            // A removed member's seats are disabled by the membership, which is being deleted. So mark the seats
-            // instead.
-            for membership in removed.iter().filter(|membership| membership.removed) {
-                for (ride, mut seat) in seats_in_group(work, id, &membership.uid, None, usize::MAX).await?.0 {
-                    ride.expel(&mut seat, membership);
-                    work.save(&seat)?;
+            let Batch { rows, resume } = work.page(&queries::seats(id).after(cursor)).await?;
+            for Row { key, document: seat, .. } in rows {
+                work.delete(&key);
+                if seat.hears_news() {
+                    work.notify(&seat.uid, notice.clone())?;
                 }
             }
-            removed.len()
+            Ok(Progress::after(resume))
         }
-    };
-    Ok(Progress::again_if(count == PAGE))
-}
-
-/// Deletes a page of rows and notifies their people. One commit does both, so each person is told once.
-async fn remove<T: Document>(
-    work: &mut Work,
-    query: Query<T>,
-    notice: &Notice,
-    person_to_tell: fn(&T) -> Option<&Uid>,
-) -> Result<Vec<T>> {
-    let rows = work.query(&query, PAGE).await?;
-    for row in &rows {
-        work.delete(&row.key);
-        if let Some(uid) = person_to_tell(&row.document) {
-            work.notify(uid, notice.clone())?;
+        Asset::Group(id) => {
+            let Batch { rows, resume } = work.page(&queries::memberships(id).after(cursor.clone())).await?;
+            for Row { key, document: membership, .. } in rows {
+                if membership.removed && !mark_seats(work, &membership).await? {
+                    return Ok(Progress::More(cursor));
+                }
+                work.delete(&key);
+                if membership.is_member() {
+                    work.notify(&membership.uid, notice.clone())?;
+                }
+            }
+            Ok(Progress::after(resume))
         }
     }
-    Ok(rows.into_iter().map(|row| row.document).collect())
+}
+
+/// A removed member's seats are disabled by the membership, which is about to be deleted. So this marks the seats
+/// instead, and returns whether the commit had room for them all.
+async fn mark_seats(work: &mut Work, membership: &Membership) -> Result<bool> {
+    let seats = work.query(&queries::seats_in_group(&membership.uid, &membership.group_id), usize::MAX).await?;
+    for (ride, mut seat) in with_rides(work, seats).await? {
+        if !work.has_room() {
+            return Ok(false);
+        }
+        ride.expel(&mut seat, membership);
+        work.save(&seat)?;
+    }
+    Ok(true)
 }
 
 pub(super) async fn detach_rides(work: &mut Work, group_id: &GroupId) -> Result<Progress> {
-    let rows = work.query(&queries::rides_in_group(group_id), PAGE).await?;
-    let progress = Progress::again_if(rows.len() == PAGE);
+    let Batch { rows, resume } = work.page(&queries::rides_in_group(group_id)).await?;
     for mut row in rows {
         row.document.detach();
         work.save(&row.document)?;
     }
-    Ok(progress)
+    Ok(Progress::again_if(resume.is_some()))
 }
 
 pub(super) async fn withdraw_from_past_rides(
@@ -67,8 +70,8 @@ pub(super) async fn withdraw_from_past_rides(
 ) -> Result<Progress> {
     let Some(rider) = work.peek(&keys::account(uid)).await? else { return Ok(Progress::Done) };
     let membership = work.get(&keys::membership(group_id, uid)).await?;
-    let (seats, resume) = seats_in_group(work, group_id, uid, cursor, PAGE).await?;
-    for (mut ride, mut seat) in seats {
+    let Batch { rows, resume } = work.page(&queries::seats_in_group(uid, group_id).after(cursor)).await?;
+    for (mut ride, mut seat) in with_rides(work, rows).await? {
         work.apply(ride.withdraw_if_completed_by(left_at, &rider, &mut seat))?;
         if let Some(membership) = &membership {
             ride.expel(&mut seat, membership);
@@ -86,7 +89,7 @@ pub(super) async fn restore_seats(
     cursor: Option<Cursor>,
 ) -> Result<Progress> {
     let Some(membership) = work.get(&keys::membership(group_id, uid)).await? else { return Ok(Progress::Done) };
-    let Batch { rows, resume } = work.batch(&queries::seats_in_group(uid, group_id).after(cursor), PAGE).await?;
+    let Batch { rows, resume } = work.page(&queries::seats_in_group(uid, group_id).after(cursor)).await?;
     for mut seat in rows.into_iter().map(|row| row.document) {
         membership.restore(&mut seat);
         work.save(&seat)?;
@@ -94,18 +97,11 @@ pub(super) async fn restore_seats(
     Ok(Progress::after(resume))
 }
 
-async fn seats_in_group(
-    work: &mut Work,
-    group_id: &GroupId,
-    uid: &Uid,
-    cursor: Option<Cursor>,
-    limit: usize,
-) -> Result<(Vec<(Ride, Seat)>, Option<Cursor>)> {
-    let Batch { rows, resume } = work.batch(&queries::seats_in_group(uid, group_id).after(cursor), limit).await?;
+async fn with_rides(work: &mut Work, rows: Vec<Row<Seat>>) -> Result<Vec<(Ride, Seat)>> {
     work.load(rows.iter().map(|row| keys::ride(&row.document.ride_id).path).collect()).await?;
     let mut seats = Vec::new();
     for seat in rows.into_iter().map(|row| row.document) {
         seats.extend(work.loaded(&keys::ride(&seat.ride_id))?.map(|ride| (ride, seat)));
     }
-    Ok((seats, resume))
+    Ok(seats)
 }

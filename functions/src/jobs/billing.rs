@@ -8,7 +8,7 @@ use octane_policy::values::SubscriptionKey;
 use octane_store::documents::Job;
 use octane_store::{Batch, Cursor, Work, keys, queries};
 
-use super::{PAGE, Progress};
+use super::Progress;
 use crate::app::error::{Error, Result};
 use crate::app::{App, configured};
 use crate::scenes::subscription::pause::unless_paused;
@@ -62,7 +62,7 @@ pub(super) async fn ask_or_queue(app: &App, work: &mut Work, uid: &Uid) -> Resul
 /// Schedules the routine checks for subscriptions and lapses that an earlier release wrote.
 pub(super) async fn backfill_checks(work: &mut Work, cursor: Option<Cursor>) -> Result<Progress> {
     let query = queries::every_subscription().passing_over_newer().after(cursor);
-    let Batch { rows, resume } = work.batch(&query, PAGE).await?;
+    let Batch { rows, resume } = work.page(&query).await?;
     let now = work.now();
     let mut checks = Vec::new();
     let mut maybe_lapsed = Vec::new();

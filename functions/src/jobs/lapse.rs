@@ -5,9 +5,9 @@ use octane_policy::billing::LapseStep;
 use octane_policy::effects::Task;
 use octane_policy::messages::Cause;
 use octane_store::documents::Job;
-use octane_store::{Work, keys, queries};
+use octane_store::{Batch, Work, keys, queries};
 
-use super::{PAGE, Progress, billing, offers};
+use super::{Progress, billing, offers};
 use crate::app::App;
 use crate::app::error::Result;
 use crate::scenes::{holdings, subscription};
@@ -27,6 +27,7 @@ pub(super) async fn advance(app: &App, work: &mut Work, uid: &Uid) -> Result<Pro
             work.apply(holdings.announce_freeze(now))?;
             holdings::save(work, &holdings)?;
         }
+        LapseStep::Delete if holdings::trim_search_tokens(work, &account).await? => return Ok(Progress::More(None)),
         LapseStep::Delete => delete_frozen_assets(app, work, uid).await?,
     }
     Ok(Progress::Done)
@@ -56,9 +57,8 @@ async fn delete_frozen_assets(app: &App, work: &mut Work, uid: &Uid) -> Result {
 
 pub(super) async fn revoke_admin_roles(work: &mut Work, uid: &Uid) -> Result<Progress> {
     let Some(person) = work.peek(&keys::account(uid)).await? else { return Ok(Progress::Done) };
-    let memberships = work.query(&queries::voided_memberships(&person), PAGE / 2).await?;
-    let seats = work.query(&queries::voided_seats(&person), PAGE / 2).await?;
-    let progress = Progress::again_if(memberships.len().max(seats.len()) == PAGE / 2);
+    let Batch { rows: memberships, resume: more_groups } = work.page(&queries::voided_memberships(&person)).await?;
+    let Batch { rows: seats, resume: more_rides } = work.page(&queries::voided_seats(&person)).await?;
     let groups = memberships.iter().map(|row| keys::group(&row.document.group_id).path);
     work.load(groups.chain(seats.iter().map(|row| keys::ride(&row.document.ride_id).path)).collect()).await?;
 
@@ -77,5 +77,5 @@ pub(super) async fn revoke_admin_roles(work: &mut Work, uid: &Uid) -> Result<Pro
         }
         work.save(&seat)?;
     }
-    Ok(progress)
+    Ok(Progress::again_if(more_groups.or(more_rides).is_some()))
 }

@@ -19,18 +19,16 @@ use std::sync::{Arc, OnceLock};
 use std::time::Duration;
 
 use futures::FutureExt;
-use futures::future::join_all;
+use futures::future::{BoxFuture, join, join_all};
 use octane_policy::effects::{Service, Task};
 use octane_store::documents::Job;
-use octane_store::{Cursor, DueJobs, Key, Work};
+use octane_store::{Cursor, DueJobs, Key, Work, deadline};
 use tokio::time::Instant;
 use tracing::Instrument;
 
 use crate::app::error::{Error, Result};
 use crate::app::{App, request, retry};
 
-/// Rows per step. Each can cost four writes, and this keeps a commit small.
-const PAGE: usize = 100;
 /// How many steps a request may run before it answers, and for how long. The sweeps do the rest.
 const INLINE_STEPS: usize = 12;
 const INLINE_TIME: Duration = Duration::from_secs(3);
@@ -84,43 +82,43 @@ impl Step {
         others.into_iter().map(|(key, _)| Self::Job(key)).chain(pushes.chunks(PUSHES_PER_STEP).map(together)).collect()
     }
 
-    async fn run(&self, app: &App) -> Outcome {
-        match self {
-            Self::Job(key) => step(app, key).await,
-            Self::Pushes(keys) => Box::pin(push::deliver(app, keys)).await,
-        }
+    fn of_new(jobs: DueJobs, is_wanted: impl Fn(&Task) -> bool) -> Vec<Self> {
+        let wanted = jobs.into_iter().filter(|(_, task)| is_wanted(task));
+        Self::all(wanted.map(|(key, task)| (key, is_push(&task))))
     }
+}
 
-    /// Like [`Step::run`], but stops waiting for slow pushes at `stop_waiting_by`, so that a request can answer.
-    async fn run_until(&self, app: &Arc<App>, stop_waiting_by: Instant) -> Outcome {
-        match self {
-            Self::Job(key) => step(app, key).await,
-            Self::Pushes(keys) => Box::pin(push::deliver_by(app, keys, stop_waiting_by)).await,
-        }
-    }
+fn is_push(task: &Task) -> bool {
+    task.spec().service == Some(Service::Push)
 }
 
 /// Runs the first step of each job that a request has just queued. It does so before the response, because the hosts
 /// may freeze the instance afterwards.
-pub async fn run_inline(app: &Arc<App>, mut due: DueJobs) {
-    if due.is_empty() {
-        return;
+pub async fn run_inline(app: &Arc<App>, due: DueJobs) {
+    if !due.is_empty() {
+        let end = Instant::now() + request::time_to_spare(INLINE_TIME);
+        // A step that is cut off has either committed or not, and a sweep carries on from there.
+        deadline::until(end, run_with_followers(app, due, INLINE_STEPS, end - TIME_TO_RECORD)).await;
     }
-    let time = request::time_to_spare(INLINE_TIME);
-    let stop_waiting_by = Instant::now() + time.saturating_sub(TIME_TO_RECORD);
-    let steps = async {
-        let mut allowance = INLINE_STEPS;
-        while !due.is_empty() {
-            let runnable = due.into_iter().filter(|(_, task)| has_service_for(app, task));
-            let mut steps = Step::all(runnable.map(|(key, task)| (key, task.spec().service == Some(Service::Push))));
-            steps.truncate(allowance);
-            allowance -= steps.len();
-            let outcomes = join_all(steps.iter().map(|step| step.run_until(app, stop_waiting_by))).await;
-            due = outcomes.into_iter().flat_map(|outcome| outcome.due).collect();
+}
+
+/// Runs up to `allowance` steps: those of `due`, and then of the jobs that they queue, which wait for no push.
+fn run_with_followers(app: &Arc<App>, due: DueJobs, allowance: usize, stop_sending: Instant) -> BoxFuture<'_, ()> {
+    let (mut jobs, mut pushes) = (Vec::new(), Vec::new());
+    for taken in Step::of_new(due, |task| has_service_for(app, task)).into_iter().take(allowance) {
+        match taken {
+            Step::Job(key) => jobs.push(async move { step(app, &key).await }),
+            Step::Pushes(keys) => pushes.push(async move { push::deliver_by(app, &keys, stop_sending).await }),
+        }
+    }
+    let allowance = allowance - jobs.len() - pushes.len();
+    let jobs = async move {
+        let due: DueJobs = join_all(jobs).await.into_iter().flat_map(|outcome| outcome.due).collect();
+        if !due.is_empty() {
+            run_with_followers(app, due, allowance, stop_sending).await;
         }
     };
-    // A step that is cut off has either committed or not, and a sweep carries on from there.
-    let _ = tokio::time::timeout(time, Box::pin(steps)).await;
+    join(jobs, join_all(pushes)).map(drop).boxed()
 }
 
 /// A function that is deployed alone may lack a service's settings. It then leaves the job to the sweep, which has
@@ -152,9 +150,14 @@ async fn attempt(app: &App, mut work: Work, key: &Key<Job>, queued_by: &OnceLock
     }
     let Some(job) = work.get(key).await?.filter(|job| job.due_at <= work.now()) else { return Ok(Outcome::default()) };
     work.queue_jobs_as(job.queued_by.clone());
-    // Delete the job before running it, so that a job which schedules itself again overwrites the deletion.
-    work.delete(key);
-    let progress = run(app, &mut work, &job).instrument(failure::span(key, job.queued_by.as_ref())).await?;
+    let progress = loop {
+        // Delete the job before running it, so that a job which schedules itself again overwrites the deletion.
+        work.delete(key);
+        let progress = run(app, &mut work, &job).instrument(failure::span(key, job.queued_by.as_ref())).await?;
+        if !work.shrink_to_fit() {
+            break progress;
+        }
+    };
     let next = Job { queued_by: job.queued_by, ..Job::new(job.task, work.now()) };
     let unfinished = !matches!(progress, Progress::Done);
     match progress {
@@ -190,7 +193,7 @@ async fn run(app: &App, work: &mut Work, job: &Job) -> Result<Progress> {
         Task::Announce { asset, audience, except, notice } => {
             announce::to_page(work, asset, *audience, except.as_ref(), notice, cursor).await
         }
-        Task::ClearAsset { asset, notice } => assets::clear(work, asset, notice).await,
+        Task::ClearAsset { asset, notice } => assets::clear(work, asset, notice, cursor).await,
         Task::DetachRides { group_id } => assets::detach_rides(work, group_id).await,
         Task::WithdrawFromPastRides { group_id, uid, left_at } => {
             assets::withdraw_from_past_rides(work, group_id, uid, *left_at, cursor).await

@@ -5,7 +5,7 @@ use octane_policy::transfers::Offer;
 use octane_policy::{OfferId, Time, Uid};
 use octane_store::{Batch, Cursor, Work, queries};
 
-use super::{PAGE, Progress};
+use super::Progress;
 use crate::app::error::Result;
 use crate::scenes;
 
@@ -18,7 +18,7 @@ pub(super) async fn settle(work: &mut Work, id: &OfferId, due_at: Time) -> Resul
 }
 
 pub(super) async fn review(work: &mut Work, uid: &Uid, cursor: Option<Cursor>) -> Result<Progress> {
-    let Batch { rows, resume } = work.batch(&queries::open_offers_of(uid).after(cursor), PAGE).await?;
+    let Batch { rows, resume } = work.page(&queries::open_offers_of(uid).after(cursor)).await?;
     settle_all(work, rows.into_iter().map(|row| row.document).collect(), Cause::Activity).await?;
     Ok(Progress::after(resume))
 }

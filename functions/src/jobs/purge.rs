@@ -9,7 +9,7 @@ use octane_policy::messages::Cause;
 use octane_policy::{Account, Uid};
 use octane_store::{Document, Query, Work, keys, queries};
 
-use super::{PAGE, Progress, offers};
+use super::{Progress, offers};
 use crate::app::error::Result;
 use crate::app::{App, configured};
 use crate::scenes::lookups::Service;
@@ -24,6 +24,9 @@ pub(super) async fn advance(app: &App, work: &mut Work, uid: &Uid, sign_in_delet
         return Ok(Progress::More(None));
     }
     if !sign_in_deleted {
+        if holdings::trim_search_tokens(work, &account).await? {
+            return Ok(Progress::More(None));
+        }
         configured(&app.identity_toolkit, "Identity Toolkit is not configured")?.delete_user(uid.as_str()).await?;
         holdings::delete_assets(work, account, |holdings, books| holdings.liquidate(books, now)).await?;
         return Ok(Progress::Becomes(Box::new(Task::PurgeAccount { uid: uid.clone(), sign_in_deleted: true })));
@@ -40,9 +43,9 @@ pub(super) async fn advance(app: &App, work: &mut Work, uid: &Uid, sign_in_delet
     if !found {
         // Rate counts are deleted whatever their format. The guards catch a count that a late call is about to write.
         work.load_guarded(vec![Service::Stores.tally(uid).path, Service::Support.tally(uid).path]).await?;
-        let limits = app.store.scan(&queries::limits(uid), PAGE).await?;
-        limits.iter().for_each(|row| work.delete(&row.key));
-        if limits.len() == PAGE {
+        let limits = app.store.scan_batch(&queries::limits(uid), work.page_size()).await?;
+        limits.rows.iter().for_each(|row| work.delete(&row.key));
+        if limits.resume.is_some() {
             return Ok(Progress::More(None));
         }
         work.delete(&keys::block_summary(uid));
@@ -52,7 +55,7 @@ pub(super) async fn advance(app: &App, work: &mut Work, uid: &Uid, sign_in_delet
 }
 
 async fn page<T: Document>(work: &mut Work, query: Query<T>) -> Result<Vec<T>> {
-    Ok(work.query(&query, PAGE).await?.into_iter().map(|row| row.document).collect())
+    Ok(work.page(&query).await?.rows.into_iter().map(|row| row.document).collect())
 }
 
 async fn close_offers(work: &mut Work, uid: &Uid) -> Result<bool> {
@@ -112,8 +115,8 @@ async fn remove_blocks(work: &mut Work, uid: &Uid) -> Result<bool> {
 }
 
 async fn leave_reports(work: &mut Work, user: &Account) -> Result<bool> {
-    let mut rows = work.query(&queries::reports_by(&user.uid), PAGE).await?;
-    rows.extend(work.query(&queries::reports_about(&user.uid), PAGE).await?);
+    let mut rows = work.page(&queries::reports_by(&user.uid)).await?.rows;
+    rows.extend(work.page(&queries::reports_about(&user.uid)).await?.rows);
     for row in &mut rows {
         row.document.forget(user);
         work.put(&row.key, &row.document)?;
@@ -133,18 +136,18 @@ async fn remove_records(work: &mut Work, uid: &Uid) -> Result<bool> {
         | delete_all(work, queries::wishes_naming(uid)).await?
         | delete_all(work, queries::offers_of(uid)).await?
         | delete_all(work, queries::pairs_of(uid)).await?;
-    for row in work.query(&queries::jobs_naming(uid), PAGE).await? {
+    for row in work.page(&queries::jobs_naming(uid)).await?.rows {
         if !matches!(row.document.task, Task::PurgeAccount { .. }) {
             work.delete(&row.key);
             found = true;
         }
     }
-    for mut row in work.query(&queries::audit_events_by(uid), PAGE).await? {
+    for mut row in work.page(&queries::audit_events_by(uid)).await?.rows {
         row.document.entry.by = None;
         work.put(&row.key, &row.document)?;
         found = true;
     }
-    for row in work.query(&queries::subscriptions_held(uid), PAGE).await? {
+    for row in work.page(&queries::subscriptions_held(uid)).await?.rows {
         let key = row.document.key.clone();
         match row.document.without_holder() {
             Some(record) => work.save(&record)?,
@@ -157,7 +160,7 @@ async fn remove_records(work: &mut Work, uid: &Uid) -> Result<bool> {
 }
 
 async fn delete_all<T: Document>(work: &mut Work, query: Query<T>) -> Result<bool> {
-    let rows = work.query(&query, PAGE).await?;
+    let rows = work.page(&query).await?.rows;
     rows.iter().for_each(|row| work.delete(&row.key));
     Ok(!rows.is_empty())
 }

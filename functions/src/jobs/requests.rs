@@ -3,7 +3,7 @@
 use octane_policy::{RideId, Uid};
 use octane_store::{Batch, Cursor, Row, Work, keys, queries};
 
-use super::{PAGE, Progress};
+use super::Progress;
 use crate::app::error::Result;
 use crate::scenes;
 use crate::scenes::blocks::{self, Blocks};
@@ -17,7 +17,7 @@ pub(super) async fn expire(work: &mut Work, people: &[Uid; 2]) -> Result<Progres
 }
 
 pub(super) async fn approve_waiting(work: &mut Work, ride_id: &RideId, cursor: Option<Cursor>) -> Result<Progress> {
-    let Batch { rows, resume } = work.batch(&queries::rsvp_requests(ride_id).after(cursor), PAGE).await?;
+    let Batch { rows, resume } = work.page(&queries::rsvp_requests(ride_id).after(cursor)).await?;
     // Read after the requests, so that one made since approval was switched on again is judged by that setting.
     let Some(mut ride) = work.peek(&keys::ride(ride_id)).await? else { return Ok(Progress::Done) };
     let owner = ride.owner_uid.clone();
@@ -38,7 +38,7 @@ pub(super) async fn approve_waiting(work: &mut Work, ride_id: &RideId, cursor: O
 pub(super) async fn withdraw(work: &mut Work, uid: &Uid, cursor: Option<Cursor>) -> Result<Progress> {
     let person = work.get(&keys::account(uid)).await?;
     let Some(person) = person.filter(|person| !person.is_active()) else { return Ok(Progress::Done) };
-    let Batch { rows, resume: more_groups } = work.batch(&queries::groups_requested(uid), PAGE).await?;
+    let Batch { rows, resume: more_groups } = work.page(&queries::groups_requested(uid)).await?;
     work.load(rows.iter().flat_map(|row| scenes::group::reads(&row.document.group_id, uid)).collect()).await?;
     for mut request in rows.into_iter().map(|row| row.document) {
         let Some((mut group, mut book)) = scenes::group::group_and_book(work, &request.group_id)? else {
@@ -49,7 +49,7 @@ pub(super) async fn withdraw(work: &mut Work, uid: &Uid, cursor: Option<Cursor>)
         work.save(&request)?;
         work.save(&book)?;
     }
-    let Batch { rows, resume: more_rides } = work.batch(&queries::seats_waiting(uid), PAGE).await?;
+    let Batch { rows, resume: more_rides } = work.page(&queries::seats_waiting(uid)).await?;
     work.load(rows.iter().map(|row| keys::ride(&row.document.ride_id).path).collect()).await?;
     for Row { key, document: mut seat, .. } in rows {
         let Some(mut ride) = work.loaded(&keys::ride(&seat.ride_id))? else {
@@ -64,7 +64,7 @@ pub(super) async fn withdraw(work: &mut Work, uid: &Uid, cursor: Option<Cursor>)
     if more_groups.is_some() || more_rides.is_some() {
         return Ok(Progress::More(None));
     }
-    let Batch { rows, resume } = work.batch(&queries::buddy_requests_of(uid).after(cursor), PAGE).await?;
+    let Batch { rows, resume } = work.page(&queries::buddy_requests_of(uid).after(cursor)).await?;
     for mut pair in rows.into_iter().map(|row| row.document) {
         pair.withdraw_request_of_inactive(&person, work.now());
         work.save(&pair)?;

@@ -6,7 +6,7 @@ use octane_policy::{RideId, Time, Uid};
 use octane_store::documents::positions;
 use octane_store::{Work, keys, queries};
 
-use super::{PAGE, Progress};
+use super::Progress;
 use crate::app::error::Result;
 use crate::app::{App, configured};
 
@@ -19,7 +19,7 @@ pub(super) async fn close_ride(work: &mut Work, id: &RideId) -> Result<Progress>
     }
     // Saving the closed ride makes an extension or a Start that was decided at the last moment conflict.
     work.save(&ride)?;
-    let riders = work.query(&queries::accounts_riding(id), PAGE).await?;
+    let riders = work.page(&queries::accounts_riding(id)).await?.rows;
     if riders.is_empty() && was_closed {
         // The boards go last. Ending a segment writes to its board, and a Start could commit until the ride was closed.
         positions::boards(id, positions::boards_in_use(&ride)).iter().for_each(|board| work.delete(board));

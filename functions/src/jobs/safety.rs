@@ -5,7 +5,7 @@ use octane_policy::{RideId, Uid};
 use octane_store::{Batch, Cursor, Work, keys, queries};
 use serde_json::json;
 
-use super::{PAGE, Progress};
+use super::Progress;
 use crate::app::error::Result;
 
 pub(super) async fn warn_blockers(
@@ -14,7 +14,7 @@ pub(super) async fn warn_blockers(
     uid: &Uid,
     cursor: Option<Cursor>,
 ) -> Result<Progress> {
-    let Batch { rows, resume } = work.batch(&queries::blocks_of(uid).after(cursor), PAGE).await?;
+    let Batch { rows, resume } = work.page(&queries::blocks_of(uid).after(cursor)).await?;
     let seats: Vec<_> = rows.iter().map(|row| keys::seat(ride_id, &row.document.by)).collect();
     let ride = keys::ride(ride_id);
     let seat = keys::seat(ride_id, uid);

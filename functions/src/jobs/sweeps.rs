@@ -5,13 +5,14 @@
 
 use std::time::{Duration, Instant};
 
+use futures::future::join;
 use futures::{StreamExt, stream};
 use octane_policy::Time;
-use octane_store::documents::Sweep;
-use octane_store::{Batch, queries};
+use octane_store::documents::{JobSummary, Sweep};
+use octane_store::{Batch, DueJobs, Query, queries};
 use serde::Serialize;
 
-use super::{Outcome, Step, upgrade};
+use super::{Step, is_push, push, step, upgrade};
 use crate::app::App;
 use crate::app::error::Result;
 use crate::app::log::Severity;
@@ -20,9 +21,6 @@ use crate::app::log::Severity;
 const MOST_COUNTED: usize = 100;
 const JOBS_PER_PAGE: usize = 500;
 const AT_ONCE: usize = 8;
-/// How many pages of one job run before other jobs get a turn. An announcement then queues about as many pushes as the
-/// next pass sends.
-const PAGES_IN_A_ROW: usize = 4;
 
 /// The most routine checks of subscriptions in one run, and in one second. Apple allows 50 look-ups a second.
 const CHECKS_PER_RUN: usize = 500;
@@ -50,24 +48,20 @@ pub struct Report {
 
 /// Runs the sweep's due jobs until none is left or its time is up, and logs the report.
 pub async fn run(app: &App, sweep: Sweep) -> Result<Report> {
-    let deadline = Instant::now() + app.sweep_budget;
-    let mut report = Report { sweep: sweep.name(), ..Report::default() };
-    if sweep == Sweep::Delivery
-        && let Err(error) = upgrade::queue_if_due(app).await
-    {
-        tracing::warn!(%error, "the backfill could not be queued");
-    }
-    // A step can leave more to do, so passes go on until one gets nothing done.
-    loop {
-        let done_before = report.done;
-        pass(app, sweep, deadline, &mut report).await?;
-        if report.out_of_time || report.done == done_before {
-            break;
+    let mut lane = Lane::new(app, sweep);
+    match sweep {
+        Sweep::Delivery => {
+            if let Err(error) = upgrade::queue_if_due(app).await {
+                tracing::warn!(%error, "the backfill could not be queued");
+            }
+            lane.deliver().await?;
         }
+        _ => lane.work_through(queries::due_jobs(sweep, app.now()), |_| true).await?,
     }
-    if sweep == Sweep::Expiry {
-        check_stores(app, deadline, &mut report).await?;
-    }
+    let checks_waiting_since = if sweep == Sweep::Expiry { lane.check_stores().await? } else { None };
+    let Lane { done, failed, out_of_time, .. } = lane;
+    let mut report =
+        Report { sweep: sweep.name(), done, failed, out_of_time, checks_waiting_since, ..Report::default() };
     if report.out_of_time || report.failed > 0 {
         let overdue = app.store.scan(&queries::due_jobs(sweep, app.now()), MOST_COUNTED).await?;
         report.overdue = overdue.len();
@@ -80,64 +74,112 @@ pub async fn run(app: &App, sweep: Sweep) -> Result<Report> {
     Ok(report)
 }
 
-/// Runs this run's share of the routine checks, oldest first.
-async fn check_stores(app: &App, deadline: Instant, report: &mut Report) -> Result {
-    let due = app.store.scan(&queries::due_routine_checks(app.now()), CHECKS_PER_RUN + 1).await?;
-    let mut taken = 0;
-    let mut next_second = Instant::now();
-    for checks in due[..due.len().min(CHECKS_PER_RUN)].chunks(CHECKS_PER_SECOND) {
-        if report.done + report.failed > 0 && next_second.max(Instant::now()) >= deadline {
-            break;
-        }
-        tokio::time::sleep_until(next_second.into()).await;
-        taken += checks.len();
-        next_second = Instant::now() + Duration::from_secs(1);
-        let steps: Vec<_> = checks.iter().map(|row| Step::Job(row.key.clone().job())).collect();
-        let runs = stream::iter(steps).map(|step| async move { step.run(app).await });
-        for outcome in runs.buffer_unordered(AT_ONCE).collect::<Vec<_>>().await {
-            report.done += outcome.done;
-            report.failed += outcome.failed;
-        }
-    }
-    report.checks_waiting_since = due.get(taken).map(|row| row.document.due_at);
-    Ok(())
+/// A series of jobs that a sweep works through, and what has come of them.
+struct Lane<'a> {
+    app: &'a App,
+    sweep: Sweep,
+    deadline: Instant,
+    /// The steps that are known to be due: those read from the queue, the next pages of jobs, and new jobs.
+    ready: Vec<Step>,
+    /// The pushes that this lane's jobs have queued.
+    pushes: DueJobs,
+    done: usize,
+    failed: usize,
+    out_of_time: bool,
 }
 
-/// Works through the jobs that are due, a page at a time, the oldest page first.
-async fn pass(app: &App, sweep: Sweep, deadline: Instant, report: &mut Report) -> Result {
-    let mut query = queries::due_jobs(sweep, app.now());
-    loop {
-        // A run's first step ignores the deadline, so even the smallest budget makes progress.
-        let nothing_run_yet = report.done + report.failed == 0;
-        let Batch { rows, resume } = app.store.scan_batch(&query, JOBS_PER_PAGE).await?;
-        let mut steps = Step::all(rows.into_iter().map(|row| (row.key.job(), row.document.is_push())));
-        // Shuffle, so that two overlapping runs start on different jobs. The step that ignores the deadline stays
-        // first.
-        fastrand::shuffle(steps.get_mut(usize::from(nothing_run_yet)..).unwrap_or_default());
-        let runs = stream::iter(steps.into_iter().enumerate()).map(|(index, step)| async move {
-            let mut total = Outcome::default();
-            for page in 0..PAGES_IN_A_ROW {
-                let is_first_step = nothing_run_yet && index == 0 && page == 0;
-                if Instant::now() >= deadline && !is_first_step {
-                    return (total, true);
-                }
-                let outcome = step.run(app).await;
-                total.done += outcome.done;
-                total.failed += outcome.failed;
-                if !outcome.unfinished {
-                    break;
-                }
+impl<'a> Lane<'a> {
+    fn new(app: &'a App, sweep: Sweep) -> Self {
+        let (ready, pushes, done, failed, out_of_time) = Default::default();
+        Self { app, sweep, deadline: Instant::now() + app.sweep_budget, ready, pushes, done, failed, out_of_time }
+    }
+
+    /// Runs the delivery queue. Pushes can be many and slow, so they have a lane of their own beside this one. That lane
+    /// also meets any job of a kind that this release does not know, and reports it.
+    async fn deliver(&mut self) -> Result {
+        let mut pushes = Self { deadline: self.deadline, ..Self::new(self.app, self.sweep) };
+        let (sweep, now, kinds) = (self.sweep, self.app.now(), self.sweep.kinds_but_pushes());
+        let outcomes = join(
+            self.work_through(queries::due_jobs_but_pushes(sweep, now), |_| true),
+            pushes.work_through(queries::due_jobs(sweep, now), |job| !kinds.contains(job.kind())),
+        );
+        let (ours, theirs) = outcomes.await;
+        self.done += pushes.done;
+        self.failed += pushes.failed;
+        self.out_of_time |= pushes.out_of_time;
+        ours.and(theirs)?;
+        self.ready = Step::of_new(std::mem::take(&mut self.pushes), |_| true);
+        self.run_ready().await;
+        Ok(())
+    }
+
+    /// Runs the query's jobs, oldest first, and whatever they lead to. It reads each part of the queue once, because
+    /// Firestore is slow to skip the rows of jobs that have just been deleted.
+    async fn work_through(&mut self, mut query: Query<JobSummary>, is_wanted: impl Fn(&JobSummary) -> bool) -> Result {
+        let mut has_more = true;
+        while (has_more || !self.ready.is_empty()) && !self.out_of_time {
+            if has_more {
+                let Batch { rows, resume } = self.app.store.scan_batch(&query, JOBS_PER_PAGE).await?;
+                let wanted = rows.into_iter().filter(|row| is_wanted(&row.document));
+                self.ready.extend(Step::all(wanted.map(|row| (row.key.job(), row.document.is_push()))));
+                has_more = resume.is_some();
+                query = query.after(resume);
             }
-            (total, false)
+            self.run_ready().await;
+            self.out_of_time |= has_more && Instant::now() >= self.deadline;
+        }
+        Ok(())
+    }
+
+    /// Runs each ready step, and makes ready the steps that follow from them.
+    async fn run_ready(&mut self) {
+        let (app, deadline, mut steps) = (self.app, self.deadline, std::mem::take(&mut self.ready));
+        // A lane's first step ignores the deadline, so even the smallest budget makes progress.
+        let exempt = usize::from(self.done + self.failed == 0);
+        // Shuffle the rest, so that two overlapping runs start on different jobs.
+        fastrand::shuffle(steps.get_mut(exempt..).unwrap_or_default());
+        let runs = stream::iter(steps.into_iter().enumerate()).map(|(index, taken)| async move {
+            let outcome = match &taken {
+                _ if index >= exempt && Instant::now() >= deadline => return None,
+                Step::Job(key) => step(app, key).await,
+                Step::Pushes(keys) => Box::pin(push::deliver(app, keys)).await,
+            };
+            Some((taken, outcome))
         });
-        for (outcome, out_of_time) in runs.buffer_unordered(AT_ONCE).collect::<Vec<_>>().await {
-            report.done += outcome.done;
-            report.failed += outcome.failed;
-            report.out_of_time |= out_of_time;
+        for run in runs.buffer_unordered(AT_ONCE).collect::<Vec<_>>().await {
+            let Some((taken, outcome)) = run else {
+                self.out_of_time = true;
+                continue;
+            };
+            self.done += outcome.done;
+            self.failed += outcome.failed;
+            self.ready.extend(outcome.unfinished.then_some(taken));
+            for (key, task) in outcome.due.into_iter().filter(|(_, task)| self.sweep.runs(task)) {
+                if is_push(&task) { self.pushes.push((key, task)) } else { self.ready.push(Step::Job(key)) }
+            }
         }
-        if report.out_of_time || resume.is_none() {
-            return Ok(());
+    }
+
+    /// Runs this run's share of the routine checks, oldest first. Returns the due time of the first that it left.
+    async fn check_stores(&mut self) -> Result<Option<Time>> {
+        let app = self.app;
+        let due = app.store.scan(&queries::due_routine_checks(app.now()), CHECKS_PER_RUN + 1).await?;
+        let mut taken = 0;
+        let mut next_second = Instant::now();
+        for checks in due[..due.len().min(CHECKS_PER_RUN)].chunks(CHECKS_PER_SECOND) {
+            if self.done + self.failed > 0 && next_second.max(Instant::now()) >= self.deadline {
+                break;
+            }
+            tokio::time::sleep_until(next_second.into()).await;
+            taken += checks.len();
+            next_second = Instant::now() + Duration::from_secs(1);
+            let keys: Vec<_> = checks.iter().map(|row| row.key.clone().job()).collect();
+            let runs = stream::iter(keys).map(|key| async move { step(app, &key).await });
+            for outcome in runs.buffer_unordered(AT_ONCE).collect::<Vec<_>>().await {
+                self.done += outcome.done;
+                self.failed += outcome.failed;
+            }
         }
-        query = query.after(resume);
+        Ok(due.get(taken).map(|row| row.document.due_at))
     }
 }

@@ -5,7 +5,7 @@ use octane_policy::limits::MOST_RIDERS;
 use octane_policy::{RideId, Uid};
 use octane_store::{Batch, Cursor, Work, keys, queries};
 
-use super::{PAGE, Progress};
+use super::Progress;
 use crate::app::error::Result;
 use crate::app::{App, retry};
 
@@ -16,11 +16,15 @@ pub(super) async fn warn_of_end(work: &mut Work, id: &RideId) -> Result<Progress
     Ok(Progress::Done)
 }
 
-/// Copies the ride's start time to its seats. It takes one step, so that every rider's list is in order before the
-/// request that moved the ride is answered.
+/// Copies the ride's start time to its seats. For the seats that one commit has no room for, it queues itself again.
+/// The request that moved the ride runs that job too, so every rider's list is in order before it is answered.
 pub(super) async fn retime_seats(work: &mut Work, id: &RideId) -> Result<Progress> {
     let Some(ride) = work.get(&keys::ride(id)).await? else { return Ok(Progress::Done) };
     for row in work.query(&queries::places_held(id), MOST_RIDERS as usize + 1).await? {
+        if !work.has_room() {
+            work.schedule(work.now(), Task::RetimeSeats { ride_id: ride.id })?;
+            break;
+        }
         work.retime(&row.document, ride.start_at);
     }
     Ok(Progress::Done)
@@ -29,10 +33,10 @@ pub(super) async fn retime_seats(work: &mut Work, id: &RideId) -> Result<Progres
 /// Adds end warnings and seat start times to the rides that an earlier release wrote.
 pub(super) async fn backfill_rides(work: &mut Work, cursor: Option<Cursor>) -> Result<Progress> {
     let query = queries::every_ride().passing_over_newer().after(cursor);
-    let Batch { rows, resume } = work.batch(&query, PAGE).await?;
+    let Batch { rows, resume } = work.page(&query).await?;
     for ride in rows.into_iter().map(|row| row.document) {
         work.apply(ride.set_end_warning_if_ahead(work.now()))?;
-        work.leave_to_sweep(Task::RetimeSeats { ride_id: ride.id })?;
+        work.schedule(work.now(), Task::RetimeSeats { ride_id: ride.id })?;
     }
     Ok(Progress::after(resume))
 }
@@ -53,7 +57,7 @@ async fn backfill_seat_page(mut work: Work, uid: &Uid, cursor: Option<Cursor>) -
     let Some(mut account) = work.get(&keys::account(uid)).await?.filter(|account| !account.seats_timed) else {
         return Ok(None);
     };
-    let Batch { rows, resume } = work.batch(&queries::seats_going(uid).after(cursor), PAGE).await?;
+    let Batch { rows, resume } = work.page(&queries::seats_going(uid).after(cursor)).await?;
     let untimed: Vec<_> = rows.into_iter().map(|row| row.document).filter(|seat| seat.start_at.is_none()).collect();
     work.load(untimed.iter().map(|seat| keys::ride(&seat.ride_id).path).collect()).await?;
     for mut seat in untimed {

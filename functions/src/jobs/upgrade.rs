@@ -4,7 +4,7 @@ use octane_store::backfill::{self, GENERATION};
 use octane_store::documents::Upgrade;
 use octane_store::{Cursor, Work, keys};
 
-use super::{PAGE, Progress, billing, timing};
+use super::{Progress, billing, timing};
 use crate::app::error::Result;
 use crate::app::{App, retry};
 
@@ -34,6 +34,9 @@ pub(super) async fn backfill_page(work: &mut Work, collection: &str, cursor: Opt
         backfill::SUBSCRIPTIONS => billing::backfill_checks(work, cursor).await,
         backfill::RIDES => timing::backfill_rides(work, cursor).await,
         // The others need only their derived fields. The store refuses a collection that has none.
-        _ => Ok(Progress::after(work.backfill(collection, cursor, PAGE).await?)),
+        _ => {
+            let limit = work.page_size();
+            Ok(Progress::after(work.backfill(collection, cursor, limit).await?))
+        }
     }
 }

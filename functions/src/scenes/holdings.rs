@@ -33,6 +33,11 @@ pub async fn put_rides_at_risk(work: &mut Work, account: &Account) -> Result {
     save(work, &owned)
 }
 
+/// Call before [`delete_assets`]. If it returns true, commit and call it again.
+pub async fn trim_search_tokens(work: &mut Work, account: &Account) -> Result<bool> {
+    Ok(work.trim_search_tokens(account.groups.iter().map(|id| keys::group(id).path).collect()).await?)
+}
+
 /// Runs a transition that may remove rides and groups from the holdings, and deletes the documents of those removed.
 /// Returns the ids of the offers that the deleted assets had.
 pub async fn delete_assets(

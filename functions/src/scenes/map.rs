@@ -2,25 +2,22 @@
 
 use octane_policy::Uid;
 use octane_policy::rides::Session;
-use octane_store::{DueJobs, Priority, StoreError, Work, keys};
+use octane_store::{Priority, StoreError, Work, keys};
 
 use crate::app::error::{Error, Result};
 use crate::app::{App, retry};
 
 /// Commits a caller's work. If it reported a position for a rider who is not on the map, the map is then repaired.
-pub async fn commit(app: &App, uid: &Uid, work: Work) -> Result<DueJobs> {
+pub async fn commit(app: &App, uid: &Uid, work: Work) -> Result {
     let session = work.position_reported_by().cloned();
     match (work.commit_with_outcome().await, session) {
-        (Ok(committed), Some(session)) if committed.position_off_map => {
-            Box::pin(repair(app, uid, &session)).await?;
-            Ok(committed.due)
-        }
+        (Ok(committed), Some(session)) if committed.position_off_map => Box::pin(repair(app, uid, &session)).await,
         (Err(missing @ StoreError::Missing(_)), Some(session)) => {
             tracing::warn!(error = %missing, "a ride's position document is missing");
             Box::pin(repair(app, uid, &session)).await?;
             Err(StoreError::Conflict.into())
         }
-        (outcome, _) => Ok(outcome?.due),
+        (outcome, _) => Ok(outcome.map(drop)?),
     }
 }
 

@@ -16,8 +16,8 @@ use octane_firebase::credentials::GoogleCredentials;
 use octane_functions::{App, sweeps};
 use octane_policy::Time;
 use octane_policy::values::Span;
-use octane_store::Store;
 use octane_store::documents::Sweep;
+use octane_store::{DEFAULT_DATABASE, Store};
 use serde::Deserialize;
 use serde_json::{Map, Value, json};
 
@@ -113,7 +113,13 @@ async fn handle(State(controls): State<Arc<Controls>>, Path(name): Path<String>,
 impl Controls {
     pub fn new(world: Arc<World>, app: Arc<App>, firestore_host: &str, settings: BTreeMap<String, String>) -> Self {
         let credentials = GoogleCredentials::emulator_owner().for_firestore();
-        let store = Store::new(&world.project_id, &format!("http://{firestore_host}"), credentials);
+        let database = settings.get("FIRESTORE_DATABASE").map(|id| id.trim()).filter(|id| !id.is_empty());
+        let store = Store::named(
+            &world.project_id,
+            database.unwrap_or(DEFAULT_DATABASE),
+            &format!("http://{firestore_host}"),
+            credentials,
+        );
         Self { world, app, store, firestore_host: firestore_host.to_owned(), settings, sweeping: Default::default() }
     }
 

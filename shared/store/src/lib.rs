@@ -14,7 +14,7 @@
 //! | [`queries`] | Every query, so that a test can check each against the indexes |
 //! | [`documents`] | Each kind of document, with its path, format and schema |
 //! | `indexing` | How names and places are stored so that a query can find them |
-//! | `firestore` | The client, its retries, the codec and cursors. It knows nothing of our documents. |
+//! | `firestore` | The client, its retries and deadline, the codec and cursors. It knows nothing of our documents. |
 //! | [`random`] | Ids, hashes and the real time |
 //!
 //! # What may grow
@@ -34,12 +34,14 @@ mod work;
 
 pub use self::compat::*;
 pub use self::documents::keys;
-pub use self::firestore::client::{Store, Usage};
+pub use self::firestore::client::{DEFAULT_DATABASE, Store, Usage};
 pub use self::firestore::codec::{Document, FORMAT, Located};
 pub use self::firestore::cursor::Cursor;
+pub use self::firestore::deadline;
 pub use self::firestore::error::{StoreError, StoreResult};
 pub use self::firestore::path::{Key, Path};
 pub use self::firestore::query::{Batch, Direction, Query, Row, Shape};
+pub use self::firestore::read_time::ReadTime;
 pub use self::work::commit::{CommitOutcome, DueJobs};
 pub use self::work::contention::{Contention, Priority};
 pub use self::work::{Version, Work, backfill};

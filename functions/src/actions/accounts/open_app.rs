@@ -35,6 +35,7 @@ impl Callable for OpenApp {
     /// Linking a new sign-in identity needs the ledger key. Other functions may be deployed without it, so this one
     /// makes sure that linking happens by the next launch.
     const NEEDS: &[Need] = &[Need::Ledger];
+    const FENCES: bool = false;
     type Output = Opened;
 
     async fn run(self, call: &mut Call<'_>) -> Result<Opened> {

@@ -13,7 +13,7 @@ use octane_policy::effects::Task;
 use octane_policy::{Time, Uid};
 use octane_store::documents::Job;
 use octane_store::{DueJobs, Work, keys};
-use tokio::time::{Instant, timeout, timeout_at};
+use tokio::time::{Instant, timeout};
 
 use crate::app::error::{Error, Result};
 use crate::app::{App, request, retry};
@@ -27,7 +27,7 @@ const WAITING_JOBS_TIMEOUT: Duration = Duration::from_secs(1);
 /// Handles an event from the App Store or Google Play. `reference` is `None` if the event needs no look-up.
 pub async fn follow_purchase(app: &Arc<App>, reference: Option<Reference>) -> Result {
     let Some(reference) = reference else { return Ok(()) };
-    follow(app, &[Question::new(reference, app.now())]).await
+    follow(app, &[Question::new(reference, app.now())], lookup_deadline()).await
 }
 
 /// Handles an event from RevenueCat.
@@ -42,8 +42,9 @@ pub async fn follow_customer(app: &Arc<App>, Event { names, givers }: Event, hap
         let givers = givers.iter().flat_map(|(uids, departure)| uids.iter().map(|uid| ask_giver(uid, *departure)));
         givers.chain(names.iter().map(|uid| Question::new(revenuecat::reference(uid), app.now()))).collect()
     };
-    match choose_aliases(app, &names).await {
-        Ok(chosen) => follow(app, &questions(&chosen)).await,
+    let deadline = lookup_deadline();
+    match request::until(deadline, choose_aliases(app, &names)).await {
+        Ok(chosen) => follow(app, &questions(&chosen), deadline).await,
         Err(error) => queue_and_fail(app, &questions(&names), error).await,
     }
 }
@@ -58,10 +59,13 @@ async fn choose_aliases(app: &App, names: &[Uid]) -> Result<Vec<Uid>> {
     Ok(aliases_to_refresh(&records, &accounts, work.now()))
 }
 
-async fn follow(app: &Arc<App>, questions: &[Question]) -> Result {
-    let deadline = Instant::now() + request::time_to_spare(LOOKUP_TIMEOUT);
+fn lookup_deadline() -> Instant {
+    Instant::now() + request::time_to_spare(LOOKUP_TIMEOUT)
+}
+
+async fn follow(app: &Arc<App>, questions: &[Question], deadline: Instant) -> Result {
     for (index, question) in questions.iter().enumerate() {
-        let outcome = timeout_at(deadline, ask_and_commit(app, question)).await;
+        let outcome = octane_store::deadline::until(deadline, ask_and_commit(app, question)).await;
         match outcome.unwrap_or(Err(Error::Internal("the event could not be applied in time"))) {
             Ok(due) => jobs::run_inline(app, due).await,
             Err(error) => return queue_and_fail(app, &questions[index..], error).await,

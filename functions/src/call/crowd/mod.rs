@@ -1,92 +1,118 @@
 //! Many people changing one document at once.
 //!
 //! One document can take only one commit per round trip, so each commit must carry many calls. On one instance, the
-//! calls wait in a queue and are decided as a batch. If the batch conflicts with another instance's, it is stored in
-//! the database as a wish, and one instance decides all the waiting wishes together.
+//! calls wait in a queue and are decided as a batch. A batch that cannot commit is stored as a wish, and one instance
+//! decides all the waiting wishes together. A call that is left undecided joins the queue again.
 //!
 //! Each call still runs its own handler and sees the calls before it. Each commit has the usual preconditions, so
 //! limits such as a ride's size stay exact.
 
-mod batch;
+mod contents;
+mod leader;
 mod wishes;
 
-use std::any::Any;
 use std::sync::Arc;
 use std::time::Duration;
 
-use octane_policy::GroupId;
 use octane_store::{Contention, Priority};
 use serde_json::Value;
 use tokio::sync::oneshot;
+use tokio::time::{Instant, timeout};
 
-use self::batch::{Answer, BatchedCall};
+use super::batch::{self, SMALL_BATCH};
 use super::request::{Decided, Request};
-use crate::app::App;
 use crate::app::error::{Error, Result};
+use crate::app::{App, request};
 
-const LARGEST_BATCH: usize = 200;
-/// The next batch starts after this long, even if the one before has not finished.
+const LARGEST_BATCH: usize = 96;
+/// The next batch starts after this long, and a little more for each call, even if the one before has not finished.
 const BATCH_WAIT: Duration = Duration::from_secs(1);
+const WAIT_PER_CALL: Duration = Duration::from_millis(50);
 /// A call with longer or more arguments is not batched, which keeps wishes small. Valid arguments are far smaller.
 const LONGEST_ARGUMENT: usize = 256;
 const MOST_ARGUMENTS: usize = 8;
 
 struct Waiter {
     request: Arc<Request>,
-    answer: oneshot::Sender<Answer>,
-}
-
-/// Decides the call in a batch. Returns `None` if the call must be decided alone.
-pub async fn join(app: &Arc<App>, request: &Arc<Request>) -> Option<Result<Decided>> {
-    let queue = queue_of(request)?;
-    let (answer, answered) = oneshot::channel();
-    if app.batch_queues.push(&queue, Box::new(Waiter { request: request.clone(), answer })) {
-        tokio::spawn(run_queue(app.clone(), queue));
-    }
-    answered.await.unwrap_or(Some(Err(Error::Internal("the batch that held the call was cut short"))))
+    is_retry: bool,
+    outcome: oneshot::Sender<Result<Decided>>,
 }
 
 /// The name of the call's queue, made of the function and the ride or group. `None` if the call cannot be batched.
-fn queue_of(request: &Request) -> Option<String> {
-    let asset = request.data[request.spec.batched_by?].as_str().or(request.invited_to.as_ref().map(GroupId::as_str))?;
+pub fn queue_of(request: &Request) -> Option<String> {
+    let asset = request.asset(request.spec.batched_by?)?;
     let is_small = |value: &Value| value.as_str().map_or(value.is_boolean(), |text| text.len() <= LONGEST_ARGUMENT);
     let fields = request.data.as_object().filter(|fields| fields.len() <= MOST_ARGUMENTS)?;
     let is_plain = fields.iter().all(|(name, value)| name.len() <= LONGEST_ARGUMENT && is_small(value));
     let may_succeed = request.over_rate.is_none() && request.request_id_fault.is_none();
-    (is_plain && may_succeed).then(|| format!("{} {asset}", request.name))
+    // The last release puts a space between the two, so neither release meets the other's wishes.
+    (is_plain && may_succeed).then(|| format!("{}/{asset}", request.name))
+}
+
+/// Decides the call in the queue's next batch.
+pub async fn join(app: &Arc<App>, queue: &str, request: Arc<Request>, is_retry: bool) -> Result<Decided> {
+    let (outcome, decided) = oneshot::channel();
+    if app.batch_queues.push(queue, Box::new(Waiter { request, is_retry, outcome })) {
+        tokio::spawn(run_queue(app.clone(), queue.to_owned()));
+    }
+    decided.await.unwrap_or(Err(Error::Internal("the batch that held the call was cut short")))
 }
 
 async fn run_queue(app: Arc<App>, queue: String) {
     while let Some(waiting) = app.batch_queues.take(&queue, LARGEST_BATCH) {
-        let waiters = waiting.into_iter().filter_map(|waiter: Box<dyn Any + Send>| waiter.downcast::<Waiter>().ok());
-        // A request that ran out of time has already told its caller so, and must not be carried out now.
-        let waiters = waiters.map(|waiter| *waiter).filter(|waiter| !waiter.answer.is_closed()).collect();
-        let _ = tokio::time::timeout(BATCH_WAIT, tokio::spawn(answer_all(app.clone(), queue.clone(), waiters))).await;
-    }
-}
-
-async fn answer_all(app: Arc<App>, queue: String, waiters: Vec<Waiter>) {
-    let mut calls: Vec<_> = waiters.iter().map(|waiter| BatchedCall::new(waiter.request.clone())).collect();
-    let answers = decide_and_commit(&app, &queue, &mut calls).await.unwrap_or_else(|error| {
-        let error = Arc::new(error);
-        calls.iter().map(|_| Some(Err(Error::Shared(error.clone())))).collect()
-    });
-    for (waiter, answer) in waiters.into_iter().zip(answers) {
-        // Sending fails if the request has run out of time meanwhile.
-        let _ = waiter.answer.send(answer);
-    }
-}
-
-async fn decide_and_commit(app: &Arc<App>, queue: &str, calls: &mut [BatchedCall]) -> Result<Vec<Answer>> {
-    // A single call has probably conflicted with just one other, and a second attempt costs far less than a wish.
-    let attempts = if calls.len() == 1 { 2 } else { 1 };
-    for _ in 0..attempts {
-        let mut work = Contention::new(Priority::Ordinary).enter(app.work());
-        let answers = batch::decide(app, &mut work, calls).await?;
-        match work.commit().await.map_err(Error::from) {
-            Err(error) if error.is_conflict() => {}
-            outcome => return outcome.map(|_| answers),
+        let mut waiters: Vec<Box<Waiter>> = waiting.into_iter().filter_map(|any| any.downcast().ok()).collect();
+        waiters.sort_by_key(|waiter| waiter.request.deadline);
+        while let Some(deadline) = waiters.first().map(|waiter| waiter.request.deadline) {
+            // A batch ends with its first call's deadline. So a call joins it only if that costs at most half its time.
+            let latest = deadline + deadline.saturating_duration_since(Instant::now());
+            let count = waiters.partition_point(|waiter| waiter.request.deadline <= latest);
+            let batch = answer(app.clone(), queue.clone(), waiters.drain(..count).map(|waiter| *waiter).collect());
+            let _ = timeout(BATCH_WAIT + WAIT_PER_CALL * count as u32, tokio::spawn(batch)).await;
         }
     }
-    Box::pin(wishes::store_and_wait(app, queue, calls)).await
+}
+
+async fn answer(app: Arc<App>, queue: String, waiters: Vec<Waiter>) {
+    let calls: Vec<_> = waiters.iter().map(|waiter| waiter.request.clone()).collect();
+    let commits = match calls.len() {
+        // A retry has met a crowd already, and a commit of its own would only upset the leader's.
+        _ if waiters.iter().any(|waiter| waiter.is_retry) => 0,
+        // A few calls have probably conflicted with just one other, and a second attempt costs far less than a wish.
+        ..=SMALL_BATCH => 2,
+        _ => 1,
+    };
+    let outcomes = request::until(calls[0].deadline, decide_and_commit(&app, &queue, &calls, commits)).await;
+    let outcomes = outcomes
+        .map_err(Arc::new)
+        .unwrap_or_else(|error| calls.iter().map(|_| Err(Error::Shared(error.clone()))).collect());
+    for (waiter, outcome) in waiters.into_iter().zip(outcomes) {
+        // Sending fails if the request has run out of time.
+        let _ = waiter.outcome.send(outcome);
+    }
+}
+
+/// Tries up to `commits` commits, and then stores a wish.
+async fn decide_and_commit(
+    app: &Arc<App>,
+    queue: &str,
+    calls: &[Arc<Request>],
+    mut commits: usize,
+) -> Result<Vec<Result<Decided>>> {
+    loop {
+        let mut work = Contention::new(Priority::Ordinary).enter(app.work());
+        let outcomes = batch::decide(app, &mut work, calls).await?;
+        if !outcomes.iter().flatten().any(|decided| decided.changed) {
+            return Ok(outcomes);
+        }
+        let draft = wishes::Draft::new(&work, calls)?;
+        if commits > 0 {
+            match work.commit().await.map_err(Error::from) {
+                Err(error) if error.is_conflict() => commits -= 1,
+                committed => return committed.map(|_| outcomes),
+            }
+        }
+        if commits == 0 {
+            return Box::pin(draft.store_and_wait(app, queue, outcomes)).await;
+        }
+    }
 }

@@ -1,216 +1,137 @@
 //! Wishes: batches of calls that wait in the database for one instance to decide them all.
 //!
-//! The instance whose wish sorts first does the work. That rule only saves reads, and correctness does not depend on
-//! it. If two instances decide at once, only one can commit, because a commit replaces the wishes that it answers.
+//! A wish expires at its calls' deadline, by Firestore's clock. Until then its instance gives them no answer but the
+//! wish's own, whatever fails. So a call that has been answered is never carried out afterwards.
 
 use std::sync::Arc;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
-use base64::Engine;
-use base64::engine::general_purpose::STANDARD;
-use octane_policy::effects::Task;
-use octane_policy::values::Span;
-use octane_policy::{GroupId, Uid};
+use futures::future::try_join;
 use octane_store::documents::Wish;
-use octane_store::{Key, Path, Priority, Version, Work, keys, queries};
-use serde::de::DeserializeOwned;
-use serde::{Deserialize, Serialize};
-use serde_json::{Value, json};
+use octane_store::{Key, ReadTime, Work, deadline, keys, queries};
+use tokio::time::{Instant, sleep};
 
-use super::batch::{self, Answer, BatchedCall};
+use super::contents::{Answer, WishedCall, decode, encode};
+use super::leader::Turn;
+use crate::app::App;
 use crate::app::error::{Error, Result};
-use crate::app::{App, retry, system_time};
-use crate::call::Caller;
-use crate::call::packing::{pack, unpack};
+use crate::call::batch;
 use crate::call::request::{Decided, Request};
 
-/// How long a wish waits for an answer. It is well within a request's deadline.
-const LIFE: Span = Span::seconds(15);
-/// No more wishes are added to a commit once it has this many calls.
-const CALLS_PER_COMMIT: usize = 400;
-/// Deciding takes three round trips, so polling more often would find nothing new.
-const TRIPS_BETWEEN_POLLS: f64 = 3.0;
+/// A batch's answers do not wait longer than this for their wish to be deleted.
+const TIME_TO_TIDY: Duration = Duration::from_secs(1);
+/// Deciding takes several round trips, so polling more often would find nothing new.
+const TRIPS_BETWEEN_POLLS: f64 = 2.0;
 const SHORTEST_PAUSE: Duration = Duration::from_millis(20);
 const LONGEST_PAUSE: Duration = Duration::from_millis(400);
-/// If a wish stays first for this long, its instance is presumed dead and another takes over. Each instance waits from
-/// one to three times as long, at random, so that they do not all take over at once.
-const STUCK_AFTER: Duration = Duration::from_millis(1_500);
 
-#[derive(Serialize, Deserialize)]
-#[serde(rename_all = "camelCase")]
-struct WishedCall {
-    uid: Uid,
-    operator: bool,
-    data: Value,
-    log_id: Option<String>,
-    invited_to: Option<GroupId>,
-    account: Option<Version>,
-    alone: bool,
+/// A batch's calls, with what was read about them that a wish needs.
+pub struct Draft<'a> {
+    calls: &'a [Arc<Request>],
+    asset_calls: Vec<i64>,
+    read_time: ReadTime,
 }
 
-/// The outcome of a call that succeeded. Failures are not stored: they wrote nothing, so the call's own instance can
-/// run the call again.
-#[derive(Serialize, Deserialize)]
-struct CallResult {
-    result: String,
-    changed: bool,
-    jobs: Vec<(String, Task)>,
-}
+impl<'a> Draft<'a> {
+    pub fn new(work: &Work, calls: &'a [Arc<Request>]) -> Result<Self> {
+        let asset_calls = calls.iter().map(|call| work.asset_calls(&call.caller.uid)).collect();
+        Ok(Self { calls, asset_calls, read_time: work.read_time().ok_or(Error::Internal("a batch read nothing"))? })
+    }
 
-type CallResults = Vec<Option<CallResult>>;
+    /// Stores the wish, and gives `outcomes` as they are once it has been answered. A call that failed for a reason of
+    /// its own, such as an identity to link, keeps that outcome and stays out of the wish.
+    pub async fn store_and_wait(
+        self,
+        app: &Arc<App>,
+        queue: &str,
+        mut outcomes: Vec<Result<Decided>>,
+    ) -> Result<Vec<Result<Decided>>> {
+        let (wished, open): (Vec<_>, Vec<_>) = (self.calls.iter().zip(self.asset_calls).zip(&mut outcomes))
+            .filter(|(_, outcome)| matches!(outcome, Ok(_) | Err(Error::Refused(_))))
+            .map(|((call, asset_calls), outcome)| (WishedCall::new(call, asset_calls), outcome))
+            .unzip();
+        let wish = Wish {
+            queue: Some(queue.to_owned()),
+            content: encode(&wished)?,
+            people: wished.into_iter().map(|call| call.uid).collect(),
+            expire_at: self.read_time.time_by(self.calls[0].deadline),
+        };
+        let (key, mut work, began) = (keys::wish(self.read_time.time), app.work(), Instant::now());
+        work.create(&key, &wish)?;
+        // Polling will tell whether a commit that failed has landed.
+        let _ = work.commit().await;
 
-/// Stores the batch as a wish, and waits until this instance or another has decided it.
-pub async fn store_and_wait(app: &Arc<App>, queue: &str, calls: &[BatchedCall]) -> Result<Vec<Answer>> {
-    let wished: Vec<_> = calls.iter().map(WishedCall::of).collect();
-    let people = wished.iter().map(|call| call.uid.clone()).collect();
-    let wish =
-        Wish { queue: Some(queue.to_owned()), content: encode(&wished)?, people, expire_at: system_time() + LIFE };
-    let key = keys::new_wish();
-    let mut work = app.work();
-    let began = Instant::now();
-    work.put(&key, &wish)?;
-    work.commit().await?;
-
-    let waiting = Waiting { app, queue, key, sample: &calls[0].request };
-    let pause = began.elapsed().mul_f64(TRIPS_BETWEEN_POLLS).clamp(SHORTEST_PAUSE, LONGEST_PAUSE);
-    let mut results = match waiting.until_answered(&wish, pause).await {
-        Ok(results) => results,
-        Err(error) => waiting.withdraw().await?.ok_or(error)?,
-    };
-    results.resize_with(calls.len(), || None);
-    Ok(results.into_iter().map(|result| result.map(|result| Ok(result.into()))).collect())
+        let pause = began.elapsed().mul_f64(TRIPS_BETWEEN_POLLS).clamp(SHORTEST_PAUSE, LONGEST_PAUSE);
+        let mut waiting = Waiting { app, queue, key, wish, sample: &self.calls[0], turn: None };
+        let mut answers = waiting.until_answered(pause).await.into_iter();
+        for outcome in open {
+            *outcome = answers.next().map_or_else(batch::undecided, Answer::into_outcome);
+        }
+        Ok(outcomes)
+    }
 }
 
 struct Waiting<'a> {
     app: &'a Arc<App>,
     queue: &'a str,
     key: Key<Wish>,
+    wish: Wish,
     /// Any one of our calls. It says which function the queue is for.
     sample: &'a Request,
+    turn: Option<Turn>,
 }
 
 impl Waiting<'_> {
-    async fn until_answered(&self, wish: &Wish, pause: Duration) -> Result<CallResults> {
-        let stuck_after = STUCK_AFTER.mul_f64(1.0 + 2.0 * fastrand::f64());
-        let mut first_seen: Option<(Path, Instant)> = None;
-        while system_time() < wish.expire_at {
-            if let Some(first) = self.app.store.scan(&queries::wishes_waiting(self.queue), 1).await?.pop() {
-                let first = first.key.path;
-                let seen = first_seen.take().filter(|(path, _)| *path == first);
-                let (_, since) = first_seen.insert(seen.unwrap_or_else(|| (first.clone(), Instant::now())));
-                if first == self.key.path || since.elapsed() > stuck_after {
-                    let attempt = |work| self.decide_queue(work, &first);
-                    if let Some(own) = retry::on_conflict(self.app, Priority::Ordinary, None, attempt).await? {
-                        return Ok(own);
-                    }
-                } else {
-                    tokio::time::sleep(pause.mul_f64(0.75 + fastrand::f64() / 2.0)).await;
+    /// Only the batch's deadline ends this without an answer.
+    async fn until_answered(&mut self, pause: Duration) -> Vec<Answer> {
+        loop {
+            match self.poll(pause).await {
+                Ok(Some(answers)) => return answers,
+                Err(error) if !error.is_conflict() => {
+                    tracing::warn!(%error, "a crowd's calls are still waiting");
+                    sleep(LONGEST_PAUSE).await;
                 }
-            }
-            let mut work = self.app.work();
-            let own = work.peek(&self.key).await?.ok_or(Error::Internal("a wish was dropped unanswered"))?;
-            if own.queue.is_none() {
-                work.delete(&self.key);
-                // If the deletion fails, the answers are still valid and the document expires by itself.
-                let _ = work.commit().await;
-                return decode(&own.content);
+                Err(_) => sleep(pause.mul_f64(fastrand::f64())).await,
+                Ok(None) => {}
             }
         }
-        Err(Error::Internal("a wish went unanswered"))
     }
 
-    /// Deletes the wish, and returns its results if it had been answered. If not, the list is empty and the calls are
-    /// decided alone. Returns `None` if the wish is gone, since its outcome is then unknown.
-    async fn withdraw(&self) -> Result<Option<CallResults>> {
-        let attempt = |mut work: Work| async move {
-            let Some(own) = work.get(&self.key).await? else { return Ok(None) };
-            work.delete(&self.key);
-            work.commit().await?;
-            if own.queue.is_some() { Ok(Some(Vec::new())) } else { decode(&own.content).map(Some) }
+    /// Gives the wish's answers if it has them. Otherwise it leads once, or pauses.
+    async fn poll(&mut self, pause: Duration) -> Result<Option<Vec<Answer>>> {
+        let (mut work, waiting) = (self.app.work(), queries::wishes_waiting(self.queue));
+        let (own, mut oldest) = try_join(work.peek(&self.key), self.app.store.scan(&waiting, 1)).await?;
+        let is_waiting = own.as_ref().is_some_and(|own| own.queue.is_some());
+        let oldest = oldest.pop().map(|row| row.key.path).filter(|_| is_waiting);
+        if let Some(over) = self.turn.take_if(|turn| Some(&turn.oldest) != oldest.as_ref()) {
+            over.end(self.app).await;
+        }
+        if !is_waiting {
+            return self.finish(work, own).await.map(Some);
+        }
+        let Some(oldest) = oldest else { return Ok(None) };
+        let is_ours = oldest == self.key.path;
+        let turn = self.turn.get_or_insert_with(|| Turn::new(oldest, is_ours));
+        if turn.is_ours() {
+            turn.lead(self.app, self.queue, self.sample).await?;
+        } else {
+            sleep(pause.mul_f64(0.75 + fastrand::f64() / 2.0)).await;
+        }
+        Ok(None)
+    }
+
+    /// Takes the answers from our wish. If it is missing, it may yet land, so an empty answer is left in its place.
+    async fn finish(&self, mut work: Work, own: Option<Wish>) -> Result<Vec<Answer>> {
+        let Some(own) = own else {
+            work.put(&self.key, &Wish { queue: None, content: String::new(), people: Vec::new(), ..self.wish })?;
+            return Ok(work.commit().await.map(|_| Vec::new())?);
         };
-        retry::urgently(self.app, attempt).await
-    }
-
-    /// Decides the waiting wishes, unless another instance has already answered `first`. Returns the results of our own
-    /// wish if it was among them.
-    async fn decide_queue(&self, mut work: Work, first: &Path) -> Result<Option<CallResults>> {
-        let rows = work.query(&queries::wishes_waiting(self.queue), CALLS_PER_COMMIT).await?;
-        if !rows.iter().any(|row| row.key.path == *first) {
-            return Ok(None);
+        if own.content.is_empty() {
+            return Ok(Vec::new());
         }
-        let mut calls = Vec::new();
-        let mut taken = Vec::new();
-        for row in rows {
-            if system_time() >= row.document.expire_at {
-                work.delete(&row.key);
-            } else if calls.len() < CALLS_PER_COMMIT {
-                let wished: Vec<WishedCall> = decode(&row.document.content)?;
-                taken.push((row.key, row.document, wished.len()));
-                calls.extend(wished.into_iter().map(|call| call.into_batched(self.sample)));
-            }
-        }
-        work.keep();
-
-        let mut answers = batch::decide(self.app, &mut work, &mut calls).await?.into_iter();
-        let mut own = None;
-        for (key, wish, count) in taken {
-            let results: CallResults = answers.by_ref().take(count).map(|answer| Some(answer?.ok()?.into())).collect();
-            if key.path == self.key.path {
-                work.delete(&key);
-                own = Some(results);
-            } else {
-                work.put(&key, &Wish { queue: None, content: encode(&results)?, ..wish })?;
-            }
-        }
-        work.commit().await?;
-        Ok(own)
+        work.delete(&self.key);
+        // If the deletion fails, the answers are still valid and the document expires by itself.
+        deadline::until(Instant::now() + TIME_TO_TIDY, work.commit()).await;
+        decode(&own.content)
     }
-}
-
-impl WishedCall {
-    fn of(BatchedCall { request, account, alone }: &BatchedCall) -> Self {
-        let mut data = request.data.clone();
-        if let Some(idempotency) = &request.idempotency {
-            data["requestId"] = json!(idempotency.request_id);
-        }
-        let uid = request.caller.uid.clone();
-        let operator = request.caller.operator;
-        Self {
-            uid,
-            operator,
-            data,
-            log_id: request.log_id.clone(),
-            invited_to: request.invited_to.clone(),
-            account: *account,
-            alone: *alone,
-        }
-    }
-
-    fn into_batched(self, sample: &Request) -> BatchedCall {
-        let caller = Caller { uid: self.uid, operator: self.operator, providers: Vec::new(), sign_in_provider: None };
-        let mut request = Request::new(sample.name, sample.spec, caller, self.data);
-        request.log_id = self.log_id;
-        request.invited_to = self.invited_to;
-        BatchedCall { request: Arc::new(request), account: self.account, alone: self.alone }
-    }
-}
-
-impl From<Decided> for CallResult {
-    fn from(Decided { result, changed, due }: Decided) -> Self {
-        Self { result, changed, jobs: due.into_iter().map(|(key, task)| (key.path.id().to_owned(), task)).collect() }
-    }
-}
-
-impl From<CallResult> for Decided {
-    fn from(CallResult { result, changed, jobs }: CallResult) -> Self {
-        Self { result, changed, due: jobs.into_iter().filter_map(|(id, task)| Some((keys::job(&id)?, task))).collect() }
-    }
-}
-
-fn encode(content: &impl Serialize) -> Result<String> {
-    Ok(STANDARD.encode(pack(content)?))
-}
-
-fn decode<T: DeserializeOwned>(content: &str) -> Result<T> {
-    STANDARD.decode(content).ok().and_then(|bytes| unpack(&bytes)).ok_or(Error::Internal("a wish could not be read"))
 }

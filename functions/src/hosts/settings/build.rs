@@ -17,7 +17,7 @@ use octane_firebase::identity_toolkit::{self, IdentityToolkit};
 use octane_firebase::oidc::{self, ServiceCaller};
 use octane_firebase::places::{self, Places};
 use octane_livekit::LiveKit;
-use octane_store::Store;
+use octane_store::{DEFAULT_DATABASE, Store};
 
 use super::{Problems, Settings, list};
 use crate::app::log::Log;
@@ -113,6 +113,14 @@ impl Settings {
     }
 }
 
+fn is_database_id(id: &str) -> bool {
+    let is_allowed = |letter: char| letter.is_ascii_lowercase() || letter.is_ascii_digit() || letter == '-';
+    (4..=63).contains(&id.len())
+        && id.chars().all(is_allowed)
+        && id.starts_with(char::is_alphabetic)
+        && !id.ends_with('-')
+}
+
 struct Builder {
     settings: Settings,
     project_id: String,
@@ -126,8 +134,14 @@ impl Builder {
             Some(host) => (format!("http://{}", host.trim_start_matches("http://")), None),
             None => ("https://firestore.googleapis.com".to_owned(), self.credentials.clone()),
         };
-        Store::new(
+        let database = self.settings.get("FIRESTORE_DATABASE").unwrap_or_else(|| DEFAULT_DATABASE.to_owned());
+        if database != DEFAULT_DATABASE && !is_database_id(&database) {
+            let problem = "must be (default), or 4 to 63 lower-case letters, digits and hyphens that begin with a letter and do not end in a hyphen";
+            self.settings.add_problem("FIRESTORE_DATABASE", problem);
+        }
+        Store::named(
             &self.project_id,
+            &database,
             &url,
             credentials.unwrap_or_else(GoogleCredentials::emulator_owner).for_firestore(),
         )

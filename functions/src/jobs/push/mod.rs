@@ -143,8 +143,9 @@ async fn record(mut work: Work, all: &[Sent]) -> Result {
         let mut reached_now = Vec::new();
         for (device, delivery) in sent.push.devices.iter().zip(&sent.deliveries) {
             match delivery {
-                Ok(Delivery::DeadToken) => work.delete(&device.key()),
-                Ok(Delivery::Sent | Delivery::Rejected) => reached_now.push(device.key().path.id().to_owned()),
+                // A dead token for which the commit has no room is found again by the next push.
+                Ok(Delivery::DeadToken) if work.has_room() => work.delete(&device.key()),
+                Ok(_) => reached_now.push(device.key().path.id().to_owned()),
                 Err(_) => {}
             }
         }

@@ -4,18 +4,18 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::Queue::{Deletion, Delivery, Expiry, Freeze, Routine};
-use super::{Audience, Service, TaskSpec};
+use super::{Audience, Queue, Service, TaskSpec};
 use crate::billing::Question;
 use crate::messages::Notice;
 use crate::values::{NoticeId, ReportId, SubscriptionKey};
 use crate::{Asset, GroupId, OfferId, RideId, Time, Uid};
 
-/// An entry reads `Name { fields } => spec;`, where the [`TaskSpec`] can use the fields.
+/// An entry reads `Name { fields } => Queue.spec;`, where the [`TaskSpec`] can use the fields.
 macro_rules! tasks {
     ($(
         $(#[$doc:meta])*
-        $name:ident $({ $($field:ident: $type:ty),+ })? $(($only:ident: $only_type:ty))? => $spec:expr;
+        $name:ident $({ $($field:ident: $type:ty),+ })? $(($only:ident: $only_type:ty))? =>
+            $queue:ident $(.$method:ident($($argument:expr),+))+;
     )+) => {
         /// Work that follows a change, at once or at a deadline. Names and fields are stored, so they cannot change.
         #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
@@ -29,8 +29,14 @@ macro_rules! tasks {
             #[expect(unused_variables, reason = "a spec uses only some of its task's fields")]
             pub fn spec(&self) -> TaskSpec<'_> {
                 match self {
-                    $(Self::$name $({ $($field),+ })? $(($only))? => $spec,)+
+                    $(Self::$name $({ $($field),+ })? $(($only))? => Queue::$queue$(.$method($($argument),+))+,)+
                 }
+            }
+
+            /// The stored `kind` of each task in a queue.
+            pub fn kinds_in(queue: Queue) -> impl Iterator<Item = String> {
+                let names = [$((Queue::$queue, stringify!($name))),+].into_iter().filter(move |(its, _)| *its == queue);
+                names.map(|(_, name)| name[..1].to_lowercase() + &name[1..])
             }
         }
     };

@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 use schemars::JsonSchema;
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 
 use super::Refuse;
 use crate::Time;
@@ -11,7 +11,7 @@ use crate::Time;
 /// The result of a check or a transition: allowed, or refused.
 pub type Decision<T = ()> = Result<T, Refusal>;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, JsonSchema)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "SCREAMING_SNAKE_CASE")]
 pub enum Reason {
     Unauthenticated,
@@ -57,7 +57,7 @@ pub enum Reason {
 }
 
 /// A refused action, with what the caller is told.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Refusal {
     pub reason: Reason,
     /// Whether subscribing is all that the caller needs to do.

@@ -57,6 +57,16 @@ pub(crate) mod in_documents {
     pub use crate::documents::AnyDocument as Unread;
 }
 
+pub(crate) mod in_keys {
+    use crate::documents::Wish;
+    use crate::{Key, keys, random};
+
+    #[deprecated(note = "use `keys::wish`")]
+    pub fn new_wish() -> Key<Wish> {
+        keys::wish(random::real_time())
+    }
+}
+
 pub(crate) mod in_queries {
     use octane_policy::groups::Group;
 
@@ -88,6 +98,11 @@ impl Work {
     pub async fn commit_and_report(self) -> StoreResult<Committed> {
         let CommitOutcome { due, position_off_map } = self.commit_with_outcome().await?;
         Ok(Committed { due, position_astray: position_off_map })
+    }
+
+    #[deprecated(note = "use `Work::unproven_reads` and `Work::changed_since_read`")]
+    pub async fn was_torn(&self) -> StoreResult<bool> {
+        Ok(!self.changed_since_read(self.unproven_reads()).await?.is_empty())
     }
 }
 

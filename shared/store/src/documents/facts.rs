@@ -23,20 +23,25 @@ impl Document for GroupBook {}
 impl Document for LedgerEntry {}
 impl Document for SearchLog {}
 
+pub(crate) const SEARCH_NAME: &str = "searchName";
+pub(crate) const SEARCH_TOKENS: &str = "searchTokens";
+
 fn search_fields(name: &str) -> [(&'static str, Value); 2] {
     [
-        ("searchName", value(text::fold(name))),
-        ("searchTokens", array(tokens::tokens(name).into_iter().map(value).collect())),
+        (SEARCH_NAME, value(text::fold(name))),
+        (SEARCH_TOKENS, array(tokens::tokens(name).into_iter().map(value).collect())),
     ]
 }
 
 /// When the user's allowance of changes will be full again. The field is on the account, which every change already
 /// reads and guards, so the rate limit costs no extra read, write or round trip.
 pub(crate) const CHANGES_FIELD: &str = "changesFullAt";
+/// How many changes the user has asked for on rides and groups. A call that waits in a crowd is void once this rises.
+pub(crate) const ASSET_CALLS_FIELD: &str = "assetCalls";
 
 impl Document for Account {
-    const DERIVED: &[&str] = &["status", "searchName", "searchTokens"];
-    const CARRIED: &[&str] = &[CHANGES_FIELD];
+    const DERIVED: &[&str] = &["status", SEARCH_NAME, SEARCH_TOKENS];
+    const CARRIED: &[&str] = &[CHANGES_FIELD, ASSET_CALLS_FIELD];
 
     fn derived(&self) -> Vec<(&'static str, Value)> {
         let mut fields = vec![("status", value(self.status()))];
@@ -88,7 +93,7 @@ impl Document for Seat {
 }
 
 impl Document for Group {
-    const DERIVED: &[&str] = &["searchName", "searchTokens", "geohash"];
+    const DERIVED: &[&str] = &[SEARCH_NAME, SEARCH_TOKENS, "geohash"];
 
     fn format(&self) -> i64 {
         format_if(self.taken_down || !self.owner_settings.is_default())

@@ -11,6 +11,8 @@ use crate::firestore::codec::value;
 use crate::random::{digest, entropy};
 use crate::{Cursor, Document, Key, keys};
 
+const PUSH: &str = "push";
+
 /// A scheduled function that runs the due jobs of one queue.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "camelCase")]
@@ -31,6 +33,16 @@ impl Sweep {
             Self::Deletion => "deletion-sweep",
             Self::Delivery => "delivery-sweep",
         }
+    }
+
+    /// Whether this sweep runs the task's jobs as soon as they are due.
+    pub fn runs(self, task: &Task) -> bool {
+        task.spec().queue == self.queue()
+    }
+
+    /// The stored names of the kinds of job that this sweep runs, apart from pushes.
+    pub fn kinds_but_pushes(self) -> Vec<String> {
+        Task::kinds_in(self.queue()).filter(|kind| kind != PUSH).collect()
     }
 
     pub(crate) fn queue(self) -> Queue {
@@ -118,7 +130,11 @@ struct TaskKind {
 
 impl JobSummary {
     pub fn is_push(&self) -> bool {
-        self.task.kind == "push"
+        self.task.kind == PUSH
+    }
+
+    pub fn kind(&self) -> &String {
+        &self.task.kind
     }
 }
 
@@ -152,5 +168,13 @@ mod tests {
             serde_json::from_value::<JobSummary>(serde_json::json!(Job::new(task, Time::EPOCH))).unwrap().is_push()
         };
         assert_eq!([push, Task::ReviewOffers { uid }].map(is_push), [true, false]);
+    }
+
+    #[test]
+    fn one_query_can_name_a_sweeps_kinds_as_they_are_stored() {
+        let kinds = Sweep::Delivery.kinds_but_pushes();
+        assert!(kinds.contains(&"leaveIntercom".to_owned()) && !kinds.contains(&"push".to_owned()));
+        // Firestore's limit on the values of an `in`.
+        assert!(kinds.len() <= 30);
     }
 }

@@ -12,8 +12,9 @@ use octane_policy::safety::{Block, BlockSummary, Report};
 use octane_policy::social::{Favorite, Pair, SearchLog};
 use octane_policy::transfers::Offer;
 use octane_policy::values::{LedgerKey, NoticeId, SubscriptionKey, is_plain};
-use octane_policy::{Account, GroupId, OfferId, RideId, SessionId, Uid};
+use octane_policy::{Account, GroupId, OfferId, RideId, SessionId, Time, Uid};
 
+pub use crate::compat::in_keys::*;
 use crate::documents::{Claim, Device, EndedSession, InboxNotice, Job, Pause, Receipt, Secret, Upgrade, Wish};
 pub use crate::firestore::path::{Key, Path};
 use crate::random::{digest, entropy};
@@ -135,8 +136,9 @@ pub fn job(id: &str) -> Option<Key<Job>> {
     is_plain(id).then(|| Key::new(format!("jobs/{id}")))
 }
 
-pub fn new_wish() -> Key<Wish> {
-    Key::new(format!("wishes/{}", entropy()))
+/// A new key that sorts by `read_at`, so that a query gives the oldest wish first.
+pub fn wish(read_at: Time) -> Key<Wish> {
+    Key::new(format!("wishes/{:015}-{}", read_at.millis(), entropy()))
 }
 
 pub fn page_token_secret() -> Key<Secret> {

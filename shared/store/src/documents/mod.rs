@@ -7,7 +7,7 @@ pub mod kinds;
 pub mod positions;
 mod records;
 
-pub(crate) use facts::{CHANGES_FIELD, PENDING};
+pub(crate) use facts::{ASSET_CALLS_FIELD, CHANGES_FIELD, PENDING, SEARCH_NAME, SEARCH_TOKENS};
 pub use jobs::{Job, JobSummary, Sweep};
 pub use records::{
     AnyDocument, AuditEvent, Claim, Device, EndedSession, InboxNotice, Pause, Receipt, Secret, Upgrade, Wish,

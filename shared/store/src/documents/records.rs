@@ -97,7 +97,7 @@ pub struct Wish {
     /// Compressed JSON in base64. It holds the calls at first, and their answers once they have been answered.
     pub content: String,
     pub people: Vec<Uid>,
-    /// After this real time, nobody is waiting for the answers, and the calls are not carried out.
+    /// After this time on Firestore's clock, nobody is waiting for the answers, and the calls are not carried out.
     pub expire_at: Time,
 }
 

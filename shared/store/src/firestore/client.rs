@@ -1,34 +1,31 @@
-//! The four Firestore calls that this project makes, and which of them are tried again.
+//! The four Firestore calls that this project makes, through the generated gRPC client.
 
 use std::any::Any;
+use std::pin::pin;
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, OnceLock};
-use std::time::Duration;
 
+use futures::TryStreamExt;
 use gcloud_sdk::google::firestore::v1::batch_get_documents_response::Result as Found;
 use gcloud_sdk::google::firestore::v1::{
-    self as wire, BatchGetDocumentsRequest, BatchGetDocumentsResponse, CommitRequest, CommitResponse, RunQueryRequest,
-    RunQueryResponse, Write, WriteResult,
+    self as wire, BatchGetDocumentsRequest, CommitRequest, RunQueryRequest, Write, WriteResult,
 };
-use gcloud_sdk::google_cloud_auth::credentials::Credentials;
-use gcloud_sdk::prost::Message;
+use gcloud_sdk::google_cloud_auth::credentials::{CacheableResource, Credentials};
 use gcloud_sdk::prost_types::Timestamp;
-use gcloud_sdk::tonic::{Code, Status};
+use http::{Extensions, HeaderValue};
 use rustls::RootCertStore;
 use serde::Serialize;
+use tokio::time::Instant;
+use tonic::metadata::MetadataMap;
+use tonic::{Request, Response, Status, Streaming};
 
-use crate::firestore::channel::{Channel, Rpc};
 use crate::firestore::codec::Fields;
-use crate::firestore::connection::{Failure, framed};
-use crate::{Path, StoreError, StoreResult};
+use crate::firestore::pool::{Client, Connection, Pool};
+use crate::firestore::{deadline, retry};
+use crate::{Path, ReadTime, StoreError, StoreResult};
 
-/// A read is safe to repeat, so its first attempt gives up on a silent connection sooner.
-const FIRST_SILENCE_TIMEOUT: Duration = Duration::from_secs(2);
-const SILENCE_TIMEOUT: Duration = Duration::from_secs(5);
-/// The pause before each retry of a read.
-const RETRY_PAUSES: [Duration; 3] = [Duration::ZERO, Duration::from_millis(10), Duration::from_millis(40)];
-/// The pauses are this many times longer when Firestore says that it is overloaded.
-const OVERLOAD_FACTOR: u32 = 20;
+/// The id of the database that a project has unless it names another.
+pub const DEFAULT_DATABASE: &str = "(default)";
 
 /// The calls made to Firestore since the process began, and the document reads and writes that it bills for them.
 #[derive(Clone, Copy, Debug, Serialize)]
@@ -51,7 +48,8 @@ pub(crate) struct Stored {
 pub struct Store(Arc<Inner>);
 
 struct Inner {
-    channel: Channel,
+    pool: Pool,
+    credentials: Credentials,
     database: String,
     root: String,
     rpcs: AtomicU64,
@@ -60,22 +58,27 @@ struct Inner {
 }
 
 impl Store {
-    /// Connects at first use, so an outage at start-up is answered like any other.
+    /// A client of the project's default database. It connects at first use, so an outage at start-up is answered like
+    /// any other.
     pub fn new(project_id: &str, url: &str, credentials: Credentials) -> Self {
-        Self::trusting(None, project_id, url, credentials)
+        Self::named(project_id, DEFAULT_DATABASE, url, credentials)
+    }
+
+    /// Like [`Store::new`], for the database with this id.
+    pub fn named(project_id: &str, database_id: &str, url: &str, credentials: Credentials) -> Self {
+        Self::over(Pool::new(url, None), project_id, database_id, credentials)
     }
 
     /// Like [`Store::new`], but if `roots` is given, TLS trusts those certificates instead of the public authorities.
     pub fn trusting(roots: Option<RootCertStore>, project_id: &str, url: &str, credentials: Credentials) -> Self {
-        let database = format!("projects/{project_id}/databases/(default)");
-        Self(Arc::new(Inner {
-            channel: Channel::new(url, &database, credentials, roots),
-            root: format!("{database}/documents"),
-            database,
-            rpcs: AtomicU64::new(0),
-            reads: AtomicU64::new(0),
-            writes: AtomicU64::new(0),
-        }))
+        Self::over(Pool::new(url, roots), project_id, DEFAULT_DATABASE, credentials)
+    }
+
+    fn over(pool: Pool, project_id: &str, database_id: &str, credentials: Credentials) -> Self {
+        let database = format!("projects/{project_id}/databases/{database_id}");
+        let root = format!("{database}/documents");
+        let (rpcs, reads, writes) = Default::default();
+        Self(Arc::new(Inner { pool, credentials, database, root, rpcs, reads, writes }))
     }
 
     pub fn usage(&self) -> Usage {
@@ -87,10 +90,16 @@ impl Store {
         if path.0.is_empty() { self.0.root.clone() } else { [&self.0.root, "/", &path.0].concat() }
     }
 
-    pub(crate) async fn batch_get(&self, paths: &[Path]) -> StoreResult<Vec<(Path, Option<Stored>)>> {
-        let documents = paths.iter().map(|path| self.name_of(path)).collect();
-        let request = BatchGetDocumentsRequest { database: self.0.database.clone(), documents, ..Default::default() };
-        let replies: Vec<BatchGetDocumentsResponse> = self.read(Rpc::BatchGet, &request).await?;
+    pub(crate) async fn batch_get(&self, paths: &[Path]) -> StoreResult<(Vec<(Path, Option<Stored>)>, ReadTime)> {
+        let sent = Instant::now();
+        let request = || BatchGetDocumentsRequest {
+            database: self.0.database.clone(),
+            documents: paths.iter().map(|path| self.name_of(path)).collect(),
+            ..Default::default()
+        };
+        let send = |mut client: Client, request| async move { client.batch_get_documents(request).await };
+        let replies = self.read(("database", &self.0.database), request, send).await?;
+        let read_time = ReadTime::new(replies.last().and_then(|reply| reply.read_time), sent);
         let found = replies.into_iter().filter_map(|reply| reply.result).map(|result| match result {
             Found::Found(document) => {
                 let (path, stored) = unpack(document);
@@ -104,18 +113,22 @@ impl Store {
             return Err(StoreError::Unavailable("the reply was cut short".to_owned()));
         }
         self.0.reads.fetch_add(paths.len() as u64, Ordering::Relaxed);
-        Ok(found)
+        Ok((found, read_time))
     }
 
-    pub(crate) async fn run_query(&self, request: RunQueryRequest) -> StoreResult<Vec<(Path, Stored)>> {
-        let replies: Vec<RunQueryResponse> = self.read(Rpc::Query, &request).await?;
+    pub(crate) async fn run_query(&self, request: &RunQueryRequest) -> StoreResult<(Vec<(Path, Stored)>, ReadTime)> {
+        let sent = Instant::now();
+        let send = |mut client: Client, request| async move { client.run_query(request).await };
+        let replies = self.read(("parent", &request.parent), || request.clone(), send).await?;
+        let read_time = ReadTime::new(replies.iter().rev().find_map(|reply| reply.read_time), sent);
         let rows: Vec<_> = replies.into_iter().filter_map(|reply| reply.document).map(unpack).collect();
         self.0.reads.fetch_add(rows.len().max(1) as u64, Ordering::Relaxed);
-        Ok(rows)
+        Ok((rows, read_time))
     }
 
-    pub(crate) async fn run_count(&self, request: wire::RunAggregationQueryRequest) -> StoreResult<usize> {
-        let replies: Vec<wire::RunAggregationQueryResponse> = self.read(Rpc::Count, &request).await?;
+    pub(crate) async fn run_count(&self, request: &wire::RunAggregationQueryRequest) -> StoreResult<usize> {
+        let send = |mut client: Client, request| async move { client.run_aggregation_query(request).await };
+        let replies = self.read(("parent", &request.parent), || request.clone(), send).await?;
         self.0.reads.fetch_add(1, Ordering::Relaxed);
         let mut results =
             replies.into_iter().filter_map(|reply| reply.result?.aggregate_fields.into_values().next()?.value_type);
@@ -125,49 +138,84 @@ impl Store {
         }
     }
 
-    /// A commit is retried only if it never left this process. If its reply is lost, only the caller's `requestId` can
+    /// A commit is sent again only if it provably never ran. If its reply is lost, only the caller's `requestId` can
     /// tell whether it was applied.
     pub(crate) async fn commit(&self, writes: Vec<Write>) -> Result<Vec<WriteResult>, Status> {
-        let count = writes.len() as u64;
-        let body = framed(&CommitRequest { database: self.0.database.clone(), writes, ..Default::default() });
-        self.0.rpcs.fetch_add(1, Ordering::Relaxed);
-        let send = || Box::pin(self.0.channel.call::<CommitResponse>(Rpc::Commit, body.clone(), SILENCE_TIMEOUT));
-        let outcome = match send().await {
-            Err(Failure::Unsent(status)) if status.code() == Code::Unavailable => send().await,
-            outcome => outcome,
+        let commit = CommitRequest { database: self.0.database.clone(), writes, ..Default::default() };
+        let attempt = || async {
+            let (request, connection) = self.prepare(("database", &commit.database), commit.clone()).await?;
+            let mut client = connection.client.clone();
+            let mut reply = pin!(client.commit(request));
+            let outcome = tokio::select! {
+                outcome = &mut reply => outcome,
+                () = self.0.pool.watch(&connection) => reply.await,
+            };
+            outcome.inspect(|_| connection.record_reply())
         };
-        let reply = outcome.map_err(|(Failure::Unsent(status) | Failure::Sent(status))| status)?.pop();
-        self.0.writes.fetch_add(count, Ordering::Relaxed);
-        Ok(reply.unwrap_or_default().write_results)
+        let reply = retry::with_back_off(retry::never_ran, attempt).await?;
+        self.0.writes.fetch_add(commit.writes.len() as u64, Ordering::Relaxed);
+        Ok(reply.into_inner().write_results)
     }
 
-    async fn read<Reply: Message + Default>(&self, rpc: Rpc, request: &impl Message) -> StoreResult<Vec<Reply>> {
-        let (body, mut pauses, mut silence_timeout) =
-            (framed(request), RETRY_PAUSES.into_iter(), FIRST_SILENCE_TIMEOUT);
-        loop {
-            self.0.rpcs.fetch_add(1, Ordering::Relaxed);
-            // Boxed, since these futures are large and every handler would otherwise hold several.
-            let status = match Box::pin(self.0.channel.call(rpc, body.clone(), silence_timeout)).await {
-                Ok(replies) => return Ok(replies),
-                Err(Failure::Unsent(status) | Failure::Sent(status)) => status,
+    /// Gives every message of a read's reply. A dead connection looks just like a slow answer. So if the connection is
+    /// silent, a second copy of the read goes out on a new one, and the first reply wins.
+    async fn read<Message, Reply, F: Future<Output = Result<Response<Streaming<Reply>>, Status>>>(
+        &self,
+        route: (&str, &str),
+        message: impl Fn() -> Message,
+        send: impl Fn(Client, Request<Message>) -> F,
+    ) -> StoreResult<Vec<Reply>> {
+        let attempt = || async {
+            let (request, connection) = self.prepare(route, message()).await?;
+            let first = receive(&connection, send(connection.client.clone(), request));
+            let second = async {
+                self.0.pool.watch(&connection).await;
+                let (request, other) = self.prepare(route, message()).await?;
+                Box::pin(receive(&other, send(other.client.clone(), request))).await
             };
-            if !is_transient(&status) {
-                return Err(unavailable(&status));
+            tokio::select! { biased; outcome = first => outcome, outcome = second => outcome }
+        };
+        retry::with_back_off(retry::may_pass, attempt).await.map_err(|status| unavailable(&status))
+    }
+
+    /// Gives a call its headers and its connection. `route` is the field that Google routes the call by, and its value.
+    async fn prepare<Message>(
+        &self,
+        (field, resource): (&str, &str),
+        message: Message,
+    ) -> Result<(Request<Message>, Arc<Connection>), Status> {
+        let mut headers = match self.0.credentials.headers(Extensions::new()).await {
+            Ok(CacheableResource::New { data, .. }) => data,
+            Ok(CacheableResource::NotModified) => return Err(Status::unauthenticated("no access token came")),
+            Err(error) => {
+                let cause = std::error::Error::source(&error).map_or_else(|| error.to_string(), ToString::to_string);
+                return Err(Status::unauthenticated(cause));
             }
-            let Some(pause) = pauses.next() else { return Err(unavailable(&status)) };
-            let factor = if status.code() == Code::ResourceExhausted { OVERLOAD_FACTOR } else { 1 };
-            tokio::time::sleep((pause * factor).mul_f64(0.5 + fastrand::f64())).await;
-            silence_timeout = SILENCE_TIMEOUT;
+        };
+        // Our paths hold nothing else that needs escaping in a query string.
+        let route = [field, "=", &resource.replace('/', "%2F")].concat();
+        for (name, text) in [("x-goog-request-params", &route), ("google-cloud-resource-prefix", &self.0.database)] {
+            let text = HeaderValue::try_from(text).map_err(|_| Status::invalid_argument("the project is malformed"))?;
+            headers.insert(name, text);
         }
+        let time_left = deadline::time_left();
+        if time_left.is_zero() {
+            return Err(retry::out_of_time());
+        }
+        let mut request = Request::from_parts(MetadataMap::from_headers(headers), Extensions::new(), message);
+        request.set_timeout(time_left);
+        self.0.rpcs.fetch_add(1, Ordering::Relaxed);
+        Ok((request, self.0.pool.connection()?))
     }
 }
 
-fn is_transient(status: &Status) -> bool {
-    use Code::*;
-    matches!(
-        status.code(),
-        Unavailable | Unknown | Cancelled | Internal | DeadlineExceeded | ResourceExhausted | Aborted
-    )
+async fn receive<Reply>(
+    connection: &Connection,
+    reply: impl Future<Output = Result<Response<Streaming<Reply>>, Status>>,
+) -> Result<Vec<Reply>, Status> {
+    let stream = reply.await?.into_inner();
+    connection.record_reply();
+    stream.try_collect().await
 }
 
 fn unpack(document: wire::Document) -> (Path, Stored) {
@@ -175,14 +223,11 @@ fn unpack(document: wire::Document) -> (Path, Stored) {
     (path_of(&document.name), Stored { fields: document.fields, update_time, decoded: OnceLock::new() })
 }
 
+/// A name is `projects/P/databases/D/documents/` and then the path.
 fn path_of(name: &str) -> Path {
-    Path(name.split_once("/documents/").map_or(name, |(_, path)| path).to_owned())
-}
-
-pub(crate) fn describe_status(status: &Status) -> String {
-    format!("{:?}: {}", status.code(), status.message())
+    Path(name.splitn(6, '/').last().unwrap_or_default().to_owned())
 }
 
 pub(crate) fn unavailable(status: &Status) -> StoreError {
-    StoreError::Unavailable(describe_status(status))
+    StoreError::Unavailable(retry::describe(status))
 }

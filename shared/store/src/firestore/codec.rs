@@ -6,6 +6,8 @@ use std::collections::HashMap;
 use firestore::{FirestoreDb, FirestoreValue};
 use gcloud_sdk::google::firestore::v1::value::ValueType;
 use gcloud_sdk::google::firestore::v1::{ArrayValue, MapValue, Value};
+use gcloud_sdk::prost_types::Timestamp;
+use octane_policy::Time;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
@@ -70,6 +72,10 @@ pub(crate) fn format_if(needs_format_2: bool) -> i64 {
 
 pub(crate) fn value(plain: impl Serialize) -> Value {
     Into::<FirestoreValue>::into(plain).value
+}
+
+pub(crate) fn time_of(timestamp: Timestamp) -> Time {
+    Time::from_millis(timestamp.seconds * 1_000 + i64::from(timestamp.nanos) / 1_000_000)
 }
 
 pub(crate) fn array(values: Vec<Value>) -> Value {

@@ -9,7 +9,7 @@ use schemars::JsonSchema;
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
-use crate::firestore::codec::value;
+use crate::firestore::codec::{time_of, value};
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "camelCase")]
@@ -31,9 +31,7 @@ impl SortValue {
         match field.value_type.as_ref()? {
             ValueType::StringValue(text) => Some(Self::Text(text.clone())),
             ValueType::IntegerValue(number) => Some(Self::Number(*number)),
-            ValueType::TimestampValue(time) => {
-                Some(Self::Time(Time::from_millis(time.seconds * 1_000 + i64::from(time.nanos) / 1_000_000)))
-            }
+            ValueType::TimestampValue(time) => Some(Self::Time(time_of(*time))),
             _ => None,
         }
     }

@@ -19,7 +19,9 @@ use crate::firestore::client::Stored;
 use crate::firestore::codec::{self, Fields, value};
 use crate::firestore::cursor::SortValue;
 use crate::random::digest;
-use crate::{Cursor, Document, Key, Path, Store, StoreError, StoreResult};
+use crate::{Cursor, Document, Key, Path, ReadTime, Store, StoreError, StoreResult};
+
+const MOST_SKIPPED_AT_ONCE: usize = 500;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Direction {
@@ -35,12 +37,21 @@ pub struct Shape {
     pub collection: &'static str,
     /// Whether the query covers every collection of this name, under any parent.
     pub collection_group: bool,
+    /// For a collection group, the top-level collection under which its documents are ours.
+    pub(crate) top_level: Option<&'static str>,
     /// An array field that must contain a given value.
     pub contains: Option<&'static str>,
     /// The fields that must equal given values.
     pub equal: &'static [&'static str],
     /// The sort field, which is also the only one that may have a range.
     pub order: Option<(&'static str, Direction)>,
+}
+
+impl Shape {
+    /// Whether a row is ours. A collection group also holds the app's own collections of that name, at any depth.
+    fn owns(&self, path: &Path) -> bool {
+        self.top_level.is_none_or(|name| path.0.split('/').next() == Some(name) && path.0.split('/').count() == 4)
+    }
 }
 
 /// A [`Shape`] with its values filled in.
@@ -178,7 +189,29 @@ impl<T: Document> Query<T> {
         }
     }
 
-    pub(crate) fn to_wire(&self, store: &Store, limit: usize) -> RunQueryRequest {
+    /// Up to `limit` rows, which are fewer only if the query has no more. It reads on past rows that are not ours.
+    pub(crate) async fn run(&self, store: &Store, limit: usize) -> StoreResult<(Vec<(Path, Stored)>, ReadTime)> {
+        let (mut ours, mut asked) = (Vec::new(), limit);
+        let mut after = self.start(store);
+        loop {
+            let (rows, read_time) = store.run_query(&self.to_wire(store, after, asked)).await?;
+            let sorted_by = |stored: &Stored| stored.fields.get(self.shape.order?.0).cloned();
+            after = rows.get(asked.saturating_sub(1)).map(|(path, stored)| position(store, &path.0, sorted_by(stored)));
+            ours.extend(rows.into_iter().filter(|(path, _)| self.shape.owns(path)).take(limit - ours.len()));
+            if ours.len() == limit || after.is_none() {
+                return Ok((ours, read_time));
+            }
+            asked = asked.saturating_mul(2).min(MOST_SKIPPED_AT_ONCE);
+        }
+    }
+
+    fn start(&self, store: &Store) -> Option<wire::Cursor> {
+        self.after
+            .as_ref()
+            .map(|cursor| position(store, &cursor.path, cursor.sorted_by.as_ref().map(SortValue::to_wire)))
+    }
+
+    fn to_wire(&self, store: &Store, after: Option<wire::Cursor>, limit: usize) -> RunQueryRequest {
         let shape = self.shape;
         let direction = match shape.order {
             Some((_, Direction::Descending)) => structured_query::Direction::Descending,
@@ -192,12 +225,7 @@ impl<T: Document> Query<T> {
             }],
             r#where: self.filter(),
             order_by: sort_fields.map(|name| Order { field: field(name), direction: direction.into() }).collect(),
-            start_at: self.after.as_ref().map(|cursor| {
-                let name =
-                    Value { value_type: Some(ValueType::ReferenceValue(store.name_of(&Path(cursor.path.clone())))) };
-                let values = cursor.sorted_by.iter().map(SortValue::to_wire).chain([name]).collect();
-                wire::Cursor { values, before: false }
-            }),
+            start_at: after,
             limit: Some(i32::try_from(limit).unwrap_or(i32::MAX)),
             ..Default::default()
         };
@@ -227,6 +255,12 @@ impl<T: Document> Query<T> {
     }
 }
 
+/// The place just after a row.
+fn position(store: &Store, path: &str, sorted_by: Option<Value>) -> wire::Cursor {
+    let name = Value { value_type: Some(ValueType::ReferenceValue(store.name_of(&Path(path.to_owned())))) };
+    wire::Cursor { values: sorted_by.into_iter().chain([name]).collect(), before: false }
+}
+
 /// A filter on one field. An array as the operand matches any of its items.
 fn field_filter(name: &str, operator: Operator, operand: &Value) -> Filter {
     let has_alternatives = matches!(operand.value_type, Some(ValueType::ArrayValue(_)));
@@ -244,16 +278,16 @@ fn field(name: &str) -> Option<FieldReference> {
 }
 
 impl Store {
-    /// How many rows a query has, up to `most`. Firestore bills it as one read.
+    /// How many rows a query of one collection has, up to `most`. Firestore bills it as one read.
     pub async fn count<T: Document>(&self, query: &Query<T>, most: usize) -> StoreResult<usize> {
-        let RunQueryRequest { parent, query_type, .. } = query.to_wire(self, most);
+        let RunQueryRequest { parent, query_type, .. } = query.to_wire(self, query.start(self), most);
         let counted =
             query_type.map(|QueryType::StructuredQuery(query)| aggregation::QueryType::StructuredQuery(query));
         let count = aggregation::aggregation::Operator::Count(Default::default());
         let aggregations = vec![aggregation::Aggregation { alias: "count".to_owned(), operator: Some(count) }];
         let query = wire::StructuredAggregationQuery { aggregations, query_type: counted };
         let query_type = Some(wire::run_aggregation_query_request::QueryType::StructuredAggregationQuery(query));
-        self.run_count(wire::RunAggregationQueryRequest { parent, query_type, ..Default::default() }).await
+        self.run_count(&wire::RunAggregationQueryRequest { parent, query_type, ..Default::default() }).await
     }
 
     /// Runs a query outside any unit of work, so several can run at once. Its rows cannot be guarded.
@@ -263,6 +297,6 @@ impl Store {
 
     /// Like [`Store::scan`], but also returns the cursor from which to continue.
     pub async fn scan_batch<T: Document>(&self, query: &Query<T>, limit: usize) -> StoreResult<Batch<T>> {
-        query.batch(&self.run_query(query.to_wire(self, limit)).await?, limit)
+        query.batch(&query.run(self, limit).await?.0, limit)
     }
 }

@@ -17,6 +17,9 @@ const PAIRED_PREFIX: usize = 3;
 /// The number of pairs grows with the square of the number of words. In a name with more words than this, each prefix
 /// is paired with the empty string instead. A search for a pair also asks for that token.
 const MOST_PAIRED_WORDS: usize = 8;
+/// Each token is an index entry that repeats the name, so a commit that renames or deletes a few names must not have
+/// too many. A name that would have more keeps only the pairs with the empty string, which every search asks for too.
+pub(crate) const MOST_TOKENS: usize = 350;
 const APOSTROPHES: [char; 11] = ['\'', '`', '´', '‘', '’', '‛', '′', 'ʼ', 'ʻ', 'ʹ', '＇'];
 
 /// What was typed into a search box.
@@ -55,7 +58,7 @@ impl Terms {
     pub(crate) fn tokens(&self) -> Vec<String> {
         match &self.words[..] {
             [] => Vec::new(),
-            [only] => vec![prefix(only, LONGEST_PREFIX).to_owned()],
+            [only] => vec![prefix(only, LONGEST_PREFIX).to_owned(), pair(prefix(only, PAIRED_PREFIX), "")],
             [one, other, ..] => {
                 vec![
                     pair(prefix(one, PAIRED_PREFIX), prefix(other, PAIRED_PREFIX)),
@@ -77,7 +80,10 @@ pub(crate) fn tokens(name: &str) -> Vec<String> {
         tokens
             .extend(prefixes(start, PAIRED_PREFIX).flat_map(|one| partners.iter().map(move |other| pair(one, other))));
     }
-    tokens.into_iter().collect()
+    if tokens.len() > MOST_TOKENS {
+        tokens.retain(|token| token.starts_with(' '));
+    }
+    tokens.into_iter().take(MOST_TOKENS).collect()
 }
 
 fn pair(one: &str, other: &str) -> String {
@@ -165,6 +171,18 @@ mod tests {
         ];
         for (typed, name) in cases {
             assert!(finds(typed, name), "{typed} in {name}");
+        }
+    }
+
+    #[test]
+    fn the_longest_names_have_few_tokens_and_are_found_from_any_letter() {
+        for first in ['가', '一'] {
+            let letters: Vec<_> = (0..100).map(|step| char::from_u32(first as u32 + step * 107).unwrap()).collect();
+            let name = String::from_iter(&letters);
+            assert!(tokens(&name).len() <= 350);
+            for typed in letters.windows(1).chain(letters.windows(5)).map(String::from_iter) {
+                assert!(finds(&typed, &name), "{typed}");
+            }
         }
     }
 

@@ -320,6 +320,11 @@ pub fn due_jobs(sweep: Sweep, now: Time) -> Query<JobSummary> {
     Query::new(DUE_JOBS, vec![value(sweep.queue())]).at_most(now)
 }
 
+/// Like [`due_jobs`], but only those of the sweep's [`Sweep::kinds_but_pushes`].
+pub fn due_jobs_but_pushes(sweep: Sweep, now: Time) -> Query<JobSummary> {
+    Query::new(DUE_JOBS_OF_KINDS, vec![value(sweep.queue()), value(sweep.kinds_but_pushes())]).at_most(now)
+}
+
 pub fn failing_jobs(sweep: Sweep) -> Query<JobSummary> {
     let queues =
         if sweep == Sweep::Expiry { value([Queue::Expiry, Queue::Routine].as_slice()) } else { value(sweep.queue()) };

@@ -5,7 +5,7 @@ use octane_policy::effects::Task;
 use crate::documents::AnyDocument;
 use crate::documents::kinds::Kind;
 use crate::queries::BACKFILLS;
-use crate::{Cursor, Query, StoreError, StoreResult, Work};
+use crate::{Cursor, Path, Query, StoreError, StoreResult, Work};
 
 /// Raise this number when documents that are already stored need something new. The next sweep then queues the
 /// backfill.
@@ -31,20 +31,21 @@ impl Work {
         limit: usize,
     ) -> StoreResult<Option<Cursor>> {
         let shape = BACKFILLS.iter().find(|shape| shape.collection == collection);
-        let (shape, kind) =
-            shape.zip(Kind::of(collection)).ok_or_else(|| StoreError::Malformed { collection: "jobs".to_owned() })?;
+        let shape = shape.ok_or_else(|| StoreError::Malformed { collection: "jobs".to_owned() })?;
         let batch = self.batch(&Query::<AnyDocument>::new(shape, Vec::new()).after(after), limit).await?;
-        for path in batch.rows.iter().map(|row| &row.key.path) {
-            let Some(stored) = self.fields_as_read(path) else { continue };
-            let mut wanted = match (kind.reencode)(path, stored) {
-                // A later release wrote this document, so its derived fields are already there.
-                Err(StoreError::NewerFormat { .. }) => continue,
-                wanted => wanted?,
-            };
-            for name in kind.derived {
-                self.set_field(path, name, wanted.remove(*name));
-            }
-        }
+        batch.rows.iter().try_for_each(|row| self.rederive(&row.key.path))?;
         Ok(batch.resume)
+    }
+
+    /// Corrects the derived fields of a loaded document.
+    pub(super) fn rederive(&mut self, path: &Path) -> StoreResult<()> {
+        let Some((kind, stored)) = Kind::of(&path.collection()).zip(self.fields_as_read(path)) else { return Ok(()) };
+        let mut wanted = match (kind.reencode)(path, stored) {
+            // A later release wrote this document, so its derived fields are already there.
+            Err(StoreError::NewerFormat { .. }) => return Ok(()),
+            wanted => wanted?,
+        };
+        kind.derived.iter().for_each(|name| self.set_field(path, name, wanted.remove(*name)));
+        Ok(())
     }
 }

@@ -3,12 +3,13 @@
 use gcloud_sdk::google::firestore::v1::precondition::ConditionType;
 use gcloud_sdk::google::firestore::v1::write::Operation;
 use gcloud_sdk::google::firestore::v1::{self as wire, DocumentMask, Precondition, Write};
-use gcloud_sdk::tonic::Code;
 use octane_policy::effects::Task;
+use tonic::Code;
 
 use crate::documents::{Job, kinds};
-use crate::firestore::client::{describe_status, unavailable};
+use crate::firestore::client::unavailable;
 use crate::firestore::codec::Fields;
+use crate::firestore::retry::{describe, is_unmet_precondition};
 use crate::work::Staged;
 use crate::{Key, Path, StoreError, StoreResult, Work};
 
@@ -41,7 +42,7 @@ impl Work {
         let written: Vec<_> = changed.keys().filter(|path| self.is_loaded(path)).cloned().collect();
         let relied_on = || guarded.iter().chain(&written);
         if relied_on().any(|path| self.is_held(path)) {
-            return Err(self.record_conflict(relied_on(), "another request has the right of way".to_owned(), true));
+            return Err(self.record_conflict(std::iter::empty(), "another request has a hold".to_owned(), true));
         }
 
         let mut writes = Vec::with_capacity(guarded.len() + changed.len() + patches.len());
@@ -68,9 +69,9 @@ impl Work {
                 Ok(CommitOutcome { due, position_off_map: result.is_some_and(super::positions::landed_off_map) })
             }
             Err(status) => Err(match status.code() {
-                Code::NotFound if patch_needs_document => StoreError::Missing(describe_status(&status)),
-                Code::FailedPrecondition | Code::AlreadyExists | Code::NotFound | Code::Aborted => {
-                    self.record_conflict(relied_on(), describe_status(&status), status.code() == Code::Aborted)
+                Code::NotFound if patch_needs_document => StoreError::Missing(describe(&status)),
+                code if is_unmet_precondition(code) || code == Code::Aborted => {
+                    self.record_conflict(relied_on(), describe(&status), code == Code::Aborted)
                 }
                 _ => unavailable(&status),
             }),

@@ -1,8 +1,8 @@
 //! Tracks the conflicts of one decision across its attempts, to tell when to give up and when to take a hold.
 //!
-//! A quick change that repeats can starve a slower one for ever. So when a decision keeps conflicting on a document, it
-//! puts a hold on that document. Other decisions wait for the hold to end before they commit anything that depends on
-//! the document. A hold is only advisory: it expires by itself, and preconditions still keep every commit correct.
+//! A quick change that repeats can starve a slower one for ever. So urgent work and a crowd's leader put a hold on the
+//! documents over which they conflict. Other decisions wait for the hold to end before they commit anything that depends
+//! on those. A hold is only advisory: it expires by itself, and preconditions still keep every commit correct.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
@@ -10,25 +10,30 @@ use std::time::Duration;
 
 use gcloud_sdk::google::firestore::v1::value::ValueType;
 use octane_policy::limits::CLOCK_SKEW;
+use tokio::time::Instant;
 
 use crate::firestore::codec::value;
 use crate::firestore::patch::Patch;
-use crate::{Path, Store, StoreError, Version, Work, random};
+use crate::{Path, ReadTime, Store, StoreError, Version, Work};
 
-/// When a document's hold ends, in epoch milliseconds. It is real time, because the policy's clock can be stopped.
+/// When a document's hold ends, in epoch milliseconds. It is Firestore's time, on which all instances agree.
 pub(crate) const HOLD_FIELD: &str = "heldUntil";
-/// The collections whose documents many users change, and which any decision may hold.
-const SHARED_COLLECTIONS: [&str; 3] = ["rides", "groups", "groupBooks"];
+/// The collections whose documents can be held. A hold on an account makes every change by its user wait.
+const HOLDABLE: [&str; 4] = ["rides", "groups", "groupBooks", "users"];
 /// After this many conflicts in a row with no document changed, retrying cannot help.
 const MOST_UNCHANGED_CONFLICTS: u32 = 3;
 
-/// Whether a decision waits for the holds of others.
+/// Whether a decision takes holds, and whether it waits for those of others.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Priority {
+    /// It waits for holds, and takes none.
     Ordinary,
-    /// For a change that no user may delay, such as a refund, a ban or a removal. It ignores other holds. It may also
-    /// hold an account, which makes every change by that account's user wait.
+    /// For a change that no user may delay, such as a refund, a ban or a removal. It waits for no hold, and holds the
+    /// documents that keep changing under it.
     Urgent,
+    /// For whoever commits a crowd's calls. It waits for holds. Any of its many documents could be the next to change,
+    /// so after one conflict it holds them all.
+    Leader,
 }
 
 /// What the attempts at one decision share: their conflicts so far, and the holds that they have taken.
@@ -41,16 +46,18 @@ struct State {
     versions: BTreeMap<Path, Version>,
     /// How many attempts in a row have failed with those same versions.
     unchanged_conflicts: u32,
-    /// The documents that changed between the last two failed attempts, and that nobody holds.
+    /// The documents to hold before the next attempt.
     contended: Vec<Path>,
+    read_time: Option<ReadTime>,
     holding: BTreeSet<Path>,
     last_error: String,
 }
 
 impl Contention {
     pub fn new(priority: Priority) -> Self {
-        let (versions, contended, holding, last_error) = Default::default();
-        Self(Arc::new(Mutex::new(State { priority, versions, unchanged_conflicts: 0, contended, holding, last_error })))
+        let (versions, unchanged_conflicts, contended, read_time, holding, last_error) = Default::default();
+        let state = State { priority, versions, unchanged_conflicts, contended, read_time, holding, last_error };
+        Self(Arc::new(Mutex::new(state)))
     }
 
     /// Makes `work` an attempt at this decision, so that it records its conflicts here and respects holds.
@@ -64,11 +71,12 @@ impl Contention {
         self.state().last_error.clone()
     }
 
-    /// Takes a hold for `time` on each document that keeps changing under this decision. Returns whether it took any.
+    /// Takes a hold for `time` on the documents that the decision's [`Priority`] calls for. Returns whether it took any.
     pub async fn claim_right_of_way(&self, store: &Store, time: Duration) -> bool {
+        let Some(read_time) = self.state().read_time else { return false };
         let contended = std::mem::take(&mut self.state().contended);
         self.state().holding.extend(contended.iter().cloned());
-        let until = random::real_time().millis() + time.as_millis() as i64;
+        let until = read_time.time_by(Instant::now() + time).millis();
         patch_all(store, contended, |patch| patch.set(HOLD_FIELD, value(until))).await
     }
 
@@ -102,14 +110,16 @@ impl Work {
         self.has_hold(path)
             && self.contention.as_ref().is_some_and(|contention| {
                 let state = contention.state();
-                state.priority == Priority::Ordinary && !state.holding.contains(path)
+                state.priority != Priority::Urgent && !state.holding.contains(path)
             })
     }
 
     fn has_hold(&self, path: &Path) -> bool {
         let hold = self.fields_as_read(path).and_then(|fields| fields.get(HOLD_FIELD)?.value_type.as_ref());
-        let Some(ValueType::IntegerValue(until)) = hold else { return false };
-        let now = random::real_time();
+        let (Some(ValueType::IntegerValue(until)), Some(ReadTime { time: now, .. })) = (hold, self.read_time) else {
+            return false;
+        };
+        // The last release dates its holds by its own clock, so one that ends too far ahead is ignored.
         (now.millis()..(now + CLOCK_SKEW).millis()).contains(until)
     }
 
@@ -124,13 +134,16 @@ impl Work {
         let Some(contention) = &self.contention else { return StoreError::Conflict };
         let versions: BTreeMap<_, _> = relied_on.map(|path| (path.clone(), self.version(path))).collect();
         let mut state = contention.state();
-        let changed = versions.iter().filter(|(path, version)| {
-            let collection = path.collection();
-            let may_hold = SHARED_COLLECTIONS.contains(&collection.as_str())
-                || (collection == "users" && state.priority == Priority::Urgent);
-            may_hold && version.exists() && state.versions.get(*path).is_some_and(|before| before != *version)
+        let wants_hold = |path: &Path, version: &Version| match state.priority {
+            Priority::Ordinary => false,
+            Priority::Urgent => state.versions.get(path).is_some_and(|before| before != version),
+            Priority::Leader => true,
+        };
+        let contended = versions.iter().filter(|(path, version)| {
+            let is_free = version.exists() && HOLDABLE.contains(&path.collection().as_str()) && !self.has_hold(path);
+            is_free && wants_hold(path, version)
         });
-        state.contended = changed.map(|(path, _)| path.clone()).filter(|path| !self.has_hold(path)).collect();
+        (state.contended, state.read_time) = (contended.map(|(path, _)| path.clone()).collect(), self.read_time);
         state.unchanged_conflicts =
             if versions == state.versions && !transient { state.unchanged_conflicts + 1 } else { 1 };
         (state.versions, state.last_error) = (versions, error_text);

@@ -3,7 +3,7 @@
 use octane_policy::rides::Seat;
 use octane_policy::{Time, Uid};
 
-use crate::documents::CHANGES_FIELD;
+use crate::documents::{ASSET_CALLS_FIELD, CHANGES_FIELD};
 use crate::firestore::codec::value;
 use crate::firestore::cursor::SortValue;
 use crate::firestore::patch::Patch;
@@ -20,6 +20,22 @@ impl Work {
 
     pub fn set_changes_full_at(&mut self, uid: &Uid, time: Time) {
         self.set_field(&keys::account(uid).path, CHANGES_FIELD, Some(value(time)));
+    }
+
+    /// How many changes the user had asked for on rides and groups, when their account was read.
+    pub fn asset_calls(&self, uid: &Uid) -> i64 {
+        match self
+            .fields_as_read(&keys::account(uid).path)
+            .and_then(|fields| SortValue::of(fields.get(ASSET_CALLS_FIELD)?))
+        {
+            Some(SortValue::Number(count)) => count,
+            _ => 0,
+        }
+    }
+
+    /// Raises [`Work::asset_calls`], by one for each commit. It does nothing for a user who has no account.
+    pub fn count_asset_call(&mut self, uid: &Uid) {
+        self.set_field(&keys::account(uid).path, ASSET_CALLS_FIELD, Some(value(self.asset_calls(uid) + 1)));
     }
 
     /// Records that someone has blocked this user. It reads nothing, so many users can block the same person without

@@ -1,11 +1,13 @@
 //! The unit of work: read, decide, then commit only if nothing that was read has changed.
 
 pub mod backfill;
+mod check;
 pub mod commit;
 pub mod contention;
 mod effects;
 mod fields;
 mod positions;
+mod size;
 
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 
@@ -18,7 +20,9 @@ use serde::{Deserialize, Serialize};
 use crate::firestore::client::Stored;
 use crate::firestore::codec::{self, Fields};
 use crate::firestore::patch::Patch;
-use crate::{Batch, Contention, Document, DueJobs, Key, Located, Path, Query, Row, Store, StoreError, StoreResult};
+use crate::{
+    Batch, Contention, Document, DueJobs, Key, Located, Path, Query, ReadTime, Row, Store, StoreError, StoreResult,
+};
 
 /// One attempt at a decision, or at several decisions that share a commit. It takes no locks. After a conflict, start
 /// again with a new `Work`.
@@ -35,6 +39,8 @@ pub struct Work {
     pub(crate) contention: Option<Contention>,
     reads_left: usize,
     round_trips: usize,
+    read_time: Option<ReadTime>,
+    page_size: Option<usize>,
 }
 
 /// The guards and changes that are waiting to be committed.
@@ -75,6 +81,8 @@ impl Work {
             contention: None,
             reads_left: usize::MAX,
             round_trips: 0,
+            read_time: None,
+            page_size: None,
         }
     }
 
@@ -93,9 +101,15 @@ impl Work {
         self.queued_by = request_id;
     }
 
-    /// Allows `most` more documents to be read. A read that could exceed the limit fails without being sent.
+    /// Firestore's clock at the latest read, if there has been one.
+    pub fn read_time(&self) -> Option<ReadTime> {
+        self.read_time
+    }
+
+    /// Marks the start of a decision's reads, and allows `most` documents to be read. A read that could exceed the limit
+    /// fails without being sent.
     pub fn limit_reads(&mut self, most: usize) {
-        self.reads_left = most;
+        (self.reads_left, self.round_trips) = (most, 0);
     }
 
     pub fn reads_left(&self) -> usize {
@@ -118,22 +132,28 @@ impl Work {
         if !paths.is_empty() {
             self.reads_left = self.reads_left.checked_sub(paths.len()).ok_or(StoreError::OverBudget)?;
             self.round_trips += 1;
-            self.snapshots.extend(self.store.batch_get(&paths).await?);
+            let (found, read_time) = self.store.batch_get(&paths).await?;
+            self.snapshots.extend(found);
+            self.read_time = Some(read_time);
         }
         Ok(())
     }
 
-    /// Whether the guarded documents were read in several round trips, and one of them has changed since.
+    /// The current decision's guarded documents, if it took several round trips to read them.
     ///
     /// Such reads may show a state that never existed. A commit would detect that through its guards, but a refusal
-    /// commits nothing, so it must be checked with this.
-    pub async fn was_torn(&self) -> StoreResult<bool> {
+    /// commits nothing, so it must be checked with [`Work::changed_since_read`].
+    pub fn unproven_reads(&self) -> Vec<Path> {
         let guarded: Vec<_> = self.staged.guarded.iter().filter(|path| self.is_loaded(path)).cloned().collect();
-        if self.round_trips < 2 || guarded.len() < 2 {
-            return Ok(false);
-        }
-        let present = self.store.batch_get(&guarded).await?;
-        Ok(present.iter().any(|(path, stored)| Version::of(stored.as_ref()) != self.version(path)))
+        if self.round_trips < 2 || guarded.len() < 2 { Vec::new() } else { guarded }
+    }
+
+    /// Reads loaded documents again, and gives those that have changed.
+    pub async fn changed_since_read(&self, paths: impl IntoIterator<Item = Path>) -> StoreResult<Vec<Path>> {
+        let paths = Vec::from_iter(BTreeSet::from_iter(paths));
+        let present = if paths.is_empty() { Vec::new() } else { self.store.batch_get(&paths).await?.0 };
+        let changed = present.into_iter().filter(|(path, stored)| Version::of(stored.as_ref()) != self.version(path));
+        Ok(changed.map(|(path, _)| path).collect())
     }
 
     /// Reads and guards a document. The commit fails if the document has since been changed, created or deleted.
@@ -202,9 +222,11 @@ impl Work {
             return Err(StoreError::OverBudget);
         }
         self.round_trips += 1;
-        let running = queries.iter().map(|(query, limit)| self.store.run_query(query.to_wire(&self.store, *limit)));
+        let running = queries.iter().map(|(query, limit)| query.run(&self.store, *limit));
         let mut batches = Vec::with_capacity(queries.len());
-        for ((query, limit), found) in queries.iter().zip(try_join_all(running.collect::<Vec<_>>()).await?) {
+        for ((query, limit), (found, read_time)) in queries.iter().zip(try_join_all(running.collect::<Vec<_>>()).await?)
+        {
+            self.read_time = Some(read_time);
             // An empty answer is billed as one read.
             self.reads_left = self.reads_left.saturating_sub(found.len().max(1));
             batches.push(query.batch(&found, *limit)?);
@@ -224,6 +246,7 @@ impl Work {
                     fields.insert(name.to_owned(), value.clone());
                 }
             }
+            size::keep_surplus_tokens(fields, present);
         }
         self.stage_write(&key.path, fields);
         Ok(())
@@ -238,6 +261,12 @@ impl Work {
             return Ok(());
         }
         self.put(&key, document)
+    }
+
+    /// Like [`Work::put`], for a key that is new. The commit fails if the document exists by the time that it lands.
+    pub fn create<T: Document>(&mut self, key: &Key<T>, document: &T) -> StoreResult<()> {
+        self.snapshots.entry(key.path.clone()).or_insert(None);
+        self.put(key, document)
     }
 
     pub fn delete<T>(&mut self, key: &Key<T>) {
@@ -268,7 +297,9 @@ impl Work {
     /// Ends the current decision and keeps its changes. The next decision sees them, and one commit carries both.
     /// Returns the jobs that the decision queued which can run as soon as that commit succeeds.
     pub fn keep(&mut self) -> DueJobs {
-        let Staged { guarded, writes, patches, due_jobs, position_of } = std::mem::take(&mut self.staged);
+        let Staged { mut guarded, writes, patches, due_jobs, position_of } = std::mem::take(&mut self.staged);
+        // A write carries its own precondition.
+        guarded.retain(|path| !writes.contains_key(path) && !self.staged_earlier.writes.contains_key(path));
         if self.staged_earlier.writes.is_empty() && self.staged_earlier.patches.is_empty() {
             // The earlier decisions changed nothing, so their guards can be dropped.
             self.staged_earlier = Staged { guarded, writes, patches, due_jobs: Vec::new(), position_of };

@@ -34,9 +34,9 @@ impl Work {
         self.staged.position_of = Some(session.clone());
     }
 
-    /// The session whose position the current decision writes, if any.
+    /// The session whose position the commit will write, if any.
     pub fn position_reported_by(&self) -> Option<&Session> {
-        self.staged.position_of.as_ref()
+        self.staged.position_of.as_ref().or(self.staged_earlier.position_of.as_ref())
     }
 
     /// Erases an ended session's entry. The commit fails if the board no longer exists.

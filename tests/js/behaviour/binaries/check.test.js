@@ -2,6 +2,7 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { STORES, phone } from '../../support/billing.js';
+import { DENIED, startProxy } from '../../support/proxy.js';
 import { runCommand, useSandbox } from '../../support/sandbox.js';
 import { duringOutage } from '../../support/stage.js';
 
@@ -42,6 +43,29 @@ test('when all is well each dependency has its line', async () => {
     );
   }
 });
+
+for (const [what, spoil, pattern] of [
+  [
+    'can only be read',
+    (proxy) => (proxy.decide = ({ writes }) => writes[0] && DENIED),
+    /creates a document failed: Perm/,
+  ],
+  ['ignores preconditions', (proxy) => (proxy.dropsPreconditions = true), /was accepted, though its precondition/],
+  [
+    'cannot count',
+    (proxy) => (proxy.decide = ({ method }) => (method === 'RunAggregationQuery' ? DENIED : undefined)),
+    /a count failed/,
+  ],
+]) {
+  test(`a database that ${what} fails the line of the guards, and keeps no scratch document`, async (t) => {
+    const proxy = await startProxy(() => sandbox.firestoreHost);
+    t.after(() => proxy.close());
+    spoil(proxy);
+    const outcome = await check({ FIRESTORE_EMULATOR_HOST: proxy.host });
+    assertFailures(outcome, [/^FAIL {2}Firestore commits and guards: .*roles\/datastore\.user/]);
+    assert.match(outcome.failures[0], pattern);
+  });
+}
 
 for (const [service, ...patterns] of [
   ['apple', /App Store: .*APPLE_KEY_ID/, /App Store sandbox: .*APPLE_KEY_ID/],

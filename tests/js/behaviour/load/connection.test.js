@@ -1,8 +1,9 @@
 // Firestore failing in passing, for good, or without a word.
 import assert from 'node:assert/strict';
 import { after, test } from 'node:test';
+import { setTimeout as pause } from 'node:timers/promises';
 import { assertRefusal, eventually, several } from '../../support/calls.js';
-import { startProxiedSandbox } from '../../support/proxy.js';
+import { AFTER, BEYOND_GOAWAY, DROPPED, NO_STATUS, REFUSED, startProxiedSandbox } from '../../support/proxy.js';
 import { farSandbox } from '../../support/load.js';
 
 const far = await farSandbox({ roundTrip: 0 });
@@ -17,11 +18,11 @@ const CODES = {
   UNAVAILABLE: 14,
 };
 
-/** Fails the first `times` calls of a method. Gives the answer, and how many were sent. */
-async function failing(method, code, times, action) {
+/** Fails the first `times` calls of a method with a code or a fate. Gives the answer, and how many were sent. */
+async function failing(method, how, times, action) {
+  const fate = typeof how === 'number' ? { code: how, message: 'in its own words' } : how;
   let sent = 0;
-  const decide = (call) =>
-    call.method === method && ++sent <= times ? { code, message: 'in its own words' } : undefined;
+  const decide = (call) => (call.method === method && ++sent <= times ? fate : undefined);
   return { answer: await sandbox.proxy.during(decide, action), sent };
 }
 
@@ -31,6 +32,75 @@ test('when the open connections go silent, the calls in hand and the next go ove
   far.proxy.silence();
   await several(5, (n) => rider.call('register-device', { token: `phone-${n}` }));
   assert.equal((await far.cost(() => rider.call('update-profile', { name: 'Heard' }))).rpcs, 2);
+});
+
+test('an instance that thaws to find its connections silent gets round them', async () => {
+  const [rider, { url, child }] = [await far.free(), await far.start()];
+  await several(250, () => rider.call('get-account', {}, url));
+  child.kill('SIGSTOP');
+  far.proxy.silence();
+  await pause(500);
+  child.kill('SIGCONT');
+  await several(5, (n) => rider.call('register-device', { token: `thawed-${n}` }, url));
+});
+
+test("each call names its database and what is left of the request's time", async () => {
+  const [rider, calls] = [await sandbox.free(), []];
+  const slowly = (call) => (calls.push(call), pause(100));
+  await sandbox.proxy.during(slowly, () =>
+    rider.call('open-app').then(() => rider.call('update-profile', { name: 'A' })),
+  );
+  const database = `projects/${sandbox.projectId}/databases/(default)`;
+  const inbox = ['parent', `${database}/documents/users/${rider.uid}`];
+  assert.deepEqual(
+    calls.map(({ headers }) => [...new URLSearchParams(headers['x-goog-request-params'])].flat()),
+    [['database', database], inbox, ['database', database], ['database', database]],
+  );
+  const [read, commit] = calls.slice(2).map(({ headers }) => Number(/^(\d+)u$/.exec(headers['grpc-timeout'])[1]) / 1e6);
+  assert.ok(read < 25 && commit <= read - 0.1 && commit > 15, `${read} s, then ${commit} s`);
+});
+
+test('a read of 5.2 s and a commit of 5.5 s are waited for, and the commit is sent once', async () => {
+  const [rider, sent] = [await sandbox.free(), []];
+  const slowly = ({ method }) => (sent.push(method), pause(method === 'Commit' ? 5500 : 5200));
+  await sandbox.proxy.during(slowly, () => rider.call('update-profile', { name: 'Patient' }));
+  assert.deepEqual(sent, ['BatchGetDocuments', 'BatchGetDocuments', 'Commit']);
+});
+
+for (const [what, fate, sends, status] of [
+  ['is refused as a stream', REFUSED, 3, 200],
+  ["lies beyond a GOAWAY's last stream", BEYOND_GOAWAY, 3, 200],
+  ['gets RESOURCE_EXHAUSTED', CODES.RESOURCE_EXHAUSTED, 3, 200],
+  ["lies within a GOAWAY's last stream, and gets no reply", DROPPED, 1, 503],
+  ['gets half a reply', AFTER, 1, 503],
+  ['gets a reply with no status', NO_STATUS, 1, 503],
+]) {
+  test(`a commit that ${what} is ${sends > 1 ? 'sent again' : 'not sent again'}, and lands once`, async () => {
+    const owner = await sandbox.subscriber();
+    const draft = await owner.rideDraft();
+    const { answer, sent } = await failing('Commit', fate, 2, () => owner.attempt('create-ride', draft));
+    assert.deepEqual([answer.status, sent, (await owner.list('list-rides')).length], [status, sends, 1]);
+  });
+}
+
+test('a query whose reply has no status is not taken for a shorter list', async () => {
+  const owner = await sandbox.subscriber();
+  await several(3, () => owner.createRide());
+  const { answer, sent } = await failing('RunQuery', NO_STATUS, 1, () => owner.list('list-rides'));
+  assert.deepEqual([answer.length, sent], [3, 2]);
+});
+
+test('calls outlast a second of errors, a second with no connection, and connections that keep being rotated', async () => {
+  const riders = await several(20, () => sandbox.free());
+  const rename = (name) => Promise.all(riders.map((rider) => rider.call('update-profile', { name })));
+  const until = Date.now() + 1000;
+  const unavailable = () => (Date.now() < until ? { code: CODES.UNAVAILABLE, message: 'for now' } : undefined);
+  await sandbox.proxy.during(unavailable, () => rename('Errors'));
+  sandbox.proxy.cutOff(true);
+  await Promise.all([rename('Cut off'), pause(1000).then(() => sandbox.proxy.cutOff(false))]);
+  let calls = 0;
+  const rotating = () => void (++calls % 7 === 0 && sandbox.proxy.rotate());
+  await sandbox.proxy.during(rotating, () => rename('Rotated'));
 });
 
 for (const name of ['DEADLINE_EXCEEDED', 'RESOURCE_EXHAUSTED', 'ABORTED', 'UNAVAILABLE']) {

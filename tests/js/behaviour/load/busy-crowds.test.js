@@ -1,0 +1,60 @@
+// Crowds whose apps are doing other things, on a Firestore that is slow or failing.
+import assert from 'node:assert/strict';
+import { test } from 'node:test';
+import { setTimeout as pause } from 'node:timers/promises';
+import { hostedRide, tally } from '../../support/calls.js';
+import { crowdOf } from '../../support/crowd.js';
+import { allAtOnce, exactly, farSandbox, rideAsStored } from '../../support/load.js';
+import { AFTER, BEYOND_GOAWAY, REFUSED } from '../../support/proxy.js';
+
+const sandbox = await farSandbox({ instances: 4, opaque: false });
+const { urls, proxy } = sandbox;
+const riders = await crowdOf(sandbox, 240);
+
+/** Everyone says yes to a new ride, while `meanwhile` runs. It can ask whether the crowd is still going. */
+async function crowdHolds(meanwhile = () => {}, fields = {}) {
+  const { rideId } = await hostedRide(sandbox, [], { maxRiders: 1000 });
+  let isGoing = true;
+  const crowd = allAtOnce(riders, urls, 'rsvp', { rideId, status: 'yes', ...fields }).finally(() => (isGoing = false));
+  const [answers] = await Promise.all([crowd, meanwhile(() => isGoing)]);
+  assert.deepEqual(tally(answers), { ok: riders.length });
+  assert.deepEqual(await rideAsStored(sandbox, rideId), exactly(riders.length));
+  assert.ok(proxy.largestCommit.writes <= 500, `a commit of ${proxy.largestCommit.writes} writes`);
+}
+
+test('every rider also registers a device', () =>
+  crowdHolds(async () => {
+    const answers = await allAtOnce(riders, urls.toReversed(), 'register-device', (n) => ({ token: `phone-${n}` }));
+    assert.deepEqual(tally(answers), { ok: riders.length });
+  }));
+
+test('every fourth rider keeps changing their profile, and commits take 3 ms a write', async (t) => {
+  proxy.millisPerWrite = 3;
+  t.after(() => (proxy.millisPerWrite = 0));
+  const churn = async (rider, isGoing) => {
+    for (let n = 0; isGoing(); n++) {
+      await rider.call('update-profile', { name: `Name ${n}` }, urls[n % 4]);
+      await pause(500);
+    }
+  };
+  await crowdHolds((isGoing) => Promise.all(riders.filter((_, n) => n % 4 === 0).map((one) => churn(one, isGoing))));
+});
+
+test('every rider answers a second ride too', () => crowdHolds(() => crowdHolds()));
+
+test('commits take 12 ms a write, and each call has a receipt', async (t) => {
+  proxy.millisPerWrite = 12;
+  t.after(() => (proxy.millisPerWrite = 0));
+  await crowdHolds(undefined, { requestId: 'slow' });
+});
+
+test('commits are turned away, and replies to the leader are lost', () => {
+  const fates = [REFUSED, AFTER, BEYOND_GOAWAY, undefined, { code: 8, message: 'slow down' }, AFTER, undefined];
+  let commits = 0;
+  const decide = ({ method, writes }) => {
+    const fate = method === 'Commit' ? fates[commits++ % fates.length] : undefined;
+    const isLeaders = writes.length > 1 && writes.some((path) => path.startsWith('wishes/'));
+    return fate === AFTER && !isLeaders ? undefined : fate;
+  };
+  return proxy.during(decide, crowdHolds);
+});
