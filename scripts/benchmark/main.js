@@ -1,5 +1,6 @@
 // Runs the chosen sections of the benchmark, and prints Markdown.
 import os from 'node:os';
+import { badDay } from './sections/bad-day.js';
 import { burst } from './sections/burst.js';
 import { cpu } from './sections/cpu.js';
 import { crowd } from './sections/crowd.js';
@@ -15,7 +16,22 @@ import { sweep } from './sections/sweep.js';
 import { syncs } from './sections/syncs.js';
 
 /** @type {Record<string, (quick: boolean) => Promise<string[]>>} Each gives blocks of Markdown. */
-const SECTIONS = { parity, start, cpu, burst, firestore, syncs, scale, discovery, sweep, policy, crowd, news, mixed };
+const SECTIONS = {
+  parity,
+  start,
+  cpu,
+  burst,
+  firestore,
+  syncs,
+  scale,
+  discovery,
+  sweep,
+  policy,
+  crowd,
+  'bad-day': badDay,
+  news,
+  mixed,
+};
 
 const words = process.argv.slice(2);
 const quick = words.includes('--quick');

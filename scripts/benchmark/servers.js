@@ -8,7 +8,7 @@ import { startProxy } from '../../tests/js/support/proxy.js';
 import { binary, request, startSandbox } from '../../tests/js/support/sandbox.js';
 
 /** @import { Answer, Rider, Sandbox } from '../../tests/js/support/sandbox.js' */
-/** @typedef {'rust' | 'node' | 'rustSigned'} Kind `rustSigned` is sent RS256 tokens, the others unsigned ones. */
+/** @typedef {'rust' | 'node' | 'rustSigned' | 'released' | 'releasedSigned'} Kind A signed one is sent RS256 tokens. */
 /**
  * @typedef {object} Rig
  * @property {Sandbox} sandbox
@@ -18,6 +18,9 @@ import { binary, request, startSandbox } from '../../tests/js/support/sandbox.js
 
 /** @type {Kind[]} */
 export const KINDS = ['rust', 'node', 'rustSigned'];
+
+/** A folder with the last release's production build, if it is to be measured too. */
+export const RELEASED_BIN = process.env.OCTANE_RELEASED_BIN;
 
 export const ROUND_TRIP_MILLIS = 20;
 
@@ -41,7 +44,8 @@ export class Server {
    * @param {Record<string, string>} settings
    */
   constructor(kind, settings) {
-    const [command, ...args] = kind === 'node' ? [process.execPath, BASELINE] : [binary('octane-functions')];
+    const rust = kind.startsWith('released') ? `${RELEASED_BIN}/octane-functions` : binary('octane-functions');
+    const [command, ...args] = kind === 'node' ? [process.execPath, BASELINE] : [rust];
     const env = { ...settings, ...(kind === 'node' && NODE_SETTINGS) };
     this.kind = kind;
     this.spawnedAt = performance.now();
@@ -67,7 +71,7 @@ export class Server {
 
   /** @type {(rider: Rider, name: string, data?: object) => Promise<Answer>} */
   async attempt(rider, name, data = {}) {
-    const token = this.kind === 'rustSigned' ? rider.idToken : `${UNSIGNED_HEADER}.${rider.idToken.split('.')[1]}.`;
+    const token = this.kind.endsWith('Signed') ? rider.idToken : `${UNSIGNED_HEADER}.${rider.idToken.split('.')[1]}.`;
     const headers = { authorization: `Bearer ${token}`, 'content-type': 'application/json' };
     const { status, json } = await request(`${this.url}/${name}`, { headers, body: { data } });
     return { status, ...json };
@@ -123,7 +127,7 @@ export async function withRig(measure, { distant = false, millisPerWrite = 0 } =
       sandbox,
       distantReads: () => proxy?.documentsReturned() ?? 0,
       start(kind, settings) {
-        const auth = kind === 'rustSigned' ? {} : { FIREBASE_AUTH_EMULATOR_HOST: witness.host };
+        const auth = kind.endsWith('Signed') ? {} : { FIREBASE_AUTH_EMULATOR_HOST: witness.host };
         const server = new Server(kind, { ...shared, ...auth, ...settings });
         servers.push(server);
         return server.listening();

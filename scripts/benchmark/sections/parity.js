@@ -73,7 +73,7 @@ async function outcome(sandbox, server, steps, blur) {
   }
   const documents = (await sandbox.documents()).map(({ path, fields }) => ({
     path: path.replace(/(?<=\/audit\/).*/, '').replace(fields.task?.mapValue.fields.uid ? /(?<=jobs\/).*/ : /$/, ''),
-    fields: { ...fields, changesFullAt: undefined, queuedBy: undefined },
+    fields: { ...fields, changesFullAt: undefined, assetCalls: undefined, queuedBy: undefined },
   }));
   const text = JSON.stringify([answers, documents]);
   const suffixes = [...new Set(text.match(SESSION_SUFFIX))];

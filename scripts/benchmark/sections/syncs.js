@@ -28,9 +28,9 @@ async function bytesOfSync(rider, data, encoding) {
 }
 
 /** @param {number} size */
-function rideOf(size) {
+function rideOf(size, rounds = ROUNDS) {
   return withRig(async ({ sandbox }) => {
-    const rideId = (await (await sandbox.subscriber()).createRide()).id;
+    const rideId = (await (await sandbox.subscriber()).createRide({ maxRiders: 1000 })).id;
     /** @type {{ rider: Rider, sessionId: string }[]} */
     const riding = [];
     while (riding.length < size) {
@@ -44,7 +44,7 @@ function rideOf(size) {
       position: { lat: 13 + Math.random() / 100, lng: 77.6 + Math.random() / 100 },
     });
     const { reads, writes } = await sandbox.cost(async () => {
-      for (let round = 0; round < ROUNDS; round++) {
+      for (let round = 0; round < rounds; round++) {
         for (const { rider, sessionId } of riding) await rider.call('sync-session', report(sessionId));
         await sandbox.advance(SECONDS_APART);
       }
@@ -52,7 +52,7 @@ function rideOf(size) {
     const [{ rider, sessionId }] = riding;
     const bytes = [];
     for (const encoding of ['identity', 'gzip']) bytes.push(await bytesOfSync(rider, report(sessionId), encoding));
-    const [readsEach, writesEach] = [reads, writes].map((count) => count / ROUNDS / size);
+    const [readsEach, writesEach] = [reads, writes].map((count) => count / rounds / size);
     const met = Math.round(readsEach * 10) <= TARGET.reads * 10 && writesEach <= TARGET.writes;
     return [size, readsEach.toFixed(2), writesEach.toFixed(2), ...bytes, size === TARGET.riders ? verdict(met) : ''];
   });
@@ -63,9 +63,9 @@ export async function syncs() {
     '## A Premium sync, on average',
     table(
       ['Riders', 'Reads', 'Writes', 'Bytes', 'Bytes with gzip', 'Result'],
-      [await rideOf(8), await rideOf(13), await rideOf(50)],
+      [await rideOf(8), await rideOf(13), await rideOf(50), await rideOf(1000, 2)],
     ),
-    `${ROUNDS} syncs of each rider, ${SECONDS_APART} s apart, on one instance. The target for ${TARGET.riders} riders ` +
+    `${ROUNDS} syncs of each rider (2 on the largest ride), ${SECONDS_APART} s apart, on one instance. The target for ${TARGET.riders} riders ` +
       `is ${TARGET.reads} reads, to one decimal, and ${TARGET.writes} write. Bytes are of the whole HTTP/1.1 answer.`,
   ];
 }
