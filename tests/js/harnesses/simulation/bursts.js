@@ -6,31 +6,45 @@ import { startProxy } from '../../support/proxy.js';
 import { startSandbox } from '../../support/sandbox.js';
 import { callMakers } from './calls.js';
 import { byCollection, checkClaims, checkInvariants } from './invariants.js';
+import { Log } from './log.js';
 import { predict, RULES, sceneOf } from './model/index.js';
 import { SWEEPS } from './model/sweeps.js';
 import { DAY, MINUTE, OK } from './model/terms.js';
 import { Random } from './random.js';
+import { broken, startRough } from './rough/index.js';
+import { isUnknown } from './rough/sequences.js';
 
 const CANDIDATES = 400;
+const STEPS_BETWEEN_BURSTS = 20;
+// A rough burst takes as much processor time as several plain ones.
+const STEPS_BETWEEN_ROUGH_BURSTS = 80;
 const LONGEST_WAIT_MILLIS = 30;
 const pause = (millis) => new Promise((resolve) => setTimeout(resolve, millis));
 
-/** Two more instances on the run's database, one nearer to it than the other. */
-export async function startBursts(run, seed, { callers }) {
+/** More instances on the run's database. `rough` holds the options of `startRough`, if the bursts are to be rough. */
+export async function startBursts(run, seed, { callers, rough }) {
   const { firestoreHost: firestore, projectId: project } = run.sandbox;
   // As a setting, the database's address would override `--firestore-via`, and no call would be delayed.
   const { FIRESTORE_EMULATOR_HOST: upstream, ...shared } = await run.sandbox.control('settings');
-  const settings = { ...shared, RATE_LIMIT_SCALE: 1000 };
+  const where = { upstream, firestore, project, settings: { ...shared, RATE_LIMIT_SCALE: 1000 } };
+  const random = new Random(-seed);
+  const fleet = await (rough ? startRough(run, seed, where, rough) : startCalm(where));
+  return {
+    stepsBetween: rough ? STEPS_BETWEEN_ROUGH_BURSTS : STEPS_BETWEEN_BURSTS,
+    play: () => burst(run, random, fleet, rivalCalls(run, random, callers)),
+    stop: fleet.stop,
+  };
+}
+
+/** Two instances, one nearer to the database than the other. */
+async function startCalm({ upstream, ...where }) {
   const distances = await Promise.all(
     [2, 10].map((roundTrip) => startProxy(() => upstream, { roundTrip, opaque: true })),
   );
-  const start = ({ host }) => startSandbox({ firestore, project, settings, args: ['--firestore-via', host] });
+  const start = ({ host }) => startSandbox({ ...where, args: ['--firestore-via', host] });
   const instances = await Promise.all(distances.map(start));
-  const random = new Random(-seed);
-  return {
-    play: () => burst(run, random, instances, rivalCalls(run, random, callers)),
-    stop: () => Promise.all(instances.map(({ stop }) => stop())).then(() => distances.map(({ close }) => close())),
-  };
+  const stop = () => Promise.all(instances.map(({ stop }) => stop())).then(() => distances.map(({ close }) => close()));
+  return { instances, sweeper: instances[0], stop };
 }
 
 /** Calls that would each succeed alone, and that share a rider, a ride or a group. */
@@ -47,55 +61,83 @@ function rivalCalls(run, random, count) {
   return candidates.filter((call) => call.subjects.some((subject) => subjects.includes(subject))).slice(0, count);
 }
 
-async function burst(run, random, instances, calls) {
+async function burst(run, random, { instances, sweeper, newBurst }, calls) {
   const { world, sandbox } = run;
   const before = await dump(sandbox);
-  const [near, far] = instances;
+  const [near, ...others] = instances;
   // Half the time a deadline passes in the middle of it.
   const deadline = random.chance(0.5) && world.deadlines().find((moment) => moment < world.now + 32 * DAY);
   const now = deadline || world.now;
-  await Promise.all([setClock(near, now), setClock(far, deadline ? now - 1 : now)]);
+  await Promise.all([setClock(near, now), ...others.map((far) => setClock(far, deadline ? now - 1 : now))]);
 
-  const log = [];
+  const log = new Log();
+  const rough = newBurst?.(log);
+  await rough?.begin(now);
   const soon = (send) => {
-    const [wait, { url }] = [random.below(LONGEST_WAIT_MILLIS), random.pick(instances)];
-    return pause(wait).then(() => send(url));
+    const [wait, instance] = [random.below(LONGEST_WAIT_MILLIS), random.pick(instances)];
+    return pause(wait).then(() => send(instance.url).catch(broken));
   };
   const attempt = async ({ name, me, args }, index) => {
     const data = { ...args, requestId: random.chance(0.4) ? `burst-${index}` : undefined };
     const send = (url) => run.clientOf(me).attempt(name, data, url);
     const answers = await Promise.all((data.requestId ? [send, send] : [send]).map(soon));
-    log.push(`${me.uid} ${name} ${JSON.stringify(data)} -> ${answers.map((answer) => answer.reason ?? OK)}`);
+    log.add(`${me.uid} ${name} ${JSON.stringify(data)} -> ${answers.map((answer) => answer.reason ?? OK)}`);
     // No receipt is kept for a user whose purge is due.
     return { name, answers, remembered: !(me.purgeAt && me.purgeAt <= now) };
   };
+  const route = async (name, send) => ({ name, status: (await soon(send)).status });
+  const deliver = (webhook) => async (url) => ({ status: await sandbox.deliver(webhook, url) });
   const [made, delivered, swept] = await Promise.all([
     Promise.all(calls.map(attempt)),
-    Promise.all(run.lateWebhooks.slice(-2).map(({ webhook }) => soon((url) => sandbox.deliver(webhook, url)))),
-    Promise.all(Object.keys(SWEEPS).map((sweep) => soon(() => cron(sandbox, sweep, near.url)))),
+    Promise.all(run.lateWebhooks.slice(-2).map(({ webhook }) => route('a webhook', deliver(webhook)))),
+    Promise.all(Object.keys(SWEEPS).map((sweep) => route(sweep, () => cron(sandbox, sweep, near.url)))),
+    rough?.play(),
   ]);
-  await setClock(near, now + 2 * MINUTE);
-  const { failing } = await near.sweep();
-  const after = await dump(sandbox);
-  try {
-    made.forEach(judge);
-    assert.ok(
-      [...delivered, ...swept.map(({ status }) => status)].every((status) => status === 200),
-      'a route failed',
-    );
-    assert.equal(failing, 0, 'jobs that keep failing');
-    checkInvariants(byCollection(after), now, true);
-    checkClaims(byCollection(after));
-  } catch (error) {
-    error.message += `\nIn this burst${deadline ? `, across ${new Date(now).toISOString()}` : ''}:\n  ${log.join('\n  ')}\nAfter:`;
-    throw error;
+  await rough?.settle();
+  await setClock(sweeper, now + 2 * MINUTE);
+  const { failing } = await sweeper.sweep();
+  const after = await (rough ? rough.finish(() => dump(sandbox)) : dump(sandbox));
+
+  // Each is checked apart, so that one fault cannot hide another.
+  const problems = [
+    ...(rough?.problems(after) ?? []),
+    ...[
+      ...made.map((call) => () => judge(call, rough?.mayFail)),
+      ...[...delivered, ...swept].map((answer) => () => judgeRoute(answer, rough?.mayFail)),
+      () => assert.equal(failing, 0, 'jobs that keep failing'),
+      () => checkInvariants(byCollection(after), now, true),
+      () => checkClaims(byCollection(after)),
+    ].flatMap(problemOf),
+  ];
+  rough?.count();
+  if (problems.length > 0) {
+    const heading = `In this burst${deadline ? `, across ${new Date(now).toISOString()}` : ''}:`;
+    assert.fail([...new Set(problems), ...(rough ? [rough] : []), heading, log, 'After:'].join('\n'));
   }
   for (const { answers } of made) answers.forEach(() => run.coverage.countEvent('concurrent call'));
   await restore(sandbox, before, after);
 }
 
-function judge({ name, answers, remembered }) {
-  for (const { status, error } of answers) assert.ok(status < 500, `${name} failed: ${error?.message}`);
+function problemOf(check) {
+  try {
+    check();
+    return [];
+  } catch (error) {
+    return [error.code === 'ERR_ASSERTION' ? error.message : error.stack];
+  }
+}
+
+function judgeRoute({ name, status }, mayFail) {
+  const isExcused = mayFail && isUnknown({ status });
+  assert.ok(status === 200 || isExcused, `A call failed with no cause: ${name} got ${status}`);
+}
+
+function judge({ name, answers, remembered }, mayFail) {
+  for (const answer of answers) {
+    // Every caller has a good token, which only a wrong clock could make look bad.
+    const failed = answer.status === 401 || (isUnknown(answer) && !mayFail);
+    assert.ok(!failed, `A call failed with no cause: ${name} got ${answer.reason} (${answer.error?.message})`);
+  }
   const [first, twin] = answers;
   if (remembered && first.status === 200 && twin?.status === 200) {
     // A sync is run afresh once its segment has ended, and then shows nobody.

@@ -21,7 +21,6 @@ const TESTERS = ['r3-1', 'r4-1'];
 const SETTINGS = { TEST_PURCHASE_UIDS: TESTERS.join(), REVENUECAT_ENTITLEMENT_IDS: 'premium' };
 const CANDIDATES = 8;
 const STEPS_BETWEEN_AUDITS = 500;
-const STEPS_BETWEEN_BURSTS = 20;
 const STEPS_SHOWN = Number(process.env.SIMULATION_TRACE ?? 25);
 const isList = (name) => SIGNATURES[name].fields.includes('pageSize');
 
@@ -50,7 +49,7 @@ class Run {
       this.world.settle();
       await this.#replacePurgedRiders();
       if (bursts && this.trace.length >= nextBurst) {
-        nextBurst = this.trace.length + STEPS_BETWEEN_BURSTS;
+        nextBurst = this.trace.length + bursts.stepsBetween;
         await bursts.play();
       }
       if (this.trace.length < nextAudit || this.trace.length >= steps) continue;
@@ -219,20 +218,33 @@ class Run {
   }
 }
 
+function command(seed, steps, { callers, rough }) {
+  return [
+    rough?.bin && `OCTANE_ROUGH_BIN=${rough.bin}`,
+    `scripts/check-release simulation --seed ${seed} --steps ${steps}`,
+    callers && `--callers ${callers}`,
+    rough && '--rough',
+    rough?.faults && `--faults ${rough.faults.join() || "''"}`,
+  ]
+    .filter(Boolean)
+    .join(' ');
+}
+
 /**
  * Plays one seed. A failure's message holds the last steps and the command that replays them. `start` takes the
- * options of `startSandbox`, and stands in for it.
+ * options of `startSandbox`, and stands in for it. `callers` and `rough` are for `startBursts`.
  */
 export async function simulate(seed, steps, coverage, options = {}) {
   const { start = startSandbox, beforeStep, ...crowd } = options;
   const sandbox = await start({ settings: SETTINGS });
   const run = new Run(sandbox, seed, coverage);
-  const bursts = crowd.callers && (await startBursts(run, seed, crowd));
+  let bursts;
   try {
+    if (crowd.callers) bursts = await startBursts(run, seed, crowd);
     await run.play(steps, beforeStep, bursts);
   } catch (error) {
     const problem = error.code === 'ERR_ASSERTION' ? error.message : error.stack;
-    const replay = `Replay: scripts/check-release simulation --seed ${seed} --steps ${steps}${bursts ? ` --callers ${crowd.callers}` : ''}`;
+    const replay = `Replay: ${command(seed, steps, crowd)}`;
     const heading = `Seed ${seed} failed at step ${run.trace.length}: ${problem}`;
     throw new Error([heading, ...run.lastSteps(), replay].join('\n'), { cause: error });
   } finally {

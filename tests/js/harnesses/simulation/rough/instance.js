@@ -1,0 +1,52 @@
+// One instance behind a proxy of its own, so that a fault knows whose call it has. It can be killed and frozen.
+import { setTimeout as pause } from 'node:timers/promises';
+import { startSkewedSandbox } from '../../../support/faketime.js';
+import { setClock } from '../../../support/stage.js';
+
+export class Instance {
+  isUp = false;
+  #options;
+  #sandbox;
+  #now;
+  #restarted;
+
+  /** `skew` is how many seconds its system clock is ahead. `options` are those of `startSandbox`. */
+  constructor(name, proxy, skew, options) {
+    Object.assign(this, { name, proxy, skew });
+    this.#options = { ...options, args: ['--firestore-via', proxy.host] };
+  }
+
+  get url() {
+    return this.#sandbox.url;
+  }
+
+  async start() {
+    const sandbox = await startSkewedSandbox(this.skew, this.#options);
+    if (this.#now) await setClock(sandbox, this.#now);
+    [this.#sandbox, this.isUp] = [sandbox, true];
+  }
+
+  control(name, body) {
+    // The policy's clock has to outlive a kill.
+    if (name === 'clock') this.#now = Date.parse(body.to);
+    return this.#sandbox.control(name, body);
+  }
+
+  killAndRestart() {
+    this.isUp = false;
+    return (this.#restarted = this.#sandbox.stop('SIGKILL').then(() => this.start()));
+  }
+
+  async freeze(millis) {
+    const { child } = this.#sandbox;
+    child.kill('SIGSTOP');
+    await pause(millis);
+    child.kill('SIGCONT');
+  }
+
+  async stop() {
+    await Promise.allSettled([this.#restarted]);
+    await this.#sandbox?.stop();
+    this.proxy.close();
+  }
+}
