@@ -12,6 +12,7 @@ use super::error::Result;
 
 const RETRY_TIMEOUT: Duration = Duration::from_secs(20);
 const LONGEST_PAUSE: Duration = Duration::from_millis(500);
+/// A hold expires in case its holder dies. It lasts as long as a few attempts, within these bounds.
 const SHORTEST_HOLD: Duration = Duration::from_secs(1);
 const LONGEST_HOLD: Duration = Duration::from_secs(10);
 
@@ -52,9 +53,10 @@ pub async fn on_conflict<T, F: Future<Output = Result<T>>>(
         {
             lock = Some(app.retry_locks.acquire(key).await);
         }
+        let hold = (length * 4).clamp(SHORTEST_HOLD, LONGEST_HOLD);
         // The first retry has no pause, since most conflicts happen only once. A later retry pauses, unless it
         // takes a hold. The pause grows with an attempt's length, since longer attempts overlap more often.
-        if conflicts > 0 && !Box::pin(contention.claim_right_of_way(&app.store, hold_time(length))).await {
+        if conflicts > 0 && !Box::pin(contention.claim_right_of_way(&app.store, hold)).await {
             let spread = (length * (1 << conflicts.min(6))).min(LONGEST_PAUSE);
             tokio::time::sleep(spread.mul_f64(fastrand::f64())).await;
         }
@@ -64,11 +66,6 @@ pub async fn on_conflict<T, F: Future<Output = Result<T>>>(
         Box::pin(contention.give_way(&app.store)).await;
     }
     outcome
-}
-
-/// A hold expires in case its holder dies. It lasts as long as a few attempts.
-pub fn hold_time(attempt: Duration) -> Duration {
-    (attempt * 4).clamp(SHORTEST_HOLD, LONGEST_HOLD)
 }
 
 /// One lock for each key. A lock lasts only while a retry holds it or waits for it.

@@ -31,8 +31,11 @@ pub async fn decide(app: &Arc<App>, work: &mut Work, calls: &[Arc<Request>]) -> 
     let (mut outcomes, mut unproven) = (Vec::with_capacity(calls.len()), Vec::new());
     for (call, parsed) in calls.iter().zip(parsed) {
         work.queue_jobs_as(call.log_id.clone());
-        let mut outcome =
-            if work.has_room() && !must_wait(call, work) { call.decide(app, work, parsed).await } else { undecided() };
+        let mut outcome = if work.has_room() && !may_be_overtaken(call, work) {
+            call.decide(app, work, parsed).await
+        } else {
+            undecided()
+        };
         match &mut outcome {
             Ok(decided) => decided.due = work.keep(),
             Err(Error::Refused(_)) => {
@@ -61,9 +64,8 @@ pub async fn decide(app: &Arc<App>, work: &mut Work, calls: &[Arc<Request>]) -> 
     Ok(outcomes)
 }
 
-/// Whether a call from a wish must go back to its own instance. If its caller has made another call on a ride or group
-/// since, that instance may have died, and this call would overturn the later one. And a hold on the caller's account
-/// would make the whole batch wait.
-fn must_wait(call: &Request, work: &Work) -> bool {
-    call.wished_at.is_some_and(|count| count != work.asset_calls(&call.caller.uid) || work.is_held(&call.account()))
+/// Whether the caller has made another call on a ride or group since this one became a wish. Its instance may have died,
+/// and it would then overturn the later call. If that instance is alive, it sends the call again.
+fn may_be_overtaken(call: &Request, work: &Work) -> bool {
+    call.wished_at.is_some_and(|count| count != work.asset_calls(&call.caller.uid))
 }

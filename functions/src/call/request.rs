@@ -90,7 +90,7 @@ impl Request {
         self.data[argument].as_str().or(self.invited_to.as_ref().map(GroupId::as_str))
     }
 
-    pub fn account(&self) -> Path {
+    fn account(&self) -> Path {
         keys::account(&self.caller.uid).path
     }
 

@@ -1,18 +1,20 @@
 //! Deciding the wishes that wait in a queue.
 //!
-//! The instance whose wish is oldest leads. That rule only saves work, and correctness does not depend on it. If two
-//! instances decide at once, only one can commit, because a commit replaces the wishes that it answers.
+//! The instance whose wish is oldest leads, and holds the ride or group meanwhile. That only saves work, and correctness
+//! does not depend on it. If two instances decide at once, only one can commit, because a commit replaces the wishes
+//! that it answers.
 
 use std::sync::Arc;
 use std::time::Duration;
 
 use octane_store::documents::Wish;
-use octane_store::{Contention, Path, Priority, queries};
+use octane_store::{Contention, Path, Priority, keys, queries};
 use tokio::time::Instant;
 
 use super::contents::{Answer, WishedCall, decode, encode};
+use super::time_to_commit;
 use crate::app::error::Result;
-use crate::app::{App, request, retry};
+use crate::app::{App, request};
 use crate::call::batch;
 use crate::call::request::Request;
 
@@ -21,32 +23,38 @@ const CALLS_PER_COMMIT: usize = 192;
 const WISHES_PER_COMMIT: usize = 128;
 /// A commit ends with the first of its wishes to expire, so a wish with less time left than this is dropped.
 const LEAST_TIME: Duration = Duration::from_secs(2);
-/// If a wish stays the oldest for this long, its instance is presumed dead and another takes over. Each instance waits
-/// from one to three times as long, at random, so that they do not all take over at once.
+/// If a wish stays the oldest for this long, its instance is presumed dead, and another takes over once there is no
+/// hold. Each instance waits from one to three times as long, at random, so that they do not all take over at once.
 const STUCK_AFTER: Duration = Duration::from_millis(1_500);
 
 /// The time for which one wish is the oldest.
 pub struct Turn {
     pub oldest: Path,
-    ours_from: Instant,
+    /// When to take over, if the wish is another instance's.
+    take_over_at: Option<Instant>,
     contention: Contention,
-    last_attempt: Duration,
 }
 
 impl Turn {
     pub fn new(oldest: Path, is_own_wish: bool) -> Self {
-        let wait = if is_own_wish { Duration::ZERO } else { STUCK_AFTER.mul_f64(1.0 + 2.0 * fastrand::f64()) };
-        let contention = Contention::new(Priority::Leader);
-        Self { oldest, ours_from: Instant::now() + wait, contention, last_attempt: Duration::ZERO }
+        let take_over_at = (!is_own_wish).then(|| Instant::now() + STUCK_AFTER.mul_f64(1.0 + 2.0 * fastrand::f64()));
+        Self { oldest, take_over_at, contention: Contention::new(Priority::Leader) }
     }
 
-    pub fn is_ours(&self) -> bool {
-        Instant::now() >= self.ours_from
+    /// Whether this instance should lead now. A leader that has a hold is slow, and not dead.
+    pub async fn is_ours(&self, app: &App, sample: &Request) -> Result<bool> {
+        let Some((take_over_at, shared)) = self.take_over_at.zip(shared_document(sample)) else { return Ok(true) };
+        if Instant::now() < take_over_at {
+            return Ok(false);
+        }
+        let mut work = self.contention.enter(app.work());
+        work.load(vec![shared.clone()]).await?;
+        Ok(!work.is_held(&shared))
     }
 
     /// Makes one attempt to decide the oldest wishes. `sample` is any call of the queue's function.
-    pub async fn lead(&mut self, app: &Arc<App>, queue: &str, sample: &Request) -> Result {
-        let (mut work, began) = (self.contention.enter(app.work()), Instant::now());
+    pub async fn lead(&self, app: &Arc<App>, queue: &str, sample: &Request) -> Result {
+        let mut work = self.contention.enter(app.work());
         let rows = work.query(&queries::wishes_waiting(queue), WISHES_PER_COMMIT).await?;
         let is_still_waiting = rows.iter().any(|row| row.key.path == self.oldest);
         let Some(read_time) = work.read_time().filter(|_| is_still_waiting) else { return Ok(()) };
@@ -68,22 +76,28 @@ impl Turn {
         }
         work.keep();
 
-        self.contention.claim_right_of_way(&app.store, retry::hold_time(self.last_attempt)).await;
-        let outcome = request::until(end, async {
+        self.contention.hold(&app.store, shared_document(sample), time_to_commit(calls.len())).await?;
+        request::until(end, async {
             let mut answers = batch::decide(app, &mut work, &calls).await?.into_iter().map(Answer::new);
             for (key, wish, count) in taken {
                 let content = encode(&Vec::from_iter(answers.by_ref().take(count)))?;
                 work.put(&key, &Wish { queue: None, content, ..wish })?;
             }
             Ok(work.commit().await.map(drop)?)
-        });
-        let outcome = outcome.await;
-        self.last_attempt = began.elapsed();
-        outcome
+        })
+        .await
     }
 
     /// Releases any holds that no commit has removed.
     pub async fn end(self, app: &App) {
         self.contention.give_way(&app.store).await;
+    }
+}
+
+/// The ride or group on which a call is batched.
+fn shared_document(call: &Request) -> Option<Path> {
+    match call.asset("groupId") {
+        Some(id) => Some(keys::group(&id.to_owned().try_into().ok()?).path),
+        None => Some(keys::ride(&call.asset("rideId")?.to_owned().try_into().ok()?).path),
     }
 }

@@ -25,9 +25,6 @@ use crate::app::error::{Error, Result};
 use crate::app::{App, request};
 
 const LARGEST_BATCH: usize = 96;
-/// The next batch starts after this long, and a little more for each call, even if the one before has not finished.
-const BATCH_WAIT: Duration = Duration::from_secs(1);
-const WAIT_PER_CALL: Duration = Duration::from_millis(50);
 /// A call with longer or more arguments is not batched, which keeps wishes small. Valid arguments are far smaller.
 const LONGEST_ARGUMENT: usize = 256;
 const MOST_ARGUMENTS: usize = 8;
@@ -36,6 +33,11 @@ struct Waiter {
     request: Arc<Request>,
     is_retry: bool,
     outcome: oneshot::Sender<Result<Decided>>,
+}
+
+/// How long others wait for a batch of this many calls. It is enough even when Firestore is slow.
+fn time_to_commit(calls: usize) -> Duration {
+    Duration::from_millis(1_000 + 45 * calls as u64)
 }
 
 /// The name of the call's queue, made of the function and the ride or group. `None` if the call cannot be batched.
@@ -67,7 +69,8 @@ async fn run_queue(app: Arc<App>, queue: String) {
             let latest = deadline + deadline.saturating_duration_since(Instant::now());
             let count = waiters.partition_point(|waiter| waiter.request.deadline <= latest);
             let batch = answer(app.clone(), queue.clone(), waiters.drain(..count).map(|waiter| *waiter).collect());
-            let _ = timeout(BATCH_WAIT + WAIT_PER_CALL * count as u32, tokio::spawn(batch)).await;
+            // One batch that hangs must not stop the queue.
+            let _ = timeout(time_to_commit(count), tokio::spawn(batch)).await;
         }
     }
 }

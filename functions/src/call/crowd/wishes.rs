@@ -13,13 +13,13 @@ use tokio::time::{Instant, sleep};
 
 use super::contents::{Answer, WishedCall, decode, encode};
 use super::leader::Turn;
-use crate::app::App;
 use crate::app::error::{Error, Result};
+use crate::app::{App, request};
 use crate::call::batch;
 use crate::call::request::{Decided, Request};
 
 /// A batch's answers do not wait longer than this for their wish to be deleted.
-const TIME_TO_TIDY: Duration = Duration::from_secs(1);
+const TIME_TO_TIDY: Duration = Duration::from_secs(3);
 /// Deciding takes several round trips, so polling more often would find nothing new.
 const TRIPS_BETWEEN_POLLS: f64 = 2.0;
 const SHORTEST_PAUSE: Duration = Duration::from_millis(20);
@@ -112,7 +112,7 @@ impl Waiting<'_> {
         let Some(oldest) = oldest else { return Ok(None) };
         let is_ours = oldest == self.key.path;
         let turn = self.turn.get_or_insert_with(|| Turn::new(oldest, is_ours));
-        if turn.is_ours() {
+        if turn.is_ours(self.app, self.sample).await? {
             turn.lead(self.app, self.queue, self.sample).await?;
         } else {
             sleep(pause.mul_f64(0.75 + fastrand::f64() / 2.0)).await;
@@ -131,7 +131,7 @@ impl Waiting<'_> {
         }
         work.delete(&self.key);
         // If the deletion fails, the answers are still valid and the document expires by itself.
-        deadline::until(Instant::now() + TIME_TO_TIDY, work.commit()).await;
+        deadline::until(Instant::now() + request::time_to_spare(TIME_TO_TIDY), work.commit()).await;
         decode(&own.content)
     }
 }

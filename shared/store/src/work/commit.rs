@@ -11,6 +11,7 @@ use crate::firestore::client::unavailable;
 use crate::firestore::codec::Fields;
 use crate::firestore::retry::{describe, is_unmet_precondition};
 use crate::work::Staged;
+use crate::work::contention::HOLD_FIELD;
 use crate::{Key, Path, StoreError, StoreResult, Work};
 
 /// Jobs that a commit queued and that are already due, so the request can run them without waiting for a sweep.
@@ -63,7 +64,7 @@ impl Work {
         match self.store.commit(writes).await {
             Ok(results) => {
                 if let Some(contention) = &self.contention {
-                    contention.record_commit(&written);
+                    contention.record_commit(relied_on());
                 }
                 let result = position_index.and_then(|index| results.get(index));
                 Ok(CommitOutcome { due, position_off_map: result.is_some_and(super::positions::landed_off_map) })
@@ -79,10 +80,11 @@ impl Work {
     }
 
     /// A write that changes nothing, but whose precondition Firestore still checks. It updates no fields of a document
-    /// that exists, or deletes one that does not.
+    /// that exists, or deletes one that does not. It does remove this decision's own hold, as a real write would.
     fn guard_write(&self, path: &Path) -> Write {
         if self.fields_as_read(path).is_some() {
-            Write { update_mask: Some(DocumentMask::default()), ..self.wire_write(path, Some(Fields::new())) }
+            let field_paths = Vec::from_iter(self.holds(path).then(|| HOLD_FIELD.to_owned()));
+            Write { update_mask: Some(DocumentMask { field_paths }), ..self.wire_write(path, Some(Fields::new())) }
         } else {
             self.wire_write(path, None)
         }

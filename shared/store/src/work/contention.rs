@@ -4,17 +4,18 @@
 //! documents over which they conflict. Other decisions wait for the hold to end before they commit anything that depends
 //! on those. A hold is only advisory: it expires by itself, and preconditions still keep every commit correct.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
 use gcloud_sdk::google::firestore::v1::value::ValueType;
+use octane_policy::Time;
 use octane_policy::limits::CLOCK_SKEW;
 use tokio::time::Instant;
 
 use crate::firestore::codec::value;
 use crate::firestore::patch::Patch;
-use crate::{Path, ReadTime, Store, StoreError, Version, Work};
+use crate::{Path, Store, StoreError, StoreResult, Version, Work};
 
 /// When a document's hold ends, in epoch milliseconds. It is Firestore's time, on which all instances agree.
 pub(crate) const HOLD_FIELD: &str = "heldUntil";
@@ -48,16 +49,15 @@ struct State {
     unchanged_conflicts: u32,
     /// The documents to hold before the next attempt.
     contended: Vec<Path>,
-    read_time: Option<ReadTime>,
-    holding: BTreeSet<Path>,
+    /// The end of each hold that this decision took. A document with another value has since been taken by someone else.
+    holding: BTreeMap<Path, i64>,
     last_error: String,
 }
 
 impl Contention {
     pub fn new(priority: Priority) -> Self {
-        let (versions, unchanged_conflicts, contended, read_time, holding, last_error) = Default::default();
-        let state = State { priority, versions, unchanged_conflicts, contended, read_time, holding, last_error };
-        Self(Arc::new(Mutex::new(state)))
+        let (versions, contended, holding, last_error) = Default::default();
+        Self(Arc::new(Mutex::new(State { priority, versions, unchanged_conflicts: 0, contended, holding, last_error })))
     }
 
     /// Makes `work` an attempt at this decision, so that it records its conflicts here and respects holds.
@@ -71,24 +71,48 @@ impl Contention {
         self.state().last_error.clone()
     }
 
-    /// Takes a hold for `time` on the documents that the decision's [`Priority`] calls for. Returns whether it took any.
+    /// Like [`Contention::hold`] with no `more`. Returns whether it took any hold.
     pub async fn claim_right_of_way(&self, store: &Store, time: Duration) -> bool {
-        let Some(read_time) = self.state().read_time else { return false };
-        let contended = std::mem::take(&mut self.state().contended);
-        self.state().holding.extend(contended.iter().cloned());
-        let until = read_time.time_by(Instant::now() + time).millis();
-        patch_all(store, contended, |patch| patch.set(HOLD_FIELD, value(until))).await
+        self.hold(store, None, time).await.unwrap_or(false)
+    }
+
+    /// Takes a hold for `time` on `more`, and on the documents that the decision's [`Priority`] calls for. Returns whether
+    /// it took any. If it must wait for someone else's hold on one of them, it takes none and fails with a conflict.
+    pub async fn hold(&self, store: &Store, more: Option<Path>, time: Duration) -> StoreResult<bool> {
+        let paths: Vec<_> = self.state().contended.iter().cloned().chain(more).collect();
+        let work = self.read(store, paths).await?;
+        let Some(read_time) = work.read_time() else { return Ok(false) };
+        if work.snapshots.keys().any(|path| work.is_held(path)) {
+            return Err(StoreError::Conflict);
+        }
+        // The random part tells apart two holds that are taken at the same moment.
+        let until = read_time.time_by(Instant::now() + time).millis() + fastrand::i64(0..250);
+        let paths: Vec<_> = work.snapshots.keys().filter(|path| work.version(path).exists()).collect();
+        self.state().holding.extend(paths.iter().map(|&path| (path.clone(), until)));
+        Ok(patch_all(store, paths, |patch| patch.set(HOLD_FIELD, value(until))).await)
     }
 
     /// Releases this decision's remaining holds.
     pub async fn give_way(&self, store: &Store) {
-        let holding = std::mem::take(&mut self.state().holding);
-        patch_all(store, holding, |patch| patch.remove(HOLD_FIELD)).await;
+        let paths = self.state().holding.keys().cloned().collect();
+        if let Ok(work) = self.read(store, paths).await {
+            let ours = work.snapshots.keys().filter(|path| work.holds(path)).collect();
+            patch_all(store, ours, |patch| patch.remove(HOLD_FIELD)).await;
+        }
     }
 
-    /// Forgets the holds on the documents that a commit wrote, because writing a document removes its hold.
-    pub(crate) fn record_commit(&self, written: &[Path]) {
-        self.state().holding.retain(|path| !written.contains(path));
+    /// Forgets the holds on the documents that a commit relied on, because the commit has removed them.
+    pub(crate) fn record_commit<'a>(&self, relied_on: impl Iterator<Item = &'a Path>) {
+        let mut state = self.state();
+        for path in relied_on {
+            state.holding.remove(path);
+        }
+    }
+
+    /// Reads documents afresh. Changing a hold that is someone else's would spoil their commit.
+    async fn read(&self, store: &Store, paths: Vec<Path>) -> StoreResult<Work> {
+        let mut work = self.enter(Work::new(store, Time::EPOCH));
+        work.load(paths).await.map(|()| work)
     }
 
     fn state(&self) -> MutexGuard<'_, State> {
@@ -98,8 +122,8 @@ impl Contention {
 
 /// Patches the documents in one commit, and returns whether any were patched. A failure only costs time, because the
 /// next attempt reads them again.
-async fn patch_all(store: &Store, paths: impl IntoIterator<Item = Path>, change: impl Fn(Patch) -> Patch) -> bool {
-    let patches = paths.into_iter().map(|path| change(Patch::of(path).if_it_exists()).into_wire(store));
+async fn patch_all(store: &Store, paths: Vec<&Path>, change: impl Fn(Patch) -> Patch) -> bool {
+    let patches = paths.into_iter().map(|path| change(Patch::of(path.clone()).if_it_exists()).into_wire(store));
     let writes: Vec<_> = patches.collect();
     !writes.is_empty() && store.commit(writes).await.is_ok()
 }
@@ -108,19 +132,27 @@ impl Work {
     /// Whether another decision has a hold on this loaded document, and this decision must wait for it.
     pub fn is_held(&self, path: &Path) -> bool {
         self.has_hold(path)
-            && self.contention.as_ref().is_some_and(|contention| {
-                let state = contention.state();
-                state.priority != Priority::Urgent && !state.holding.contains(path)
-            })
+            && !self.holds(path)
+            && self.contention.as_ref().is_some_and(|contention| contention.state().priority != Priority::Urgent)
+    }
+
+    /// Whether the hold on this loaded document is this decision's own.
+    pub(crate) fn holds(&self, path: &Path) -> bool {
+        let both = self.hold_on(path).zip(self.contention.as_ref());
+        both.is_some_and(|(until, contention)| contention.state().holding.get(path) == Some(&until))
     }
 
     fn has_hold(&self, path: &Path) -> bool {
-        let hold = self.fields_as_read(path).and_then(|fields| fields.get(HOLD_FIELD)?.value_type.as_ref());
-        let (Some(ValueType::IntegerValue(until)), Some(ReadTime { time: now, .. })) = (hold, self.read_time) else {
-            return false;
-        };
+        let Some((until, read)) = self.hold_on(path).zip(self.read_time) else { return false };
         // The last release dates its holds by its own clock, so one that ends too far ahead is ignored.
-        (now.millis()..(now + CLOCK_SKEW).millis()).contains(until)
+        (read.time.millis()..(read.time + CLOCK_SKEW).millis()).contains(&until)
+    }
+
+    fn hold_on(&self, path: &Path) -> Option<i64> {
+        match self.fields_as_read(path)?.get(HOLD_FIELD)?.value_type {
+            Some(ValueType::IntegerValue(until)) => Some(until),
+            _ => None,
+        }
     }
 
     /// Records a commit that conflicted, and returns its error: `Conflict` if it is worth retrying, and otherwise
@@ -134,16 +166,13 @@ impl Work {
         let Some(contention) = &self.contention else { return StoreError::Conflict };
         let versions: BTreeMap<_, _> = relied_on.map(|path| (path.clone(), self.version(path))).collect();
         let mut state = contention.state();
-        let wants_hold = |path: &Path, version: &Version| match state.priority {
+        let contended = versions.iter().filter(|(path, version)| match state.priority {
+            _ if !HOLDABLE.contains(&path.collection().as_str()) => false,
             Priority::Ordinary => false,
-            Priority::Urgent => state.versions.get(path).is_some_and(|before| before != version),
+            Priority::Urgent => !self.has_hold(path) && state.versions.get(path).is_some_and(|was| was != *version),
             Priority::Leader => true,
-        };
-        let contended = versions.iter().filter(|(path, version)| {
-            let is_free = version.exists() && HOLDABLE.contains(&path.collection().as_str()) && !self.has_hold(path);
-            is_free && wants_hold(path, version)
         });
-        (state.contended, state.read_time) = (contended.map(|(path, _)| path.clone()).collect(), self.read_time);
+        state.contended = contended.map(|(path, _)| path.clone()).collect();
         state.unchanged_conflicts =
             if versions == state.versions && !transient { state.unchanged_conflicts + 1 } else { 1 };
         (state.versions, state.last_error) = (versions, error_text);

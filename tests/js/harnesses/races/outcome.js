@@ -5,7 +5,7 @@ import { JUST_BEFORE, SETTLED } from './arena.js';
 import { DEADLINE } from './world.js';
 
 /** These count calls, name a request or are signed afresh, so they tell plays apart that mean the same. */
-const BOOKKEEPING = new Set(['changesFullAt', 'queuedBy', 'lookups', 'token']);
+const BOOKKEEPING = new Set(['changesFullAt', 'assetCalls', 'queuedBy', 'lookups', 'token']);
 const NEWS = new Set(['inbox', 'audit', 'jobs']);
 const TIME = /\d{4}-\d\d-\d\dT[\d:]{8}\.\d{3}Z/g;
 const INVITE_CODE = /(?<=inviteCode\\*":\\*")\w+/g;

@@ -1,6 +1,6 @@
 // Concurrent callers. The model cannot know their order, so a burst is judged by the invariants and then undone.
 import assert from 'node:assert/strict';
-import { dump, restore } from '../../support/database.js';
+import { documentsIn, dump, restore } from '../../support/database.js';
 import { cron, setClock } from '../../support/stage.js';
 import { startProxy } from '../../support/proxy.js';
 import { startSandbox } from '../../support/sandbox.js';
@@ -98,6 +98,7 @@ async function burst(run, random, { instances, sweeper, newBurst }, calls) {
   const { failing } = await sweeper.sweep();
   const after = await (rough ? rough.finish(() => dump(sandbox)) : dump(sandbox));
 
+  const lostASync = made.some(({ name, answers }) => name === 'sync-session' && answers.some(isUnknown));
   // Each is checked apart, so that one fault cannot hide another.
   const problems = [
     ...(rough?.problems(after) ?? []),
@@ -105,7 +106,7 @@ async function burst(run, random, { instances, sweeper, newBurst }, calls) {
       ...made.map((call) => () => judge(call, rough?.mayFail)),
       ...[...delivered, ...swept].map((answer) => () => judgeRoute(answer, rough?.mayFail)),
       () => assert.equal(failing, 0, 'jobs that keep failing'),
-      () => checkInvariants(byCollection(after), now, true),
+      () => checkInvariants(byCollection(lostASync ? withoutStrays(after) : after), now, true),
       () => checkClaims(byCollection(after)),
     ].flatMap(problemOf),
   ];
@@ -116,6 +117,15 @@ async function burst(run, random, { instances, sweeper, newBurst }, calls) {
   }
   for (const { answers } of made) answers.forEach(() => run.coverage.countEvent('concurrent call'));
   await restore(sandbox, before, after);
+}
+
+/** A sync that never saw its commit's reply can leave a nameless position, which another rider's next sync erases. */
+function withoutStrays(database) {
+  const copy = structuredClone(database);
+  for (const { riders = {} } of documentsIn(copy, 'positions')) {
+    for (const [key, { uid }] of Object.entries(riders)) if (!uid) delete riders[key];
+  }
+  return copy;
 }
 
 function problemOf(check) {
