@@ -1,4 +1,11 @@
 // The types of proxy.js, and what each member does.
+//
+// A call "lands" when the proxy forwards it and the emulator runs it, whether or not the client hears of that.
+//
+// Unless it is opaque, the proxy acts as a gRPC server. Only calls whose request is a single message work, so Listen
+// and Write do not. A connection carries at most 100 streams at once, and is closed at the fourth ping with no reply
+// between. A call is answered DEADLINE_EXCEEDED when its timeout passes, and UNAVAILABLE if the emulator cannot be
+// reached.
 import type { IncomingHttpHeaders } from 'node:http2';
 import type { Sandbox, startSandbox } from './sandbox.js';
 
@@ -6,6 +13,8 @@ import type { Sandbox, startSandbox } from './sandbox.js';
 export const BEFORE: string;
 /** It lands, and its stream is reset halfway through the reply. */
 export const AFTER: string;
+/** It lands, and its stream is reset with CANCEL, as a gRPC server may do when a timeout passes. */
+export const CANCELLED: string;
 /** It never runs, and is answered PERMISSION_DENIED, which no client tries again. */
 export const DENIED: Status;
 /** It never runs, and its stream is reset with REFUSED_STREAM. */
@@ -27,18 +36,19 @@ type Late = { landsAfter: Promise<unknown> | number };
 type Status = { code: number; message: string };
 /** A function is awaited between the call's landing and its reply. With no fate, the call passes. */
 export type Fate = string | Status | Late | (() => unknown) | undefined | void;
-/** It delays a call by awaiting. The call lands even if its client has gone, but not once its timeout has passed. */
+/**
+ * It delays a call by awaiting. The call lands even if its client has gone, but not once its timeout has passed. If it
+ * throws, or gives a string that is no fate, the error goes to stderr and the call is answered INTERNAL.
+ */
 export type Decide = (call: Call) => Fate | Promise<Fate>;
 
 export interface Call {
   method: string;
-  /** The request's bytes. */
+  /** The request's bytes, read as latin1. Only ASCII text appears in it as it was written. */
   text: string;
   headers: IncomingHttpHeaders;
   /** The paths that a commit names. */
   writes: string[];
-  /** Whether the client has gone without its answer. */
-  readonly cancelled: boolean;
 }
 
 export interface Delays {
@@ -50,13 +60,14 @@ export interface Delays {
 
 export interface FirestoreProxy {
   host: string;
-  /** How many have been opened so far. */
-  readonly connections: number;
-  /** Each is known by its name, which also comes back for one that is missing. */
+  /**
+   * This is approximate, since it counts document names in the bytes sent. A missing document and a reference count
+   * too, and a name split between two chunks may not.
+   */
   documentsReturned(): number;
   /** From now on the connections that are open carry nothing, and stay open. New ones work. */
   silence(): void;
-  /** Destroys the open connections and refuses new ones, or stops doing so. */
+  /** Destroys the open connections, then accepts each new one and destroys it at once. `false` ends that. */
   cutOff(isCut: boolean): void;
   close(): void;
 
@@ -67,14 +78,20 @@ export interface FirestoreProxy {
   during<Result>(decide: Decide, action: () => Result): Promise<Awaited<Result>>;
   /** Runs `action` so that the jobs that it queues are left untouched. */
   leavingJobs<Result>(action: () => Result): Promise<Awaited<Result>>;
-  /** Sends a GOAWAY on each open connection, which closes once its calls in hand have finished. */
+  /**
+   * Sends each open connection a GOAWAY with the id 2^31-1, and a round trip later one with its real last stream. It
+   * closes once its calls in hand have finished.
+   */
   rotate(): void;
   millisPerWrite: number;
-  /** The paths that forwarded commits have named. Whoever follows them clears it. */
+  /** A commit's paths are added before it is forwarded, and again after its reply. Whoever follows them clears it. */
   written: Set<string>;
   /** Set it to break the product's guard against races, and so to test a harness that should find them. */
   dropsPreconditions: boolean;
-  /** Set it to refuse a commit over 10 MiB, index entries included. Each commit then costs a read. */
+  /**
+   * Set it to refuse a commit over 10 MiB, index entries included. Each commit then costs a read. The limits on a
+   * document's number of entries and on an entry's size are not checked. The size of an array transform is approximate.
+   */
   enforcesSize: boolean;
   /** The path of the indexes that count towards a commit's size. */
   indexFile: string;

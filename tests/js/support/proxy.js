@@ -6,7 +6,7 @@ import { Network, passTo } from './proxy/network.js';
 import { Relay } from './proxy/relay.js';
 import { ROOT, startSandbox } from './sandbox.js';
 
-export { AFTER, BEFORE, BEYOND_GOAWAY, DENIED, DROPPED, late, NO_STATUS, REFUSED } from './proxy/fates.js';
+export { AFTER, BEFORE, BEYOND_GOAWAY, CANCELLED, DENIED, DROPPED, late, NO_STATUS, REFUSED } from './proxy/fates.js';
 
 export async function startProxy(upstream, { roundTrip = 0, millisPerWrite = 0, opaque = false } = {}) {
   const proxy = new FirestoreProxy(upstream, { roundTrip, millisPerWrite, opaque });
@@ -16,7 +16,11 @@ export async function startProxy(upstream, { roundTrip = 0, millisPerWrite = 0, 
 
 export async function startProxiedSandbox({ roundTrip, millisPerWrite, ...options } = {}) {
   const proxy = await startProxy(() => sandbox.firestoreHost, { roundTrip, millisPerWrite });
-  const sandbox = await startSandbox({ ...options, args: [...(options.args ?? []), '--firestore-via', proxy.host] });
+  const args = [...(options.args ?? []), '--firestore-via', proxy.host];
+  const sandbox = await startSandbox({ ...options, args }).catch((error) => {
+    proxy.close();
+    throw error;
+  });
   const stop = sandbox.stop;
   return Object.assign(sandbox, { proxy, stop: () => stop().then(proxy.close) });
 }
@@ -56,10 +60,6 @@ class FirestoreProxy {
 
   async listen() {
     this.host = await this.#network.listen();
-  }
-
-  get connections() {
-    return this.#network.opened;
   }
 
   documentsReturned = () => this.#network.documents;

@@ -8,7 +8,17 @@ import { tmpdir } from 'node:os';
 import { buffer } from 'node:stream/consumers';
 import { test } from 'node:test';
 import { setTimeout as pause } from 'node:timers/promises';
-import { AFTER, BEFORE, BEYOND_GOAWAY, DROPPED, late, NO_STATUS, REFUSED, startProxy } from '../../support/proxy.js';
+import {
+  AFTER,
+  BEFORE,
+  BEYOND_GOAWAY,
+  CANCELLED,
+  DROPPED,
+  late,
+  NO_STATUS,
+  REFUSED,
+  startProxy,
+} from '../../support/proxy.js';
 import { decode, encode, pathOf } from '../../support/proxy/messages.js';
 
 const { NGHTTP2_CANCEL, NGHTTP2_ENHANCE_YOUR_CALM, NGHTTP2_INTERNAL_ERROR, NGHTTP2_REFUSED_STREAM } = http2.constants;
@@ -28,7 +38,7 @@ function gate() {
   return Object.assign(new Promise((resolve) => (open = resolve)), { open });
 }
 
-/** The stub answers reads from `stored`, by path, and keeps the writes of commits in `landed`. */
+/** The stub answers reads from `stored`, by path, and keeps commits' writes in `landed`. `before` may take a call. */
 async function startStub(t) {
   const stub = { stored: {}, landed: [] };
   const answer = (path, body) => {
@@ -49,13 +59,15 @@ async function startStub(t) {
       stream.on('error', ignore).on('data', (chunk) => chunks.push(chunk)),
       'end',
     );
+    await stub.before?.(stream, headers);
+    if (stream.headersSent || stream.destroyed) return;
     stream.respond({ ':status': 200 }, { waitForTrailers: true });
     stream.on('wantTrailers', () => stream.sendTrailers({ 'grpc-status': '0' }));
     stream.end(Buffer.concat(answer(headers[':path'], Buffer.concat(chunks))));
   });
   await once(server.listen(0, '127.0.0.1'), 'listening');
   t.after(() => server.close());
-  return Object.assign(stub, { host: `127.0.0.1:${server.address().port}` });
+  return Object.assign(stub, { host: `127.0.0.1:${server.address().port}`, close: () => server.close() });
 }
 
 function connect(t, proxy) {
@@ -75,7 +87,12 @@ function connect(t, proxy) {
     stream
       .on('data', (chunk) => chunks.push(chunk))
       .end(encode(`${method}Request`, { database: DATABASE, ...request }));
-    const result = () => ({ status: seen['grpc-status'], reset: stream.rstCode, body: Buffer.concat(chunks) });
+    const result = () => ({
+      status: seen['grpc-status'],
+      message: seen['grpc-message'],
+      reset: stream.rstCode,
+      body: Buffer.concat(chunks),
+    });
     return Object.assign(new Promise((resolve) => stream.on('close', () => resolve(result()))), { stream });
   };
   return {
@@ -98,7 +115,7 @@ async function bench(t, options) {
 test('a call passes, and `decide` is told of it', async (t) => {
   const { proxy, client } = await bench(t);
   const calls = [];
-  proxy.decide = ({ method, headers, writes, cancelled }) => void calls.push([method, headers.mark, writes, cancelled]);
+  proxy.decide = ({ method, headers, writes }) => void calls.push([method, headers.mark, writes]);
   const { status } = await client.commit([set('a/1'), { delete: nameOf('documents/2') }], { mark: 'x' });
   assert.equal(
     (
@@ -111,8 +128,8 @@ test('a call passes, and `decide` is told of it', async (t) => {
   );
   await client.read('a/1');
   assert.deepEqual(calls, [
-    ['Commit', 'x', ['a/1', 'documents/2'], false],
-    ['BatchGetDocuments', undefined, [], false],
+    ['Commit', 'x', ['a/1', 'documents/2']],
+    ['BatchGetDocuments', undefined, []],
   ]);
   assert.deepEqual([status, [...proxy.written], proxy.largestCommit], ['0', calls[0][2], { writes: 2, bytes: 0 }]);
   assert.equal(client.session.remoteSettings.maxConcurrentStreams, 100);
@@ -124,7 +141,7 @@ for (const [what, fate, status, reset, lands] of [
   ['REFUSED', REFUSED, undefined, NGHTTP2_REFUSED_STREAM, false],
   ['AFTER', AFTER, undefined, NGHTTP2_INTERNAL_ERROR, true],
   ['NO_STATUS', NO_STATUS, undefined, 0, true],
-  ['a function', () => pause(5), '0', 0, true],
+  ['CANCELLED', CANCELLED, undefined, NGHTTP2_CANCEL, true],
   ['late(0)', late(0), '14', 0, true],
 ]) {
   test(`with ${what} a call ${lands ? 'lands' : 'never runs'}, and its connection goes on`, async (t) => {
@@ -139,6 +156,74 @@ for (const [what, fate, status, reset, lands] of [
     assert.deepEqual(landed(), lands ? ['a/1', 'a/2'] : ['a/2']);
   });
 }
+
+test('a function is awaited between the landing and the reply', async (t) => {
+  const [{ proxy, client, landed }, held] = [await bench(t), gate()];
+  let landedBefore;
+  proxy.decide = () => () => ((landedBefore = landed()), held);
+  const sent = client.write('a/1');
+  await until(() => landedBefore);
+  assert.deepEqual([landedBefore, await Promise.race([sent, settle()])], [['a/1'], undefined]);
+  held.open();
+  assert.equal((await sent).status, '0');
+});
+
+test("a status's message is percent-encoded", async (t) => {
+  const { proxy, client } = await bench(t);
+  proxy.decide = () => ({ code: 10, message: 'é' });
+  assert.equal((await client.write('a/1')).message, '%C3%A9');
+});
+
+test('AFTER sends the first half of the reply', async (t) => {
+  const { proxy, client } = await bench(t);
+  const { body } = await client.read('a/1');
+  proxy.decide = () => AFTER;
+  assert.deepEqual((await client.read('a/1')).body, body.subarray(0, body.length >> 1));
+});
+
+test('an unknown fate, or an error in `decide`, is printed and fails the call', async (t) => {
+  const { proxy, client, landed } = await bench(t);
+  const { mock } = t.mock.method(console, 'error', ignore);
+  for (const decide of [() => 'misspelt', () => assert.fail('thrown')]) {
+    assert.equal((await proxy.during(decide, () => client.write('a/1'))).status, '13');
+  }
+  const printed = mock.calls.map((call) => call.arguments[1].message);
+  assert.deepEqual([printed, landed()], [['unknown fate "misspelt"', 'thrown'], []]);
+});
+
+test('a Trailers-Only answer keeps its form', async (t) => {
+  const { client, stub } = await bench(t);
+  stub.before = (stream) => stream.respond({ ':status': 200, 'grpc-status': '5' }, { endStream: true });
+  const [headers, flags] = await once(client.write('a/1').stream, 'response');
+  assert.deepEqual([headers['grpc-status'], flags & http2.constants.NGHTTP2_FLAG_END_STREAM], ['5', 1]);
+});
+
+test('an emulator that hangs up or cannot be reached gives UNAVAILABLE', async (t) => {
+  const { proxy, client, stub } = await bench(t);
+  stub.before = (stream) => (stub.close(), stream.session.destroy());
+  for (const enforcesSize of [false, false, true]) {
+    proxy.enforcesSize = enforcesSize;
+    assert.equal((await client.write('a/1')).status, '14');
+  }
+});
+
+test("`written` gets a commit's paths before it is forwarded, and again after", async (t) => {
+  const { proxy, client, stub } = await bench(t);
+  let wasThere;
+  stub.before = () => (wasThere = proxy.written.delete('a/1'));
+  await client.write('a/1');
+  assert.deepEqual([wasThere, [...proxy.written]], [true, ['a/1']]);
+});
+
+test('the emulator is given the time that remains', async (t) => {
+  const { proxy, client, stub } = await bench(t);
+  let timeout;
+  proxy.decide = settle;
+  stub.before = (stream, headers) => (timeout = headers['grpc-timeout']);
+  await client.write('a/1', { 'grpc-timeout': '1M' });
+  const millis = Number(/^(\d+)m$/.exec(timeout)[1]);
+  assert.ok(millis > 50_000 && millis < 59_910, timeout);
+});
 
 test('NO_STATUS leaves out exactly the last message', async (t) => {
   const { proxy, client } = await bench(t);
@@ -179,6 +264,18 @@ test('a GOAWAY never disowns a call that has run', async (t) => {
   assert.equal((await first).reset, NGHTTP2_REFUSED_STREAM);
   await until(() => client.goAways.length > 0);
   assert.deepEqual([client.goAways[0].lastId, landed()], [3, ['a/2']]);
+});
+
+test('a GOAWAY never disowns a late call that has been answered', async (t) => {
+  const [{ proxy, client, landed }, held, wait] = [await bench(t), gate(), gate()];
+  proxy.decide = ({ writes }) => (writes[0] === 'a/1' ? held : late(wait));
+  client.write('a/1');
+  await client.write('a/2');
+  held.open(BEYOND_GOAWAY);
+  await until(() => client.goAways.length > 0);
+  assert.equal(client.goAways[0].lastId, 3);
+  wait.open();
+  await until(() => landed().includes('a/2'));
 });
 
 test('a DROPPED call lands under a GOAWAY that covers it, and has no reply', async (t) => {
@@ -222,9 +319,8 @@ for (const [how, leave] of Object.entries({
     proxy.decide = (seen) => ((call = seen), held);
     const sent = client.write('a/1', { 'grpc-timeout': '99999999H' });
     await until(() => call);
-    assert.equal(call.cancelled, false);
     leave(client, sent);
-    await until(() => call.cancelled);
+    await settle();
     held.open();
     await until(() => landed().length > 0);
   });
@@ -266,15 +362,28 @@ test('a rotation lets the calls in hand finish', async (t) => {
   const [{ proxy, client }, held] = [await bench(t), gate()];
   proxy.decide = () => (proxy.rotate(), held);
   const sent = client.write('a/1');
-  await until(() => client.goAways.length > 0);
+  await until(() => client.goAways.length > 1);
   held.open();
-  assert.deepEqual([(await sent).status, client.goAways[0]], ['0', { code: 0, lastId: 1, reason: '' }]);
+  assert.equal((await sent).status, '0');
+  assert.deepEqual(
+    client.goAways.slice(0, 2),
+    [2 ** 31 - 1, 1].map((lastId) => ({ code: 0, lastId, reason: '' })),
+  );
 });
 
-test('a third ping with no data between closes the connection', async (t) => {
+test('a rotation lets a call on its way run', async (t) => {
+  const { proxy, client } = await bench(t, { roundTrip: 60 });
+  await client.write('a/1');
+  const sent = client.write('a/2');
+  proxy.rotate();
+  assert.equal((await sent).status, '0');
+});
+
+test('a fourth ping with no data between closes the connection', async (t) => {
   const { client } = await bench(t);
   const ping = () => new Promise((resolve) => client.session.ping(resolve));
-  for (const step of [() => client.read('a/1'), ping, ping, () => client.read('a/1'), ping, ping, settle]) await step();
+  const round = [() => client.read('a/1'), ping, ping, ping];
+  for (const step of [...round, ...round, settle]) await step();
   assert.deepEqual(client.goAways, []);
   await ping();
   await until(() => client.session.destroyed);
@@ -297,7 +406,7 @@ for (const opaque of [false, true]) {
     proxy.cutOff(true);
     for (const sent of [unheard, connect(t, proxy).read('a/1')]) assert.equal((await sent).status, undefined);
     proxy.cutOff(false);
-    assert.deepEqual([(await connect(t, proxy).read('a/1')).status, proxy.connections], ['0', 3]);
+    assert.equal((await connect(t, proxy).read('a/1')).status, '0');
   });
 }
 

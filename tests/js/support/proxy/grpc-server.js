@@ -6,7 +6,9 @@ import { ServerCall } from './server-call.js';
 
 const { NGHTTP2_NO_ERROR: NO_ERROR, NGHTTP2_ENHANCE_YOUR_CALM: ENHANCE_YOUR_CALM } = http2.constants;
 const MOST_STREAMS = 100;
-const MOST_PINGS = 2;
+// By gRPC's proposal A8 the first ping is valid, and two strikes are borne after it.
+const MOST_PINGS = 3;
+const HIGHEST_STREAM_ID = 2 ** 31 - 1;
 // HTTP/2's default window would let a commit through at only 64 KiB a round trip.
 const WINDOW_BYTES = 16 << 20;
 const ignore = () => {};
@@ -50,7 +52,7 @@ class Connection {
 
   constructor(link, session, serve) {
     [this.#link, this.#session] = [link, session];
-    link.on('rotate', () => this.#goAway(this.#lastSeen));
+    link.once('rotate', () => this.#rotate());
     session.setLocalWindowSize(WINDOW_BYTES);
     session.on('error', ignore).on('close', () => link.end());
     session.on('ping', () => ++this.#pings > MOST_PINGS && this.hangUp(ENHANCE_YOUR_CALM, 'too_many_pings'));
@@ -92,6 +94,15 @@ class Connection {
     this.#link.end();
   }
 
+  /** RFC 9113, section 6.8: a warning, and the real id a round trip later, so that calls on their way still run. */
+  async #rotate() {
+    // On a new connection, Node's SETTINGS have to go first.
+    await nextTurn();
+    if (this.#lastAllowed < Infinity || this.#session.closed || this.#session.destroyed) return;
+    this.#link.send(goAwayFrame(HIGHEST_STREAM_ID, NO_ERROR, ''));
+    this.#session.ping(() => this.#goAway(this.#lastSeen));
+  }
+
   #goAway(lastId) {
     if (lastId >= this.#lastAllowed) return;
     this.#lastAllowed = lastId;
@@ -105,7 +116,7 @@ class Connection {
   }
 }
 
-/** RFC 9113, section 6.8. Node cannot send a last stream id of 0, which it takes to mean the latest stream. */
+/** RFC 9113, section 6.8. Node cannot send a last stream id of 0, and ignores new streams after its own GOAWAY. */
 function goAwayFrame(lastId, code, reason) {
   const [HEADER_BYTES, GOAWAY] = [9, 7];
   const frame = Buffer.concat([Buffer.alloc(HEADER_BYTES + 8), Buffer.from(reason)]);

@@ -4,6 +4,8 @@ import { elementsOf, keyOf, nameSize, namesOf, stringSize, sum, valueAt, valueSi
 const AUTOMATIC = [{ order: 'ASCENDING' }, { order: 'DESCENDING' }, { arrayConfig: 'CONTAINS' }];
 /** An index keeps only the start of a longer value. */
 const MOST_VALUE_BYTES = 1500;
+/** What Google adds to each entry, and to a single-field entry of a collection group in its place. */
+const [ENTRY_BYTES, GROUP_FIELD_ENTRY_BYTES] = [32, 48];
 
 const indexedSize = (value) => Math.min(valueSize(value), MOST_VALUE_BYTES);
 const isGroupWide = (index) => index.queryScope === 'COLLECTION_GROUP';
@@ -14,6 +16,7 @@ const valuesHeld = (mode, value) => (mode.arrayConfig ? elementsOf(value) : valu
 /** Gives each entry's size, by a key that stays the same for as long as the entry does. */
 export function indexEntries(ids, fields, { indexes = [], fieldOverrides = [] }) {
   const applies = ({ collectionGroup }) => collectionGroup === ids.at(-2);
+  // A top-level document has no parent. It is our guess that it counts the 16 bytes of an empty name.
   const sizes = { name: nameSize(ids), parent: nameSize(ids.slice(0, -2)) };
   return new Map([
     ...singleFieldEntries(sizes, fields, fieldOverrides.filter(applies)),
@@ -31,7 +34,8 @@ function singleFieldEntries({ name, parent }, fields, overrides) {
       const field = JSON.stringify(names);
       const indexes = byField.get(field) ?? inherited;
       const entries = indexes.flatMap((index, place) => {
-        const fixed = name + stringSize(names.join('.')) + (isGroupWide(index) ? 48 : parent + 32);
+        const fixed =
+          name + stringSize(names.join('.')) + (isGroupWide(index) ? GROUP_FIELD_ENTRY_BYTES : parent + ENTRY_BYTES);
         return valuesHeld(index, value).map((held) => [`${field} ${place} ${keyOf(held)}`, fixed + indexedSize(held)]);
       });
       return [...entries, ...within(value.mapValue?.fields, names, indexes)];
@@ -46,6 +50,6 @@ function compositeEntries({ name, parent }, fields, index, place) {
     const values = valuesHeld(mode, valueAt(fields, namesOf(mode.fieldPath)));
     rows = rows.flatMap((row) => values.map((value) => [...row, value]));
   }
-  const fixed = name + (isGroupWide(index) ? 0 : parent) + 32;
+  const fixed = name + (isGroupWide(index) ? 0 : parent) + ENTRY_BYTES;
   return rows.map((row) => [`${place} ${row.map(keyOf)}`, fixed + sum(row.map(indexedSize))]);
 }

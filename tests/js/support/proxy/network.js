@@ -7,7 +7,6 @@ const ignore = () => {};
 
 export class Network {
   links = new Set();
-  opened = 0;
   documents = 0;
   #isCut = false;
   #server;
@@ -17,7 +16,6 @@ export class Network {
     this.#server = net.createServer({ noDelay: true }, (socket) => {
       if (this.#isCut) return socket.destroy();
       const link = new Link(socket, roundTrip / 2);
-      this.opened += 1;
       this.links.add(link);
       link.on('sent', (bytes) => (this.documents += namesIn(bytes))).on('close', () => this.links.delete(link));
       serve(link);

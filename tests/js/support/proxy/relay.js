@@ -2,10 +2,11 @@
 import { readFileSync } from 'node:fs';
 import { setTimeout as pause } from 'node:timers/promises';
 import { commitSize } from './commit-size.js';
-import { AFTER, BEFORE, BEYOND_GOAWAY, DROPPED, NO_STATUS, REFUSED } from './fates.js';
+import * as fates from './fates.js';
 import { decode, nameWritten, pathsWritten, withoutPreconditions } from './messages.js';
 import { Upstream } from './upstream.js';
 
+const { AFTER, BEFORE, BEYOND_GOAWAY, CANCELLED, DROPPED, NO_STATUS, REFUSED } = fates;
 const MOST_COMMIT_BYTES = 10 << 20;
 const TOO_BIG = { code: 3, message: 'Transaction too big. Decrease transaction size.' };
 const INTERNAL = 13;
@@ -22,7 +23,11 @@ export class Relay {
   }
 
   serve(call) {
-    this.#serve(call).catch((error) => call.fail({ code: INTERNAL, message: `The proxy failed: ${error?.message}` }));
+    this.#serve(call).catch((error) => {
+      if (error?.trailers) return call.reply({ trailers: error.trailers, isTrailersOnly: true });
+      console.error('The proxy failed:', error);
+      call.fail({ code: INTERNAL, message: `The proxy failed: ${error?.message}` });
+    });
   }
 
   close() {
@@ -31,42 +36,40 @@ export class Relay {
 
   async #serve(call) {
     const [proxy, { headers }, body] = [this.#proxy, call, await call.request()];
-    if (!body) throw new Error('the request is not a whole message');
+    if (!body) return call.fail({ code: INTERNAL, message: 'The request is not a whole message' });
     const method = headers[':path'].split('/').pop();
     const writes = method === 'Commit' ? pathsWritten(body) : [];
     this.#noteLargest('writes', writes.length);
-    const fate = await proxy.decide({
-      method,
-      text: body.toString('latin1'),
-      headers,
-      writes,
-      get cancelled() {
-        return call.cancelled;
-      },
-    });
+    const fate = await proxy.decide({ method, text: body.toString('latin1'), headers, writes });
+    if (typeof fate === 'string' && !Object.values(fates).includes(fate)) throw new Error(`unknown fate "${fate}"`);
 
     if (fate === BEFORE) return call.fail(UNAVAILABLE);
     if (fate === REFUSED) return call.refuse();
     if (fate === BEYOND_GOAWAY) return call.leaveBeyondGoAway();
     if (fate?.code) return call.fail(fate);
     if (fate?.landsAfter !== undefined) {
+      if (call.mayRun) call.noteRun();
       call.fail(UNAVAILABLE);
       await (typeof fate.landsAfter === 'number' ? pause(fate.landsAfter) : fate.landsAfter);
     }
 
     const isWrite = writes.length > 0;
     if (isWrite && proxy.millisPerWrite > 0) await pause(writes.length * proxy.millisPerWrite);
-    if (isWrite && proxy.enforcesSize && (await this.#sizeOf(headers, body)) > MOST_COMMIT_BYTES) {
+    if (isWrite && proxy.enforcesSize && (await this.#sizeOf(call.onwardHeaders, body)) > MOST_COMMIT_BYTES) {
       return call.fail(TOO_BIG);
     }
     if (!call.mayRun) return;
     call.noteRun();
     const sent = isWrite && proxy.dropsPreconditions ? withoutPreconditions(body) : body;
-    const reply = await this.#upstream.send(headers, sent);
-    writes.forEach((path) => proxy.written.add(path));
+    // The commit lands at some time between the two, and `written` may be cleared meanwhile.
+    const noteWritten = () => writes.forEach((path) => proxy.written.add(path));
+    noteWritten();
+    const reply = await this.#upstream.send(call.onwardHeaders, sent);
+    noteWritten();
 
     if (typeof fate === 'function') await fate();
     if (fate === AFTER) call.breakOff(reply);
+    else if (fate === CANCELLED) call.cancel();
     else if (fate === NO_STATUS) call.endEarly(reply);
     else if (fate === DROPPED) call.dropConnection();
     else call.reply(reply);

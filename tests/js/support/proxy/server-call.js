@@ -31,8 +31,10 @@ export class ServerCall {
     this.#stream.on('close', () => clearTimeout(timer));
   }
 
-  get cancelled() {
-    return !this.#answered && (this.#stream.closed || this.#stream.destroyed);
+  /** The call's headers, with the time that remains as its timeout. One too long for eight digits stays as it is. */
+  get onwardHeaders() {
+    const millis = Math.max(1, Math.ceil(this.#deadline - performance.now()));
+    return millis < 1e8 ? { ...this.headers, 'grpc-timeout': `${millis}m` } : this.headers;
   }
 
   /** The request's bytes, or nothing if the client went before it had sent them all. */
@@ -59,7 +61,8 @@ export class ServerCall {
     this.#connection.noteRun(this.#id);
   }
 
-  reply({ body, trailers }) {
+  reply({ body, trailers, isTrailersOnly }) {
+    if (isTrailersOnly) return void this.#respond(trailers, { endStream: true });
     if (!this.#respond({}, { waitForTrailers: true })) return;
     this.#stream.on('wantTrailers', () => this.#stream.sendTrailers(trailers)).end(body);
   }
@@ -82,6 +85,10 @@ export class ServerCall {
     if (this.#claimAnswer()) this.#stream.close(http2.constants.NGHTTP2_REFUSED_STREAM);
   }
 
+  cancel() {
+    if (this.#claimAnswer()) this.#stream.close(http2.constants.NGHTTP2_CANCEL);
+  }
+
   leaveBeyondGoAway() {
     if (!this.#connection.goAwayBefore(this.#id)) this.refuse();
   }
@@ -99,7 +106,8 @@ export class ServerCall {
   }
 
   #claimAnswer() {
-    if (this.#answered || this.cancelled || !this.#connection.allows(this.#id)) return false;
+    const isGone = this.#stream.closed || this.#stream.destroyed;
+    if (this.#answered || isGone || !this.#connection.allows(this.#id)) return false;
     return (this.#answered = true);
   }
 }
