@@ -58,6 +58,7 @@ export function deployFirestore(project) {
   }
 
   shell.step('Deploy the rules and indexes, and wait for the indexes, which the new code may need');
+  shell.note('Collections of your own that share a name with ours lose their automatic indexes: see docs/deploying.md');
   const config = database === DEFAULT_DATABASE ? [] : [configFlag(project, file)];
   shell.run(firebase('deploy --only=firestore:rules,firestore:indexes', ...config));
   waitForIndexes(project, file);

@@ -56,7 +56,7 @@ pub async fn on_conflict<T, F: Future<Output = Result<T>>>(
         let hold = (length * 4).clamp(SHORTEST_HOLD, LONGEST_HOLD);
         // The first retry has no pause, since most conflicts happen only once. A later retry pauses, unless it
         // takes a hold. The pause grows with an attempt's length, since longer attempts overlap more often.
-        if conflicts > 0 && !Box::pin(contention.claim_right_of_way(&app.store, hold)).await {
+        if conflicts > 0 && !Box::pin(contention.hold(&app.store, &[], hold)).await.unwrap_or(false) {
             let spread = (length * (1 << conflicts.min(6))).min(LONGEST_PAUSE);
             tokio::time::sleep(spread.mul_f64(fastrand::f64())).await;
         }

@@ -37,6 +37,7 @@ pub async fn decide(app: &Arc<App>, work: &mut Work, calls: &[Arc<Request>]) -> 
             undecided()
         };
         match &mut outcome {
+            Ok(decided) if decided.changed && waits_for_hold(call, work) => outcome = undecided(),
             Ok(decided) => decided.due = work.keep(),
             Err(Error::Refused(_)) => {
                 // The receipt counts among a refusal's reads. A copy of this call may have landed between two of them,
@@ -67,5 +68,11 @@ pub async fn decide(app: &Arc<App>, work: &mut Work, calls: &[Arc<Request>]) -> 
 /// Whether the caller has made another call on a ride or group since this one became a wish. Its instance may have died,
 /// and it would then overturn the later call. If that instance is alive, it sends the call again.
 fn may_be_overtaken(call: &Request, work: &Work) -> bool {
-    call.wished_at.is_some_and(|count| count != work.asset_calls(&call.caller.uid))
+    call.asset_calls_when_wished.is_some_and(|count| count != work.asset_calls(&call.caller.uid))
+}
+
+/// A user's change waits for a hold on their account, even if it is urgent, or they could hold up their own refund. It
+/// is set aside here so that the rest of its batch does not wait too.
+fn waits_for_hold(call: &Request, work: &Work) -> bool {
+    call.counts_as_change() && work.is_held_by_another(&call.account())
 }

@@ -18,7 +18,7 @@ pub enum RateLimit {
 }
 
 impl Request {
-    fn counts_as_change(&self) -> bool {
+    pub(super) fn counts_as_change(&self) -> bool {
         self.spec.rate_limit == RateLimit::Change && !self.caller.operator
     }
 
@@ -36,8 +36,8 @@ impl Request {
         }
     }
 
-    /// Checks the limit on changes. Returns the time at which the allowance will be full again, to be stored if the
-    /// call changes something, or `None` if the limit does not apply.
+    /// Checks the limit on changes. Returns the time at which the allowance will be full again, to be stored with
+    /// the change, or `None` if the limit does not apply.
     pub(super) fn may_change(&self, app: &App, work: &Work) -> Decision<Option<Time>> {
         if !self.counts_as_change() {
             return Ok(None);

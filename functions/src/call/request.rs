@@ -25,7 +25,7 @@ pub struct Request {
     pub invited_to: Option<GroupId>,
     pub deadline: Instant,
     /// For a call from a wish: its caller's [`Work::asset_calls`] when the wish was made.
-    pub wished_at: Option<i64>,
+    pub asset_calls_when_wished: Option<i64>,
     /// This refusal and the next are known on arrival. They are kept until [`Request::decide`] has checked the gate.
     pub over_rate: Option<Refusal>,
     pub request_id_fault: Option<Refusal>,
@@ -36,7 +36,7 @@ pub struct Request {
 pub struct Decided {
     pub result: String,
     pub changed: bool,
-    /// The jobs to run now. The code that commits fills this in.
+    /// The jobs to run now. They are filled in when the decision is kept.
     pub due: DueJobs,
 }
 
@@ -63,7 +63,7 @@ impl Request {
             log_id: None,
             invited_to: None,
             deadline: deadline::current(),
-            wished_at: None,
+            asset_calls_when_wished: None,
             over_rate: None,
             request_id_fault,
             places,
@@ -90,7 +90,7 @@ impl Request {
         self.data[argument].as_str().or(self.invited_to.as_ref().map(GroupId::as_str))
     }
 
-    fn account(&self) -> Path {
+    pub fn account(&self) -> Path {
         keys::account(&self.caller.uid).path
     }
 

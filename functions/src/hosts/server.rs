@@ -2,6 +2,7 @@
 
 use std::io;
 use std::sync::Arc;
+use std::time::Duration;
 
 use axum::serve::ListenerExt;
 use tokio::net::TcpListener;
@@ -25,6 +26,12 @@ pub async fn serve(app: Arc<App>) -> io::Result<()> {
         tokio::select! { _ = terminate.recv() => {}, _ = interrupt.recv() => {} }
         tracing::info!("draining");
     };
+    // A new timer costs a system call if it is due before every other. With this one running, a request's never are.
+    tokio::spawn(async {
+        loop {
+            tokio::time::sleep(Duration::from_secs(1)).await;
+        }
+    });
     axum::serve(listener, router(app.clone())).with_graceful_shutdown(stop).await?;
     app.background_tasks.closed().await;
     Ok(())

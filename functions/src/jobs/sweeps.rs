@@ -5,11 +5,13 @@
 
 use std::time::{Duration, Instant};
 
+use futures::channel::mpsc::{UnboundedSender, unbounded};
 use futures::future::join;
 use futures::{StreamExt, stream};
 use octane_policy::Time;
-use octane_store::documents::{JobSummary, Sweep};
-use octane_store::{Batch, DueJobs, Query, queries};
+use octane_policy::effects::Task;
+use octane_store::documents::{Job, JobSummary, Sweep};
+use octane_store::{Batch, Key, Query, queries};
 use serde::Serialize;
 
 use super::{Step, is_push, push, step, upgrade};
@@ -81,8 +83,8 @@ struct Lane<'a> {
     deadline: Instant,
     /// The steps that are known to be due: those read from the queue, the next pages of jobs, and new jobs.
     ready: Vec<Step>,
-    /// The pushes that this lane's jobs have queued.
-    pushes: DueJobs,
+    /// Where to send the pushes that this lane's jobs queue.
+    new_pushes: Option<UnboundedSender<(Key<Job>, Task)>>,
     done: usize,
     failed: usize,
     out_of_time: bool,
@@ -90,27 +92,38 @@ struct Lane<'a> {
 
 impl<'a> Lane<'a> {
     fn new(app: &'a App, sweep: Sweep) -> Self {
-        let (ready, pushes, done, failed, out_of_time) = Default::default();
-        Self { app, sweep, deadline: Instant::now() + app.sweep_budget, ready, pushes, done, failed, out_of_time }
+        let (ready, new_pushes, done, failed, out_of_time) = Default::default();
+        Self { app, sweep, deadline: Instant::now() + app.sweep_budget, ready, new_pushes, done, failed, out_of_time }
     }
 
     /// Runs the delivery queue. Pushes can be many and slow, so they have a lane of their own beside this one. That lane
     /// also meets any job of a kind that this release does not know, and reports it.
     async fn deliver(&mut self) -> Result {
-        let mut pushes = Self { deadline: self.deadline, ..Self::new(self.app, self.sweep) };
+        let mut push_lane = Self { deadline: self.deadline, ..Self::new(self.app, self.sweep) };
         let (sweep, now, kinds) = (self.sweep, self.app.now(), self.sweep.kinds_but_pushes());
-        let outcomes = join(
-            self.work_through(queries::due_jobs_but_pushes(sweep, now), |_| true),
-            pushes.work_through(queries::due_jobs(sweep, now), |job| !kinds.contains(job.kind())),
-        );
-        let (ours, theirs) = outcomes.await;
-        self.done += pushes.done;
-        self.failed += pushes.failed;
-        self.out_of_time |= pushes.out_of_time;
-        ours.and(theirs)?;
-        self.ready = Step::of_new(std::mem::take(&mut self.pushes), |_| true);
-        self.run_ready().await;
-        Ok(())
+        let (sender, new_pushes) = unbounded();
+        let jobs = async {
+            self.new_pushes = Some(sender);
+            let outcome = self.work_through(queries::due_jobs_but_pushes(sweep, now), |_| true).await;
+            // This closes the channel, which lets the other lane end.
+            self.new_pushes = None;
+            outcome
+        };
+        let pushes = async {
+            let is_left = |job: &JobSummary| kinds.iter().all(|kind| kind != job.kind());
+            push_lane.work_through(queries::due_jobs(sweep, now), is_left).await?;
+            let mut new_pushes = new_pushes.ready_chunks(JOBS_PER_PAGE);
+            while let Some(chunk) = new_pushes.next().await {
+                push_lane.ready = Step::of_new(chunk, |_| true);
+                push_lane.run_ready().await;
+            }
+            Ok(())
+        };
+        let (jobs, pushes) = join(jobs, pushes).await;
+        self.done += push_lane.done;
+        self.failed += push_lane.failed;
+        self.out_of_time |= push_lane.out_of_time;
+        jobs.and(pushes)
     }
 
     /// Runs the query's jobs, oldest first, and whatever they lead to. It reads each part of the queue once, because
@@ -155,7 +168,11 @@ impl<'a> Lane<'a> {
             self.failed += outcome.failed;
             self.ready.extend(outcome.unfinished.then_some(taken));
             for (key, task) in outcome.due.into_iter().filter(|(_, task)| self.sweep.runs(task)) {
-                if is_push(&task) { self.pushes.push((key, task)) } else { self.ready.push(Step::Job(key)) }
+                match &self.new_pushes {
+                    // If the other lane has failed, the next sweep sends the push.
+                    Some(lane) if is_push(&task) => drop(lane.unbounded_send((key, task))),
+                    _ => self.ready.push(Step::Job(key)),
+                }
             }
         }
     }

@@ -17,7 +17,7 @@ pub(super) async fn warn_of_end(work: &mut Work, id: &RideId) -> Result<Progress
 }
 
 /// Copies the ride's start time to its seats. For the seats that one commit has no room for, it queues itself again.
-/// The request that moved the ride runs that job too, so every rider's list is in order before it is answered.
+/// The request that moved the ride runs that job too, so the riders' lists are usually in order before it is answered.
 pub(super) async fn retime_seats(work: &mut Work, id: &RideId) -> Result<Progress> {
     let Some(ride) = work.get(&keys::ride(id)).await? else { return Ok(Progress::Done) };
     for row in work.query(&queries::places_held(id), MOST_RIDERS as usize + 1).await? {

@@ -87,6 +87,8 @@ export function mixed(quick) {
   return withRig(
     async ({ sandbox, start }) => {
       const servers = await Promise.all(Array.from({ length: INSTANCES }, () => start('rustSigned')));
+      // A new database's first sweep runs the backfill. A deploy gets that done before there is any data.
+      await sandbox.sweep();
       const setter = await start('rustSigned');
       const paces = Object.entries(await workload(sandbox, setter, rides));
       await setter.stop();

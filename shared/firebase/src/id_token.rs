@@ -78,7 +78,7 @@ impl IdTokens {
     pub async fn verify(&self, token: &str) -> Result<Identity, TokenError> {
         let claims = match (self.read_unsigned(token), &self.keys) {
             (Some(claims), _) => claims,
-            (None, Some(keys)) => keys.verify(token, &self.rules).await?,
+            (None, Some(keys)) => keys.verify_once(token, &self.rules).await?,
             (None, None) => return Err(TokenError::Rejected("is not from the Auth emulator")),
         };
         let now = get_current_timestamp();

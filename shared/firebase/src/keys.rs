@@ -1,9 +1,10 @@
 //! Google's rotating public keys, and the RS256 check that every kind of Google token shares.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::sync::{Arc, PoisonError, RwLock};
 use std::time::{Duration, Instant};
 
+use aws_lc_rs::digest::{SHA256, digest};
 use jsonwebtoken::errors::ErrorKind;
 use jsonwebtoken::{Algorithm, DecodingKey, Validation};
 use reqwest::Method;
@@ -18,6 +19,8 @@ const DEFAULT_LIFE: Duration = Duration::from_secs(3_600);
 const UNKNOWN_KEY_PAUSE: Duration = Duration::from_secs(30);
 /// Requests queued behind a failed fetch share its failure for this long.
 const FAILURE_PAUSE: Duration = Duration::from_secs(1);
+/// How many good tokens an instance remembers before it starts again.
+const MOST_REMEMBERED: usize = 10_000;
 
 #[derive(Debug, thiserror::Error)]
 pub enum TokenError {
@@ -39,6 +42,8 @@ pub(crate) struct KeySet {
 struct Cached {
     keys: HashMap<String, Arc<DecodingKey>>,
     expires: Instant,
+    /// The SHA-256 of tokens that these keys have verified.
+    verified: HashSet<Box<[u8]>>,
 }
 
 /// What the cache says about one key id.
@@ -92,6 +97,30 @@ impl KeySet {
                 _ => "is malformed",
             })
         })
+    }
+
+    /// Like [`KeySet::verify`], but a token that has passed is not checked again until the keys are next fetched. An app
+    /// sends the same token for an hour. The caller must check that it has not expired meanwhile.
+    pub async fn verify_once<Claims: DeserializeOwned>(
+        &self,
+        token: &str,
+        rules: &Validation,
+    ) -> Result<Claims, TokenError> {
+        let hash = digest(&SHA256, token.as_bytes());
+        let has_passed = |cached: &Cached| Instant::now() < cached.expires && cached.verified.contains(hash.as_ref());
+        if self.cached.read().unwrap_or_else(PoisonError::into_inner).as_ref().is_some_and(has_passed)
+            && let Ok(decoded) = jsonwebtoken::dangerous::insecure_decode(token)
+        {
+            return Ok(decoded.claims);
+        }
+        let claims = self.verify(token, rules).await?;
+        if let Some(Cached { verified, .. }) = self.cached.write().unwrap_or_else(PoisonError::into_inner).as_mut() {
+            if verified.len() >= MOST_REMEMBERED {
+                verified.clear();
+            }
+            verified.insert(hash.as_ref().into());
+        }
+        Ok(claims)
     }
 
     pub async fn check(&self) -> Result<(), Outage> {
@@ -148,7 +177,7 @@ impl KeySet {
         let keys =
             keys.filter_map(|key| Some((key.kid, Arc::new(DecodingKey::from_rsa_components(&key.n, &key.e).ok()?))));
         let life = max_age.map_or(DEFAULT_LIFE, |seconds| Duration::from_secs(seconds.into()));
-        Ok(Cached { keys: keys.collect(), expires: Instant::now() + life })
+        Ok(Cached { keys: keys.collect(), expires: Instant::now() + life, verified: HashSet::new() })
     }
 }
 

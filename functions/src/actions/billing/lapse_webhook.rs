@@ -65,8 +65,7 @@ fn lookup_deadline() -> Instant {
 
 async fn follow(app: &Arc<App>, questions: &[Question], deadline: Instant) -> Result {
     for (index, question) in questions.iter().enumerate() {
-        let outcome = octane_store::deadline::until(deadline, ask_and_commit(app, question)).await;
-        match outcome.unwrap_or(Err(Error::Internal("the event could not be applied in time"))) {
+        match request::until(deadline, ask_and_commit(app, question)).await {
             Ok(due) => jobs::run_inline(app, due).await,
             Err(error) => return queue_and_fail(app, &questions[index..], error).await,
         }

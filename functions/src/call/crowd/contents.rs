@@ -55,7 +55,7 @@ impl WishedCall {
     pub fn into_request(self, sample: &Request) -> Arc<Request> {
         let caller = Caller { uid: self.uid, operator: self.operator, providers: Vec::new(), sign_in_provider: None };
         let mut request = Request::new(sample.name, sample.spec, caller, self.data);
-        (request.log_id, request.invited_to, request.wished_at) =
+        (request.log_id, request.invited_to, request.asset_calls_when_wished) =
             (self.log_id, self.invited_to, Some(self.asset_calls));
         Arc::new(request)
     }

@@ -8,7 +8,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use octane_store::documents::Wish;
-use octane_store::{Contention, Path, Priority, keys, queries};
+use octane_store::{Contention, Path, Priority, StoreError, keys, queries};
 use tokio::time::Instant;
 
 use super::contents::{Answer, WishedCall, decode, encode};
@@ -21,8 +21,6 @@ use crate::call::request::Request;
 /// A call usually costs two writes and a wish one, so either number about fills a commit.
 const CALLS_PER_COMMIT: usize = 192;
 const WISHES_PER_COMMIT: usize = 128;
-/// A commit ends with the first of its wishes to expire, so a wish with less time left than this is dropped.
-const LEAST_TIME: Duration = Duration::from_secs(2);
 /// If a wish stays the oldest for this long, its instance is presumed dead, and another takes over once there is no
 /// hold. Each instance waits from one to three times as long, at random, so that they do not all take over at once.
 const STUCK_AFTER: Duration = Duration::from_millis(1_500);
@@ -36,20 +34,21 @@ pub struct Turn {
 }
 
 impl Turn {
-    pub fn new(oldest: Path, is_own_wish: bool) -> Self {
-        let take_over_at = (!is_own_wish).then(|| Instant::now() + STUCK_AFTER.mul_f64(1.0 + 2.0 * fastrand::f64()));
+    /// `has_other_leader` says that the wish is another instance's, and has not expired.
+    pub fn new(oldest: Path, has_other_leader: bool) -> Self {
+        let take_over_at = has_other_leader.then(|| Instant::now() + STUCK_AFTER.mul_f64(1.0 + 2.0 * fastrand::f64()));
         Self { oldest, take_over_at, contention: Contention::new(Priority::Leader) }
     }
 
     /// Whether this instance should lead now. A leader that has a hold is slow, and not dead.
-    pub async fn is_ours(&self, app: &App, sample: &Request) -> Result<bool> {
-        let Some((take_over_at, shared)) = self.take_over_at.zip(shared_document(sample)) else { return Ok(true) };
+    pub async fn is_to_lead(&self, app: &App, sample: &Request) -> Result<bool> {
+        let Some(take_over_at) = self.take_over_at else { return Ok(true) };
         if Instant::now() < take_over_at {
             return Ok(false);
         }
-        let mut work = self.contention.enter(app.work());
-        work.load(vec![shared.clone()]).await?;
-        Ok(!work.is_held(&shared))
+        let (mut work, shared) = (self.contention.enter(app.work()), shared_documents(sample));
+        work.load(shared.clone()).await?;
+        Ok(!shared.iter().any(|path| work.is_held(path)))
     }
 
     /// Makes one attempt to decide the oldest wishes. `sample` is any call of the queue's function.
@@ -59,26 +58,38 @@ impl Turn {
         let is_still_waiting = rows.iter().any(|row| row.key.path == self.oldest);
         let Some(read_time) = work.read_time().filter(|_| is_still_waiting) else { return Ok(()) };
 
+        // The commit ends with the first of its wishes to expire, so it takes only what it has time for.
         let (mut calls, mut taken, mut end) = (Vec::new(), Vec::new(), sample.deadline);
         for row in rows {
             let expires = read_time.instant_before(row.document.expire_at);
-            if expires > Instant::now() + LEAST_TIME {
+            if expires > Instant::now() {
                 let wished: Vec<WishedCall> = decode(&row.document.content)?;
-                if calls.len() + wished.len() > CALLS_PER_COMMIT {
+                let (count, sooner_end) = (calls.len() + wished.len(), end.min(expires));
+                if !taken.is_empty()
+                    && (count > CALLS_PER_COMMIT || Instant::now() + time_to_commit(count) > sooner_end)
+                {
                     break;
                 }
-                end = end.min(expires);
+                end = sooner_end;
                 taken.push((row.key.clone(), row.document, wished.len()));
                 calls.extend(wished.into_iter().map(|call| call.into_request(sample)));
             }
-            // For a wish that is taken, this only keeps room in the commit for its answers.
+            // An expired wish goes. For one that is taken, this only keeps room in the commit for its answers.
             work.delete(&row.key);
         }
         work.keep();
 
-        self.contention.hold(&app.store, shared_document(sample), time_to_commit(calls.len())).await?;
+        // A small commit is quick, so it first tries without making everyone else wait.
+        let shared = shared_documents(sample);
+        let to_hold = if calls.len() > batch::SMALL_BATCH { &shared[..] } else { &[] };
+        let time = time_to_commit(calls.len()).min(end.saturating_duration_since(Instant::now()));
+        self.contention.hold(&app.store, to_hold, time).await?;
         request::until(end, async {
             let mut answers = batch::decide(app, &mut work, &calls).await?.into_iter().map(Answer::new);
+            if shared.iter().any(|path| work.is_held(path)) {
+                // Even answers that change nothing would spoil the commit of whoever has the hold.
+                return Err(StoreError::Conflict.into());
+            }
             for (key, wish, count) in taken {
                 let content = encode(&Vec::from_iter(answers.by_ref().take(count)))?;
                 work.put(&key, &Wish { queue: None, content, ..wish })?;
@@ -94,10 +105,10 @@ impl Turn {
     }
 }
 
-/// The ride or group on which a call is batched.
-fn shared_document(call: &Request) -> Option<Path> {
-    match call.asset("groupId") {
-        Some(id) => Some(keys::group(&id.to_owned().try_into().ok()?).path),
-        None => Some(keys::ride(&call.asset("rideId")?.to_owned().try_into().ok()?).path),
-    }
+/// The documents of the ride or group on which a call is batched.
+fn shared_documents(call: &Request) -> Vec<Path> {
+    let id = |argument| call.asset(argument).filter(|_| call.spec.batched_by == Some(argument)).map(str::to_owned);
+    let ride = id("rideId").and_then(|id| id.try_into().ok()).map(|id| vec![keys::ride(&id).path]);
+    let group = id("groupId").and_then(|id| id.try_into().ok());
+    ride.or(group.map(|id| vec![keys::group(&id).path, keys::group_book(&id).path])).unwrap_or_default()
 }

@@ -14,8 +14,7 @@ mod wishes;
 use std::sync::Arc;
 use std::time::Duration;
 
-use octane_store::{Contention, Priority};
-use serde_json::Value;
+use octane_store::{Contention, Priority, deadline};
 use tokio::sync::oneshot;
 use tokio::time::{Instant, timeout};
 
@@ -25,9 +24,10 @@ use crate::app::error::{Error, Result};
 use crate::app::{App, request};
 
 const LARGEST_BATCH: usize = 96;
-/// A call with longer or more arguments is not batched, which keeps wishes small. Valid arguments are far smaller.
-const LONGEST_ARGUMENT: usize = 256;
-const MOST_ARGUMENTS: usize = 8;
+/// A call with longer arguments is not batched, which keeps wishes small. Ordinary ones are far shorter.
+const LONGEST_ARGUMENTS: usize = 1_024;
+/// A wish takes about this many round trips to be answered.
+const TRIPS_FOR_A_WISH: u32 = 8;
 
 struct Waiter {
     request: Arc<Request>,
@@ -35,7 +35,7 @@ struct Waiter {
     outcome: oneshot::Sender<Result<Decided>>,
 }
 
-/// How long others wait for a batch of this many calls. It is enough even when Firestore is slow.
+/// How long others wait for a batch of this many calls. It is enough even if each write takes 15 ms.
 fn time_to_commit(calls: usize) -> Duration {
     Duration::from_millis(1_000 + 45 * calls as u64)
 }
@@ -43,12 +43,10 @@ fn time_to_commit(calls: usize) -> Duration {
 /// The name of the call's queue, made of the function and the ride or group. `None` if the call cannot be batched.
 pub fn queue_of(request: &Request) -> Option<String> {
     let asset = request.asset(request.spec.batched_by?)?;
-    let is_small = |value: &Value| value.as_str().map_or(value.is_boolean(), |text| text.len() <= LONGEST_ARGUMENT);
-    let fields = request.data.as_object().filter(|fields| fields.len() <= MOST_ARGUMENTS)?;
-    let is_plain = fields.iter().all(|(name, value)| name.len() <= LONGEST_ARGUMENT && is_small(value));
     let may_succeed = request.over_rate.is_none() && request.request_id_fault.is_none();
-    // The last release puts a space between the two, so neither release meets the other's wishes.
-    (is_plain && may_succeed).then(|| format!("{}/{asset}", request.name))
+    let is_sound = (request.spec.parse)(&request.data).is_ok() && request.data.to_string().len() <= LONGEST_ARGUMENTS;
+    // The last release's wishes have other contents. Its queues have a space here, so the two never meet.
+    (may_succeed && is_sound).then(|| format!("{}/{asset}", request.name))
 }
 
 /// Decides the call in the queue's next batch.
@@ -94,7 +92,7 @@ async fn answer(app: Arc<App>, queue: String, waiters: Vec<Waiter>) {
     }
 }
 
-/// Tries up to `commits` commits, and then stores a wish.
+/// Tries up to `commits` commits, and then stores a wish. If reads are too slow for a wish, it goes on trying.
 async fn decide_and_commit(
     app: &Arc<App>,
     queue: &str,
@@ -102,12 +100,15 @@ async fn decide_and_commit(
     mut commits: usize,
 ) -> Result<Vec<Result<Decided>>> {
     loop {
-        let mut work = Contention::new(Priority::Ordinary).enter(app.work());
+        let (mut work, began) = (Contention::new(Priority::Ordinary).enter(app.work()), Instant::now());
         let outcomes = batch::decide(app, &mut work, calls).await?;
         if !outcomes.iter().flatten().any(|decided| decided.changed) {
             return Ok(outcomes);
         }
         let draft = wishes::Draft::new(&work, calls)?;
+        if deadline::time_left() < began.elapsed() * TRIPS_FOR_A_WISH {
+            commits = 2;
+        }
         if commits > 0 {
             match work.commit().await.map_err(Error::from) {
                 Err(error) if error.is_conflict() => commits -= 1,

@@ -7,8 +7,9 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use futures::future::try_join;
+use octane_policy::Time;
 use octane_store::documents::Wish;
-use octane_store::{Key, ReadTime, Work, deadline, keys, queries};
+use octane_store::{Key, ReadTime, Row, Work, deadline, keys, queries};
 use tokio::time::{Instant, sleep};
 
 use super::contents::{Answer, WishedCall, decode, encode};
@@ -46,10 +47,13 @@ impl<'a> Draft<'a> {
         queue: &str,
         mut outcomes: Vec<Result<Decided>>,
     ) -> Result<Vec<Result<Decided>>> {
-        let (wished, open): (Vec<_>, Vec<_>) = (self.calls.iter().zip(self.asset_calls).zip(&mut outcomes))
-            .filter(|(_, outcome)| matches!(outcome, Ok(_) | Err(Error::Refused(_))))
-            .map(|((call, asset_calls), outcome)| (WishedCall::new(call, asset_calls), outcome))
-            .unzip();
+        let (mut wished, mut open) = (Vec::new(), Vec::new());
+        for (index, outcome) in outcomes.iter_mut().enumerate() {
+            if matches!(outcome, Ok(_) | Err(Error::Refused(_))) {
+                wished.push(WishedCall::new(&self.calls[index], self.asset_calls[index]));
+                open.push(outcome);
+            }
+        }
         let wish = Wish {
             queue: Some(queue.to_owned()),
             content: encode(&wished)?,
@@ -59,11 +63,12 @@ impl<'a> Draft<'a> {
         let (key, mut work, began) = (keys::wish(self.read_time.time), app.work(), Instant::now());
         work.create(&key, &wish)?;
         // Polling will tell whether a commit that failed has landed.
-        let _ = work.commit().await;
+        let is_stored = work.commit().await.is_ok();
 
         let pause = began.elapsed().mul_f64(TRIPS_BETWEEN_POLLS).clamp(SHORTEST_PAUSE, LONGEST_PAUSE);
-        let mut waiting = Waiting { app, queue, key, wish, sample: &self.calls[0], turn: None };
-        let mut answers = waiting.until_answered(pause).await.into_iter();
+        let mut waiting =
+            Waiting { app, queue, key, expire_at: wish.expire_at, is_stored, sample: &self.calls[0], turn: None };
+        let mut answers = waiting.until_answered(pause).await?.into_iter();
         for outcome in open {
             *outcome = answers.next().map_or_else(batch::undecided, Answer::into_outcome);
         }
@@ -75,63 +80,81 @@ struct Waiting<'a> {
     app: &'a Arc<App>,
     queue: &'a str,
     key: Key<Wish>,
-    wish: Wish,
+    expire_at: Time,
+    is_stored: bool,
     /// Any one of our calls. It says which function the queue is for.
     sample: &'a Request,
     turn: Option<Turn>,
 }
 
+enum Fate {
+    Waiting,
+    Answered(String),
+    NeverStored,
+    /// It has expired, or a purge has deleted it.
+    Unknown,
+}
+
 impl Waiting<'_> {
-    /// Only the batch's deadline ends this without an answer.
-    async fn until_answered(&mut self, pause: Duration) -> Vec<Answer> {
+    /// Only the batch's deadline ends this while the wish is waiting.
+    async fn until_answered(&mut self, pause: Duration) -> Result<Vec<Answer>> {
         loop {
             match self.poll(pause).await {
-                Ok(Some(answers)) => return answers,
-                Err(error) if !error.is_conflict() => {
+                Ok(Fate::Waiting) => {}
+                Ok(Fate::Answered(content)) => return decode(&content),
+                Ok(Fate::NeverStored) => return Ok(Vec::new()),
+                Ok(Fate::Unknown) => return Err(Error::Internal("a wish was deleted before its answers were read")),
+                Err(error) if error.is_conflict() => sleep(pause.mul_f64(fastrand::f64())).await,
+                Err(error) => {
                     tracing::warn!(%error, "a crowd's calls are still waiting");
                     sleep(LONGEST_PAUSE).await;
                 }
-                Err(_) => sleep(pause.mul_f64(fastrand::f64())).await,
-                Ok(None) => {}
             }
         }
     }
 
-    /// Gives the wish's answers if it has them. Otherwise it leads once, or pauses.
-    async fn poll(&mut self, pause: Duration) -> Result<Option<Vec<Answer>>> {
+    /// Reads the wish. If it is still waiting, this leads once, or pauses.
+    async fn poll(&mut self, pause: Duration) -> Result<Fate> {
         let (mut work, waiting) = (self.app.work(), queries::wishes_waiting(self.queue));
-        let (own, mut oldest) = try_join(work.peek(&self.key), self.app.store.scan(&waiting, 1)).await?;
+        let (own, mut rows) = try_join(work.peek(&self.key), self.app.store.scan(&waiting, 1)).await?;
         let is_waiting = own.as_ref().is_some_and(|own| own.queue.is_some());
-        let oldest = oldest.pop().map(|row| row.key.path).filter(|_| is_waiting);
-        if let Some(over) = self.turn.take_if(|turn| Some(&turn.oldest) != oldest.as_ref()) {
+        let oldest = rows.pop().filter(|_| is_waiting);
+        if let Some(over) = self.turn.take_if(|turn| oldest.as_ref().is_none_or(|row| row.key.path != turn.oldest)) {
             over.end(self.app).await;
         }
         if !is_waiting {
-            return self.finish(work, own).await.map(Some);
+            return self.finish(work, own).await;
         }
-        let Some(oldest) = oldest else { return Ok(None) };
-        let is_ours = oldest == self.key.path;
-        let turn = self.turn.get_or_insert_with(|| Turn::new(oldest, is_ours));
-        if turn.is_ours(self.app, self.sample).await? {
+        let Some(Row { key, document, .. }) = oldest else { return Ok(Fate::Waiting) };
+        let is_live = work.read_time().is_some_and(|read| read.time < document.expire_at);
+        let has_other_leader = is_live && key.path != self.key.path;
+        let turn = self.turn.get_or_insert_with(|| Turn::new(key.path, has_other_leader));
+        if turn.is_to_lead(self.app, self.sample).await? {
             turn.lead(self.app, self.queue, self.sample).await?;
         } else {
             sleep(pause.mul_f64(0.75 + fastrand::f64() / 2.0)).await;
         }
-        Ok(None)
+        Ok(Fate::Waiting)
     }
 
-    /// Takes the answers from our wish. If it is missing, it may yet land, so an empty answer is left in its place.
-    async fn finish(&self, mut work: Work, own: Option<Wish>) -> Result<Vec<Answer>> {
-        let Some(own) = own else {
-            work.put(&self.key, &Wish { queue: None, content: String::new(), people: Vec::new(), ..self.wish })?;
-            return Ok(work.commit().await.map(|_| Vec::new())?);
-        };
-        if own.content.is_empty() {
-            return Ok(Vec::new());
+    /// Takes the answers from our wish, which is no longer waiting.
+    async fn finish(&self, mut work: Work, own: Option<Wish>) -> Result<Fate> {
+        match own {
+            None if self.is_stored => Ok(Fate::Unknown),
+            // Its commit failed, but may yet land. An empty answer in its place prevents that, and stays until it expires.
+            None => {
+                let empty = Wish { queue: None, content: String::new(), people: Vec::new(), expire_at: self.expire_at };
+                work.put(&self.key, &empty)?;
+                work.commit().await?;
+                Ok(Fate::NeverStored)
+            }
+            Some(own) if own.content.is_empty() => Ok(Fate::NeverStored),
+            Some(own) => {
+                work.delete(&self.key);
+                // If the deletion fails, the answers are still valid and the document expires by itself.
+                deadline::until(Instant::now() + request::time_to_spare(TIME_TO_TIDY), work.commit()).await;
+                Ok(Fate::Answered(own.content))
+            }
         }
-        work.delete(&self.key);
-        // If the deletion fails, the answers are still valid and the document expires by itself.
-        deadline::until(Instant::now() + request::time_to_spare(TIME_TO_TIDY), work.commit()).await;
-        decode(&own.content)
     }
 }

@@ -25,8 +25,9 @@ use crate::app::error::{Error, Result};
 use crate::app::{App, retry};
 
 const SENDS_AT_ONCE: usize = 100;
-/// Shorter than the lease, so that no other instance sends the same pushes meanwhile.
 const TIME_TO_SEND: Duration = Duration::from_secs(15);
+/// Shorter than the lease, so that no other instance sends the same pushes meanwhile.
+const TIME_TO_LEASE_AND_SEND: Duration = Duration::from_secs(25);
 
 struct Sent {
     push: Leased,
@@ -61,6 +62,7 @@ pub(super) async fn deliver_by(app: &Arc<App>, keys: &[Key<Job>], stop_waiting_b
 }
 
 async fn begin(app: &App, keys: &[Key<Job>]) -> (Outcome, Sending) {
+    let began = Instant::now();
     let Leases { leased, dropped, unreadable } = match retry::urgently(app, |work| lease(app, work, keys)).await {
         Ok(leases) => leases,
         Err(error) => return (fail_all(app, keys, &error), Sending::new()),
@@ -72,7 +74,7 @@ async fn begin(app: &App, keys: &[Key<Job>]) -> (Outcome, Sending) {
     let sender = Arc::new(Sender {
         fcm: app.fcm.clone(),
         permits: Semaphore::new(SENDS_AT_ONCE),
-        deadline: Instant::now() + TIME_TO_SEND,
+        deadline: (Instant::now() + TIME_TO_SEND).min(began + TIME_TO_LEASE_AND_SEND),
     });
     let sending = leased.into_iter().map(|push| sender.clone().send(push).boxed()).collect();
     (Outcome { done: dropped, failed: unreadable.len(), ..Outcome::default() }, sending)

@@ -2,11 +2,13 @@
 
 mod cover;
 
+use std::time::Duration;
+
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
 pub use crate::Contention as Contest;
-use crate::{CommitOutcome, Contention, Cursor, DueJobs, StoreResult, Work};
+use crate::{CommitOutcome, Contention, Cursor, DueJobs, Store, StoreResult, Work};
 
 #[deprecated(note = "moved to `documents`")]
 pub mod billing {
@@ -107,6 +109,11 @@ impl Work {
 }
 
 impl Contention {
+    #[deprecated(note = "use `Contention::hold`")]
+    pub async fn claim_right_of_way(&self, store: &Store, time: Duration) -> bool {
+        self.hold(store, &[], time).await.unwrap_or(false)
+    }
+
     #[deprecated(note = "use `Contention::last_error`")]
     pub fn last_words(&self) -> String {
         self.last_error()

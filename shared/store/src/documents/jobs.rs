@@ -133,7 +133,7 @@ impl JobSummary {
         self.task.kind == PUSH
     }
 
-    pub fn kind(&self) -> &String {
+    pub fn kind(&self) -> &str {
         &self.task.kind
     }
 }

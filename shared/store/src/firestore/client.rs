@@ -4,6 +4,7 @@ use std::any::Any;
 use std::pin::pin;
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, OnceLock};
+use std::time::Duration;
 
 use futures::TryStreamExt;
 use gcloud_sdk::google::firestore::v1::batch_get_documents_response::Result as Found;
@@ -15,7 +16,7 @@ use gcloud_sdk::prost_types::Timestamp;
 use http::{Extensions, HeaderValue};
 use rustls::RootCertStore;
 use serde::Serialize;
-use tokio::time::Instant;
+use tokio::time::{Instant, timeout};
 use tonic::metadata::MetadataMap;
 use tonic::{Request, Response, Status, Streaming};
 
@@ -26,6 +27,7 @@ use crate::{Path, ReadTime, StoreError, StoreResult};
 
 /// The id of the database that a project has unless it names another.
 pub const DEFAULT_DATABASE: &str = "(default)";
+const TOKEN_TIMEOUT: Duration = Duration::from_secs(8);
 
 /// The calls made to Firestore since the process began, and the document reads and writes that it bills for them.
 #[derive(Clone, Copy, Debug, Serialize)]
@@ -158,7 +160,7 @@ impl Store {
     }
 
     /// Gives every message of a read's reply. A dead connection looks just like a slow answer. So if the connection is
-    /// silent, a second copy of the read goes out on a new one, and the first reply wins.
+    /// silent, a second copy of the read goes out on a new one, and the first to end counts.
     async fn read<Message, Reply, F: Future<Output = Result<Response<Streaming<Reply>>, Status>>>(
         &self,
         route: (&str, &str),
@@ -184,13 +186,13 @@ impl Store {
         (field, resource): (&str, &str),
         message: Message,
     ) -> Result<(Request<Message>, Arc<Connection>), Status> {
-        let mut headers = match self.0.credentials.headers(Extensions::new()).await {
-            Ok(CacheableResource::New { data, .. }) => data,
-            Ok(CacheableResource::NotModified) => return Err(Status::unauthenticated("no access token came")),
-            Err(error) => {
+        let mut headers = match timeout(TOKEN_TIMEOUT, self.0.credentials.headers(Extensions::new())).await {
+            Ok(Ok(CacheableResource::New { data, .. })) => data,
+            Ok(Err(error)) => {
                 let cause = std::error::Error::source(&error).map_or_else(|| error.to_string(), ToString::to_string);
                 return Err(Status::unauthenticated(cause));
             }
+            _ => return Err(Status::unauthenticated("no access token came in time")),
         };
         // Our paths hold nothing else that needs escaping in a query string.
         let route = [field, "=", &resource.replace('/', "%2F")].concat();

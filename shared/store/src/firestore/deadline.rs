@@ -11,7 +11,10 @@ tokio::task_local! {
 
 /// Runs `work`, and ends it at `deadline`, or at the current deadline if that is sooner. `None` means that it was ended.
 pub async fn until<T>(deadline: Instant, work: impl Future<Output = T>) -> Option<T> {
-    let deadline = DEADLINE.try_with(|outer| deadline.min(*outer)).unwrap_or(deadline);
+    if DEADLINE.try_with(|current| *current <= deadline) == Ok(true) {
+        // Whoever set that deadline ends the work.
+        return Some(work.await);
+    }
     tokio::select! {
         // An instance that thaws after the deadline must not take another step.
         biased;

@@ -12,3 +12,4 @@ pub mod query;
 pub mod read_time;
 pub mod retry;
 pub mod self_test;
+mod socket;

@@ -12,6 +12,8 @@ use tokio::time::{Instant, sleep};
 use tonic::Status;
 use tonic::transport::{Channel, ClientTlsConfig, Endpoint};
 
+use crate::firestore::socket;
+
 pub(crate) type Client = FirestoreClient<Channel>;
 
 /// Firestore runs this many calls at once on a connection, and queues the rest.
@@ -60,7 +62,7 @@ impl Pool {
             return Ok(connection.clone());
         }
         let endpoint = self.endpoint().map_err(|_| Status::invalid_argument("Firestore's address is malformed"))?;
-        let client = FirestoreClient::new(endpoint.connect_lazy());
+        let client = FirestoreClient::new(endpoint.connect_with_connector_lazy(tower::service_fn(socket::connect)));
         let connection = Arc::new(Connection { client, last_reply: Mutex::new(Instant::now()) });
         all.push(connection.clone());
         Ok(connection)
@@ -84,9 +86,10 @@ impl Pool {
         if endpoint.uri().scheme_str() != Some("https") {
             return Ok(endpoint);
         }
+        let tls = ClientTlsConfig::new().timeout(socket::CONNECT_TIMEOUT);
         endpoint.tls_config(match &self.roots {
-            Some(store) => ClientTlsConfig::new().trust_anchors(store.roots.clone()),
-            None => ClientTlsConfig::new().with_webpki_roots(),
+            Some(store) => tls.trust_anchors(store.roots.clone()),
+            None => tls.with_webpki_roots(),
         })
     }
 }

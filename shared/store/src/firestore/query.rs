@@ -35,7 +35,7 @@ pub enum Direction {
 pub struct Shape {
     pub name: &'static str,
     pub collection: &'static str,
-    /// Whether the query covers every collection of this name, under any parent.
+    /// Whether the query covers every collection of this name, under any parent. If so, it has a `top_level`.
     pub collection_group: bool,
     /// For a collection group, the top-level collection under which its documents are ours.
     pub(crate) top_level: Option<&'static str>,
@@ -51,6 +51,12 @@ impl Shape {
     /// Whether a row is ours. A collection group also holds the app's own collections of that name, at any depth.
     fn owns(&self, path: &Path) -> bool {
         self.top_level.is_none_or(|name| path.0.split('/').next() == Some(name) && path.0.split('/').count() == 4)
+    }
+
+    /// If a collection group is sorted by path alone, ours lie together. This gives the place of an id among them.
+    fn bound(&self, store: &Store, id: &str) -> Option<wire::Cursor> {
+        let name = self.top_level.filter(|_| self.order.is_none())?;
+        Some(position(store, &format!("{name}/{id}"), None))
     }
 }
 
@@ -146,8 +152,11 @@ impl<T: Document> Query<T> {
         let cursor: Cursor = Cursor::decode(&self.scope(), token)?;
         let segments: Vec<_> = cursor.path.split('/').collect();
         let [parent @ .., collection, _] = segments.as_slice() else { return None };
-        let has_right_parent =
-            if self.shape.collection_group { parent.len() == 2 } else { parent.join("/") == self.parent.0 };
+        let has_right_parent = if self.shape.collection_group {
+            self.shape.owns(&Path(cursor.path.clone()))
+        } else {
+            parent.join("/") == self.parent.0
+        };
         let well_formed = segments.iter().all(|segment| is_plain(segment.strip_prefix('~').unwrap_or(segment)))
             && cursor.sorted_by.is_some() == self.shape.order.is_some();
         (has_right_parent && well_formed && *collection == self.shape.collection).then_some(cursor)
@@ -225,7 +234,9 @@ impl<T: Document> Query<T> {
             }],
             r#where: self.filter(),
             order_by: sort_fields.map(|name| Order { field: field(name), direction: direction.into() }).collect(),
-            start_at: after,
+            // Every id of ours sorts between these two.
+            start_at: after.or_else(|| shape.bound(store, "+")),
+            end_at: shape.bound(store, "~~"),
             limit: Some(i32::try_from(limit).unwrap_or(i32::MAX)),
             ..Default::default()
         };

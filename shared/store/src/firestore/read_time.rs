@@ -24,7 +24,7 @@ impl ReadTime {
         Self { time: reported.map_or_else(random::real_time, time_of), sent, received: Instant::now() }
     }
 
-    /// A time that Firestore's clock will have reached by `instant`.
+    /// A time that Firestore's clock will have reached by `instant`. It is early by up to the read's length.
     pub fn time_by(self, instant: Instant) -> Time {
         self.time + Span::from_std(instant.saturating_duration_since(self.received)).unwrap_or_default()
     }

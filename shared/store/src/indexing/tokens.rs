@@ -80,9 +80,10 @@ pub(crate) fn tokens(name: &str) -> Vec<String> {
         tokens
             .extend(prefixes(start, PAIRED_PREFIX).flat_map(|one| partners.iter().map(move |other| pair(one, other))));
     }
-    if tokens.len() > MOST_TOKENS {
+    if tokens.len() > MOST_TOKENS && starts.len() > MOST_PAIRED_WORDS {
         tokens.retain(|token| token.starts_with(' '));
     }
+    // Only characters that each fold into several words can make more even then. Their last words are not found.
     tokens.into_iter().take(MOST_TOKENS).collect()
 }
 

@@ -42,7 +42,7 @@ impl Work {
         guarded.retain(|path| !changed.contains_key(path));
         let written: Vec<_> = changed.keys().filter(|path| self.is_loaded(path)).cloned().collect();
         let relied_on = || guarded.iter().chain(&written);
-        if relied_on().any(|path| self.is_held(path)) {
+        if written.iter().any(|path| self.is_held(path)) {
             return Err(self.record_conflict(std::iter::empty(), "another request has a hold".to_owned(), true));
         }
 

@@ -1,8 +1,8 @@
 //! Tracks the conflicts of one decision across its attempts, to tell when to give up and when to take a hold.
 //!
 //! A quick change that repeats can starve a slower one for ever. So urgent work and a crowd's leader put a hold on the
-//! documents over which they conflict. Other decisions wait for the hold to end before they commit anything that depends
-//! on those. A hold is only advisory: it expires by itself, and preconditions still keep every commit correct.
+//! documents over which they conflict. Other decisions wait for the hold to end before they change
+//! those. A hold is only advisory: it expires by itself, and preconditions still keep every commit correct.
 
 use std::collections::BTreeMap;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
@@ -33,7 +33,7 @@ pub enum Priority {
     /// documents that keep changing under it.
     Urgent,
     /// For whoever commits a crowd's calls. It waits for holds. Any of its many documents could be the next to change,
-    /// so after one conflict it holds them all.
+    /// so after one conflict it holds them all, and not only the ride or group.
     Leader,
 }
 
@@ -71,23 +71,22 @@ impl Contention {
         self.state().last_error.clone()
     }
 
-    /// Like [`Contention::hold`] with no `more`. Returns whether it took any hold.
-    pub async fn claim_right_of_way(&self, store: &Store, time: Duration) -> bool {
-        self.hold(store, None, time).await.unwrap_or(false)
-    }
-
     /// Takes a hold for `time` on `more`, and on the documents that the decision's [`Priority`] calls for. Returns whether
-    /// it took any. If it must wait for someone else's hold on one of them, it takes none and fails with a conflict.
-    pub async fn hold(&self, store: &Store, more: Option<Path>, time: Duration) -> StoreResult<bool> {
-        let paths: Vec<_> = self.state().contended.iter().cloned().chain(more).collect();
+    /// it took any. It leaves alone a document that someone else holds, and fails with a conflict if that is in `more`.
+    pub async fn hold(&self, store: &Store, more: &[Path], time: Duration) -> StoreResult<bool> {
+        let paths: Vec<_> = self.state().contended.iter().chain(more).cloned().collect();
         let work = self.read(store, paths).await?;
         let Some(read_time) = work.read_time() else { return Ok(false) };
-        if work.snapshots.keys().any(|path| work.is_held(path)) {
+        if more.iter().any(|path| work.is_held_by_another(path)) {
             return Err(StoreError::Conflict);
         }
         // The random part tells apart two holds that are taken at the same moment.
         let until = read_time.time_by(Instant::now() + time).millis() + fastrand::i64(0..250);
-        let paths: Vec<_> = work.snapshots.keys().filter(|path| work.version(path).exists()).collect();
+        let paths: Vec<_> = work
+            .snapshots
+            .keys()
+            .filter(|path| work.version(path).exists() && !work.is_held_by_another(path))
+            .collect();
         self.state().holding.extend(paths.iter().map(|&path| (path.clone(), until)));
         Ok(patch_all(store, paths, |patch| patch.set(HOLD_FIELD, value(until))).await)
     }
@@ -131,21 +130,21 @@ async fn patch_all(store: &Store, paths: Vec<&Path>, change: impl Fn(Patch) -> P
 impl Work {
     /// Whether another decision has a hold on this loaded document, and this decision must wait for it.
     pub fn is_held(&self, path: &Path) -> bool {
-        self.has_hold(path)
-            && !self.holds(path)
+        self.is_held_by_another(path)
             && self.contention.as_ref().is_some_and(|contention| contention.state().priority != Priority::Urgent)
+    }
+
+    /// Whether another decision has a hold on this loaded document, whatever this decision's priority.
+    pub fn is_held_by_another(&self, path: &Path) -> bool {
+        let Some((until, read)) = self.hold_on(path).zip(self.read_time) else { return false };
+        // The last release dates its holds by its own clock, so one that ends too far ahead is ignored.
+        (read.time.millis()..(read.time + CLOCK_SKEW).millis()).contains(&until) && !self.holds(path)
     }
 
     /// Whether the hold on this loaded document is this decision's own.
     pub(crate) fn holds(&self, path: &Path) -> bool {
         let both = self.hold_on(path).zip(self.contention.as_ref());
         both.is_some_and(|(until, contention)| contention.state().holding.get(path) == Some(&until))
-    }
-
-    fn has_hold(&self, path: &Path) -> bool {
-        let Some((until, read)) = self.hold_on(path).zip(self.read_time) else { return false };
-        // The last release dates its holds by its own clock, so one that ends too far ahead is ignored.
-        (read.time.millis()..(read.time + CLOCK_SKEW).millis()).contains(&until)
     }
 
     fn hold_on(&self, path: &Path) -> Option<i64> {
@@ -169,7 +168,7 @@ impl Work {
         let contended = versions.iter().filter(|(path, version)| match state.priority {
             _ if !HOLDABLE.contains(&path.collection().as_str()) => false,
             Priority::Ordinary => false,
-            Priority::Urgent => !self.has_hold(path) && state.versions.get(path).is_some_and(|was| was != *version),
+            Priority::Urgent => state.versions.get(path).is_some_and(|was| was != *version),
             Priority::Leader => true,
         });
         state.contended = contended.map(|(path, _)| path.clone()).collect();

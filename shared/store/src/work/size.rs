@@ -9,7 +9,7 @@ use crate::{Batch, Document, Path, Query, StoreResult, Work};
 
 /// The writes of one commit, guards included. A batch stops once it has this many, so its last call can add a few more.
 const MOST_WRITES: usize = 400;
-/// The size of the search index's entries in one commit. Everything else that we write is small.
+/// The size of the search index's entries in one commit. The rest of a commit is far smaller than they can be.
 const MOST_SEARCH_BYTES: usize = 2 << 20;
 /// A generous size for an entry of the search index, apart from the name that it repeats.
 const ENTRY_BYTES: usize = 200;
@@ -21,7 +21,8 @@ impl Work {
         self.write_count() < MOST_WRITES
     }
 
-    /// How many rows one step of a job may take: 100, until [`Work::shrink_to_fit`] makes it fewer.
+    /// How many rows one step of a job may take: 100, until [`Work::shrink_to_fit`] makes it fewer. Asking is what
+    /// lets a step shrink.
     pub fn page_size(&mut self) -> usize {
         *self.page_size.get_or_insert(FIRST_PAGE_SIZE)
     }

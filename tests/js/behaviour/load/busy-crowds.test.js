@@ -48,6 +48,28 @@ test('commits take 12 ms a write, and each call has a receipt', async (t) => {
   await crowdHolds(undefined, { requestId: 'slow' });
 });
 
+test('a rider starts while a slow leader holds the ride', async (t) => {
+  const [early, { owner, rideId }] = [await sandbox.free(), await hostedRide(sandbox, [], { maxRiders: 1000 })];
+  await early.rsvp(rideId);
+  await owner.start(rideId);
+  proxy.millisPerWrite = 6;
+  t.after(() => (proxy.millisPerWrite = 0));
+  let started;
+  const startFirst = async ({ writes }) => {
+    const isLeaders = writes.length > 50 && writes.some((path) => path.startsWith('wishes/'));
+    if (isLeaders) await (started ??= early.start(rideId));
+  };
+  const answers = await proxy.during(startFirst, () => allAtOnce(riders, urls, 'rsvp', { rideId, status: 'yes' }));
+  assert.deepEqual([tally(answers), (await started).session.active], [{ ok: riders.length }, true]);
+});
+
+test('three riders on three instances get through reads of 5 seconds', async () => {
+  const { rideId } = await hostedRide(sandbox);
+  const slowReads = ({ method }) => (method === 'Commit' ? undefined : pause(5000));
+  const three = () => allAtOnce(riders.slice(0, 3), urls, 'rsvp', { rideId, status: 'yes' });
+  assert.deepEqual(tally(await proxy.during(slowReads, three)), { ok: 3 });
+});
+
 test('commits are turned away, and replies to the leader are lost', () => {
   const fates = [REFUSED, AFTER, BEYOND_GOAWAY, undefined, { code: 8, message: 'slow down' }, AFTER, undefined];
   let commits = 0;

@@ -30,7 +30,13 @@ async function scene(t) {
     await inCrowd(() => other.rsvp(rideId));
     return (await rideOf(rider, rideId)).myRsvp;
   }
-  return { sandbox, rider, inCrowd, say, settled };
+  /** Lets the late commits go, and waits until Firestore has had the one that writes under `start`. */
+  async function land(landing, start) {
+    sandbox.proxy.written.clear();
+    landing.open();
+    await eventually(() => [...sandbox.proxy.written].some((path) => path.startsWith(start)), 'the late commit');
+  }
+  return { sandbox, rider, inCrowd, say, settled, land };
 }
 
 function gate() {
@@ -52,7 +58,7 @@ for (const fate of [BEFORE, AFTER]) {
 }
 
 test('a wish that lands after its instance has given it up is refused by Firestore', async (t) => {
-  const { sandbox, inCrowd, say, settled } = await scene(t);
+  const { sandbox, inCrowd, say, settled, land } = await scene(t);
   const landing = gate();
   const { status } = await inCrowd(
     () => say('yes'),
@@ -60,7 +66,7 @@ test('a wish that lands after its instance has given it up is refused by Firesto
   );
   assert.equal(status, 200);
   await say('no');
-  landing.open();
+  await land(landing, 'wishes/');
   assert.equal(await settled(), 'no');
   assert.ok(documentsIn(await dump(sandbox), 'wishes').every(({ queue }) => !queue));
 });
@@ -85,7 +91,7 @@ test("a dead instance's yes outlives its rider's other calls", async (t) => {
 });
 
 test('a commit that lands late cannot undo a later call that found nothing to change', async (t) => {
-  const { sandbox, rider, say, settled } = await scene(t);
+  const { sandbox, rider, say, settled, land } = await scene(t);
   await say('no');
   const landing = gate();
   const delay = ({ method }) => (method === 'Commit' ? late(landing) : undefined);
@@ -94,7 +100,7 @@ test('a commit that lands late cannot undo a later call that found nothing to ch
   const register = () => rider.attempt('register-device', { token: 'phone' });
   assertRefusal(await sandbox.proxy.during(delay, register), 'TRY_AGAIN');
   await rider.call('unregister-device', { token: 'phone' });
-  landing.open();
+  await land(landing, 'devices/');
   assert.equal(await settled(), 'no');
   assert.deepEqual(documentsIn(await dump(sandbox), 'devices'), []);
 });

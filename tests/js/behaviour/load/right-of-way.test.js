@@ -8,12 +8,12 @@ import { farSandbox } from '../../support/load.js';
 const sandbox = await farSandbox({ instances: 4, settings: { RATE_LIMIT_SCALE: '1000' } });
 
 /** Runs `action` once the user's changes are in full flow, and gives how many of those landed meanwhile. */
-async function against(user, action) {
+async function against(user, action, change = (name) => ['update-profile', { name }]) {
   let [churning, landed, inFlow] = [true, 0];
   const flowing = new Promise((resolve) => (inFlow = resolve));
   const churners = several(16, async (lane) => {
     for (let n = 0; churning; n++) {
-      const { status } = await user.attempt('update-profile', { name: `${lane} ${n}` }, sandbox.urls[lane % 4]);
+      const { status } = await user.attempt(...change(`${lane} ${n}`), sandbox.urls[lane % 4]);
       if (status === 200 && ++landed === 5) inFlow();
     }
   });
@@ -41,6 +41,14 @@ for (const store of ['apple', 'google', 'revenuecat']) {
     assert.equal((await user.account()).role, 'free_premium');
   });
 }
+
+test('a refund lands against calls that are urgent themselves', async () => {
+  const [user, { uid }] = [await sandbox.subscriber(), await sandbox.free()];
+  const rideId = (await user.createRide()).id;
+  await sandbox.control('outage', { service: 'google', down: false, delayMillis: 200 });
+  const refund = async () => assert.equal((await user.subscription('refund')).webhookStatus, 200);
+  assert.ok((await against(user, refund, () => ['remove-participant', { rideId, uid }])) < FEW);
+});
 
 test("the user's own purchase lands", async () => {
   const user = await sandbox.free();

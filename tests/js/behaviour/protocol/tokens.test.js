@@ -125,3 +125,13 @@ test('a new signing key is picked up at once, and the old one still works', asyn
   assert.notEqual(decode(rotated.split('.')[0]).kid, decode(header).kid);
   for (const token of [rotated, rider.idToken]) assert.equal((await present(token, instance)).status, 200);
 });
+
+test('a token that has been accepted still expires, and vouches for no other', async () => {
+  const exp = Math.floor(Date.now() / 1000) + 3;
+  const token = await issued({ exp });
+  for (const time of [1, 2]) assert.equal((await present(token)).status, 200, `time ${time}`);
+  const [head, claims, signed] = token.split('.');
+  assertRefusal(await present(`${head}.${encode({ ...decode(claims), sub: 'other' })}.${signed}`), 'UNAUTHENTICATED');
+  await eventually(() => Date.now() >= exp * 1000, 'the token to expire');
+  assertRefusal(await present(token), 'UNAUTHENTICATED', { message: /expired/ });
+});
