@@ -29,6 +29,7 @@ impl Callable for CreateAccount {
     const NAME: &str = "create-account";
     const GATE: Gate = Gate::SignedIn;
     const NEEDS: &[Need] = &[Need::Ledger];
+    const FENCES: bool = false;
     type Output = AccountResult;
 
     fn reads(&self, call: &Call) -> Vec<Path> {

@@ -28,6 +28,7 @@ impl Callable for RegisterPurchase {
     const NEEDS: &[Need] = &[Need::Stores];
     /// Urgent, so that the call rarely retries. Each retry costs one of the user's look-ups.
     const PRIORITY: Priority = Priority::Urgent;
+    const FENCES: bool = false;
     type Output = AccountResult;
 
     async fn run(self, call: &mut Call<'_>) -> Result<AccountResult> {
