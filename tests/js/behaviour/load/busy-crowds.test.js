@@ -40,7 +40,13 @@ test('every fourth rider keeps changing their profile, and commits take 3 ms a w
   await crowdHolds((isGoing) => Promise.all(riders.filter((_, n) => n % 4 === 0).map((one) => churn(one, isGoing))));
 });
 
-test('every rider answers a second ride too', () => crowdHolds(() => crowdHolds()));
+test('every rider answers a second ride too', async () => {
+  const { rideId } = await hostedRide(sandbox, [], { maxRiders: 1000 });
+  await crowdHolds(async () => {
+    assert.deepEqual(tally(await allAtOnce(riders, urls, 'rsvp', { rideId, status: 'yes' })), { ok: riders.length });
+  });
+  assert.deepEqual(await rideAsStored(sandbox, rideId), exactly(riders.length));
+});
 
 test('commits take 12 ms a write, and each call has a receipt', async (t) => {
   proxy.millisPerWrite = 12;
