@@ -1,9 +1,12 @@
 //! The guarantee on which every race rests, with the interleaving fixed.
 
+use std::time::Duration;
+
 use octane_firebase::credentials::GoogleCredentials;
 use octane_policy::social::SearchLog;
 use octane_policy::{Time, Uid};
-use octane_store::{Key, Store, StoreError, Work, keys};
+use octane_store::{Key, Store, StoreError, Work, deadline, keys};
+use tokio::time::Instant;
 
 use crate::support::TestApp;
 
@@ -76,4 +79,12 @@ async fn saving_what_was_read_costs_no_commit() {
     let calls = store.usage().rpcs;
     decision.commit().await.unwrap();
     assert_eq!(store.usage().rpcs, calls);
+}
+
+#[tokio::test]
+async fn a_call_that_would_be_cancelled_at_once_is_not_sent() {
+    let (store, fact) = (store().await, key("fact"));
+    let read = deadline::until(Instant::now() + Duration::from_millis(50), work(&store).peek(&fact)).await;
+    assert!(read.is_none());
+    assert_eq!(store.usage().rpcs, 0);
 }

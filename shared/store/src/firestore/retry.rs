@@ -1,6 +1,7 @@
 //! What a failed call means, and whether and when it is sent again.
 
 use std::error::Error;
+use std::future::pending;
 use std::time::Duration;
 
 use tokio::time::{Instant, sleep};
@@ -12,6 +13,9 @@ use crate::firestore::deadline;
 const RETRY_TIME: Duration = Duration::from_secs(6);
 const FIRST_PAUSE: Duration = Duration::from_millis(20);
 const LONGEST_PAUSE: Duration = Duration::from_secs(1);
+/// A call is not sent with less time than this. It would probably be cancelled, and a server hangs up on a client that
+/// cancels many calls just after making them, which fails the other calls on that connection too.
+const SHORTEST_CALL: Duration = Duration::from_millis(100);
 
 /// Sends a call until it succeeds, fails in a way that `may_repeat` rejects, or runs out of time.
 pub(crate) async fn with_back_off<T, F: Future<Output = Result<T, Status>>>(
@@ -22,6 +26,10 @@ pub(crate) async fn with_back_off<T, F: Future<Output = Result<T, Status>>>(
         let mut first_failure = None;
         let mut longest = FIRST_PAUSE;
         loop {
+            if deadline::time_left() < SHORTEST_CALL {
+                // Only the deadline ends this, as it would have ended the call.
+                return pending().await;
+            }
             // Boxed, since a call's future is large and every handler would otherwise hold several.
             let status = match Box::pin(send()).await {
                 Err(status) if may_repeat(&status) => status,
