@@ -3,7 +3,15 @@ import assert from 'node:assert/strict';
 import { after, test } from 'node:test';
 import { setTimeout as pause } from 'node:timers/promises';
 import { assertRefusal, eventually, several } from '../../support/calls.js';
-import { AFTER, BEYOND_GOAWAY, DROPPED, NO_STATUS, REFUSED, startProxiedSandbox } from '../../support/proxy.js';
+import {
+  AFTER,
+  BEYOND_GOAWAY,
+  CANCELLED,
+  DROPPED,
+  NO_STATUS,
+  REFUSED,
+  startProxiedSandbox,
+} from '../../support/proxy.js';
 import { farSandbox } from '../../support/load.js';
 
 const far = await farSandbox({ roundTrip: 0 });
@@ -73,6 +81,7 @@ for (const [what, fate, sends, status] of [
   ['gets RESOURCE_EXHAUSTED', CODES.RESOURCE_EXHAUSTED, 3, 200],
   ["lies within a GOAWAY's last stream, and gets no reply", DROPPED, 1, 503],
   ['gets half a reply', AFTER, 1, 503],
+  ['has its stream cancelled', CANCELLED, 1, 503],
   ['gets a reply with no status', NO_STATUS, 1, 503],
 ]) {
   test(`a commit that ${what} is ${sends > 1 ? 'sent again' : 'not sent again'}, and lands once`, async () => {

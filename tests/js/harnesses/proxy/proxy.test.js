@@ -1,31 +1,16 @@
-// The proxy itself, between a plain HTTP/2 client and a stub that only notes what lands.
+// What the proxy does to calls and connections.
 import assert from 'node:assert/strict';
 import { once } from 'node:events';
-import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import http2 from 'node:http2';
 import net from 'node:net';
-import { tmpdir } from 'node:os';
 import { buffer } from 'node:stream/consumers';
 import { test } from 'node:test';
 import { setTimeout as pause } from 'node:timers/promises';
-import {
-  AFTER,
-  BEFORE,
-  BEYOND_GOAWAY,
-  CANCELLED,
-  DROPPED,
-  late,
-  NO_STATUS,
-  REFUSED,
-  startProxy,
-} from '../../support/proxy.js';
-import { decode, encode, pathOf } from '../../support/proxy/messages.js';
+import { AFTER, BEFORE, BEYOND_GOAWAY, CANCELLED, DROPPED, late, NO_STATUS, REFUSED } from '../../support/proxy.js';
+import { decode } from '../../support/proxy/messages.js';
+import { bench, connect, ignore, nameOf, set } from './bench.js';
 
 const { NGHTTP2_CANCEL, NGHTTP2_ENHANCE_YOUR_CALM, NGHTTP2_INTERNAL_ERROR, NGHTTP2_REFUSED_STREAM } = http2.constants;
-const DATABASE = 'projects/demo/databases/other';
-const nameOf = (path) => `${DATABASE}/documents/${path}`;
-const set = (path, fields, more) => ({ update: { name: nameOf(path), fields }, ...more });
-const ignore = () => {};
 /** Long enough for a call that should not land to have done so. */
 const settle = () => pause(100);
 
@@ -36,80 +21,6 @@ async function until(holds) {
 function gate() {
   let open;
   return Object.assign(new Promise((resolve) => (open = resolve)), { open });
-}
-
-/** The stub answers reads from `stored`, by path, and keeps commits' writes in `landed`. `before` may take a call. */
-async function startStub(t) {
-  const stub = { stored: {}, landed: [] };
-  const answer = (path, body) => {
-    if (path.endsWith('/Commit')) {
-      stub.landed.push(...decode('CommitRequest', body)[0].writes);
-      return [encode('CommitResponse', { commitTime: { seconds: 1 } })];
-    }
-    const [{ database, documents }] = decode('BatchGetDocumentsRequest', body);
-    assert.equal(database, DATABASE);
-    return documents.map((name) => {
-      const fields = stub.stored[pathOf(name)];
-      return encode('BatchGetDocumentsResponse', fields ? { found: { name, fields } } : { missing: name });
-    });
-  };
-  const server = http2.createServer().on('stream', async (stream, headers) => {
-    const chunks = [];
-    await once(
-      stream.on('error', ignore).on('data', (chunk) => chunks.push(chunk)),
-      'end',
-    );
-    await stub.before?.(stream, headers);
-    if (stream.headersSent || stream.destroyed) return;
-    stream.respond({ ':status': 200 }, { waitForTrailers: true });
-    stream.on('wantTrailers', () => stream.sendTrailers({ 'grpc-status': '0' }));
-    stream.end(Buffer.concat(answer(headers[':path'], Buffer.concat(chunks))));
-  });
-  await once(server.listen(0, '127.0.0.1'), 'listening');
-  t.after(() => server.close());
-  return Object.assign(stub, { host: `127.0.0.1:${server.address().port}`, close: () => server.close() });
-}
-
-function connect(t, proxy) {
-  const session = http2.connect(`http://${proxy.host}`).on('error', ignore);
-  t.after(() => session.destroy());
-  const goAways = [];
-  session.on('goaway', (code, lastId, reason) => goAways.push({ code, lastId, reason: `${reason ?? ''}` }));
-  const send = (method, request, headers) => {
-    const stream = session.request({
-      ':method': 'POST',
-      ':path': `/google.firestore.v1.Firestore/${method}`,
-      ...headers,
-    });
-    const [chunks, seen] = [[], {}];
-    const keep = (received) => Object.assign(seen, received);
-    stream.on('error', ignore).on('response', keep).on('trailers', keep);
-    stream
-      .on('data', (chunk) => chunks.push(chunk))
-      .end(encode(`${method}Request`, { database: DATABASE, ...request }));
-    const result = () => ({
-      status: seen['grpc-status'],
-      message: seen['grpc-message'],
-      reset: stream.rstCode,
-      body: Buffer.concat(chunks),
-    });
-    return Object.assign(new Promise((resolve) => stream.on('close', () => resolve(result()))), { stream });
-  };
-  return {
-    session,
-    goAways,
-    commit: (writes, headers) => send('Commit', { writes }, headers),
-    write: (path, headers) => send('Commit', { writes: [set(path)] }, headers),
-    read: (...paths) => send('BatchGetDocuments', { documents: paths.map(nameOf) }),
-  };
-}
-
-async function bench(t, options) {
-  const stub = await startStub(t);
-  const proxy = await startProxy(() => stub.host, options);
-  t.after(proxy.close);
-  const landed = () => stub.landed.map((write) => pathOf(write.update.name));
-  return { stub, proxy, landed, client: connect(t, proxy) };
 }
 
 test('a call passes, and `decide` is told of it', async (t) => {
@@ -409,98 +320,3 @@ for (const opaque of [false, true]) {
     assert.equal((await connect(t, proxy).read('a/1')).status, '0');
   });
 }
-
-// The task, its 147 bytes and its four entries' sizes are the examples of Google's "Storage size calculations".
-const TASK = 'users/jeff/tasks/my_task_id';
-const task = {
-  type: { stringValue: 'Personal' },
-  done: { booleanValue: false },
-  priority: { integerValue: 1 },
-  description: { stringValue: 'Learn Cloud Firestore' },
-};
-const [ONE, GROUP] = ['COLLECTION', 'COLLECTION_GROUP'];
-const ascending = (fieldPath) => ({ fieldPath, order: 'ASCENDING' });
-const override = (fieldPath, ...scopes) => ({
-  collectionGroup: 'tasks',
-  fieldPath,
-  indexes: scopes.map((queryScope) => ({ order: 'ASCENDING', queryScope })),
-});
-const only = (...overrides) => ({ fieldOverrides: [override('*'), ...overrides] });
-const composite = (queryScope, ...fields) => ({
-  ...only(),
-  indexes: [{ collectionGroup: 'tasks', queryScope, fields }],
-});
-const tags = (...words) => ({ tags: { arrayValue: { values: words.map((stringValue) => ({ stringValue })) } } });
-const byTag = composite(GROUP, { fieldPath: 'tags', arrayConfig: 'CONTAINS' }, ascending('done'));
-const [create, nested] = [set(TASK, task), set(TASK, { map: { mapValue: { fields: { done: task.done } } } })];
-const finish = set(TASK, { done: { booleanValue: true } }, { updateMask: { fieldPaths: ['done'] } });
-const transform = (change) => set(TASK, {}, { updateMask: {}, updateTransforms: [change] });
-// What an entry with collection scope has besides its field, and a document besides its fields.
-const [ENTRY, EMPTY] = [44 + 27 + 32, 44 + 32];
-
-for (const [what, indexes, write, bytes, stored] of [
-  ['a document', only(), create, 147],
-  ['a single-field entry', only(override('done', ONE)), create, 147 + 109],
-  ['a single-field entry of a collection group', only(override('done', GROUP)), create, 147 + 98],
-  ['a composite entry', composite(ONE, ascending('done'), ascending('priority')), create, 147 + 112],
-  [
-    'a composite entry of a collection group',
-    composite(GROUP, ascending('done'), ascending('priority')),
-    create,
-    147 + 85,
-  ],
-  ['no composite entry without all its fields', composite(ONE, ascending('done'), ascending('due')), create, 147],
-  ['two automatic entries a field', {}, create, 147 + 2 * (4 * ENTRY + 71)],
-  [
-    'an array, whole and by element',
-    {},
-    set(TASK, tags('a', 'b', 'a')),
-    EMPTY + 11 + 2 * (ENTRY + 11) + 2 * (ENTRY + 7),
-  ],
-  ['a map, whole and by field', only(override('map', ONE)), nested, EMPTY + 42 + (ENTRY + 42) + (ENTRY + 10)],
-  ["a subfield's own override", only(override('map.done', ONE)), nested, EMPTY + 42 + (ENTRY + 10)],
-  ['a composite entry for each element', byTag, set(TASK, { ...task, ...tags('a', 'b') }), 147 + 9 + 2 * (44 + 3 + 32)],
-  [
-    '1,500 bytes of an indexed value',
-    only(override('tags', ONE)),
-    set(TASK, tags('x'.repeat(1999))),
-    EMPTY + 2005 + ENTRY + 1505,
-  ],
-  ['no entry that stays', {}, create, 147, task],
-  ['the old and new entries of a changed field', {}, finish, 147 + 4 * 109, task],
-  [
-    'an increment',
-    {},
-    transform({ fieldPath: 'priority', increment: { integerValue: 1 } }),
-    147 + 4 * (ENTRY + 17),
-    task,
-  ],
-  [
-    'an element added',
-    byTag,
-    transform({ fieldPath: 'tags', appendMissingElements: tags('a', 'b').tags.arrayValue }),
-    147 + 9 + 79,
-    { ...task, ...tags('a') },
-  ],
-  ['a deleted document and its entries', only(override('done', ONE)), { delete: nameOf(TASK) }, 147 + 109, task],
-]) {
-  test(`a commit's size counts ${what}`, async (t) => {
-    const { proxy, client, stub } = await bench(t);
-    const folder = mkdtempSync(`${tmpdir()}/indexes-`);
-    t.after(() => rmSync(folder, { recursive: true }));
-    Object.assign(proxy, { enforcesSize: true, indexFile: `${folder}/indexes.json` });
-    writeFileSync(proxy.indexFile, JSON.stringify(indexes));
-    stub.stored[TASK] = stored;
-    assert.equal((await client.commit([write])).status, '0');
-    assert.deepEqual(proxy.largestCommit, { writes: 1, bytes });
-  });
-}
-
-test('a small request whose entries pass 10 MiB is refused', async (t) => {
-  const { proxy, client, landed } = await bench(t);
-  const fields = tags(...Array.from({ length: 2000 }, (_, index) => `${index}`));
-  const writes = Array.from({ length: 60 }, (_, index) => set(`${TASK}${index}`, fields));
-  proxy.enforcesSize = true;
-  assert.deepEqual([(await client.commit(writes)).status, landed()], ['3', []]);
-  assert.equal((await client.commit(writes.slice(0, 40))).status, '0');
-});
