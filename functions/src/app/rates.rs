@@ -12,7 +12,8 @@ pub struct Rates {
     pub place_lookups: Hourly,
     pub repeated_pushes: Hourly,
     pub other_calls: LocalLimiter,
-    /// Calls to a changing function that wrote nothing, such as repeats of a `requestId`. With no commit, the database cannot count them.
+    /// Calls to a changing function that wrote nothing, such as repeats of a `requestId`. With no commit, the database
+    /// cannot count them.
     pub no_op_changes: LocalLimiter,
     /// Calls to a changing function that were refused.
     pub refused_changes: LocalLimiter,

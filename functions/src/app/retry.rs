@@ -21,7 +21,7 @@ pub fn urgently<T, F: Future<Output = Result<T>>>(
     app: &App,
     attempt: impl FnMut(Work) -> F,
 ) -> impl Future<Output = Result<T>> {
-    on_conflict(app, Priority::Urgent, None, attempt)
+    on_conflict(app, Contention::new(Priority::Urgent), None, attempt)
 }
 
 /// Runs `attempt` on a fresh unit of work until it ends without a conflict, or time runs out.
@@ -29,12 +29,11 @@ pub fn urgently<T, F: Future<Output = Result<T>>>(
 /// On one instance, retries with the same `lock_key` run one at a time, since they would conflict with each other.
 pub async fn on_conflict<T, F: Future<Output = Result<T>>>(
     app: &App,
-    priority: Priority,
+    contention: Contention,
     lock_key: Option<&str>,
     mut attempt: impl FnMut(Work) -> F,
 ) -> Result<T> {
     let began = Instant::now();
-    let contention = Contention::new(priority);
     let mut conflicts = 0;
     let mut lock = None;
     let outcome = loop {

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use octane_policy::GroupId;
 use octane_policy::groups::InviteCode;
-use octane_store::{StoreError, Work, queries};
+use octane_store::{Contention, StoreError, Work, queries};
 use serde_json::Value;
 
 use super::function::CallableSpec;
@@ -32,7 +32,12 @@ pub async fn invoke(
     // One user's calls can share a batch, but alone they would conflict with each other.
     let lock_key = queue.is_none().then_some(request.caller.uid.as_str());
     let next = |work| attempt(app, work, request, queue.as_deref(), attempts.next() > Some(0));
-    let outcome = retry::on_conflict(app, spec.priority, lock_key, next).await;
+    let contention = Contention::new(spec.priority);
+    if spec.fences {
+        // Such a call can be repeated at will, so holds on its own account could keep out its user's refund or ban.
+        contention.spare(request.account());
+    }
+    let outcome = retry::on_conflict(app, contention, lock_key, next).await;
     request.count_outcome(app, &outcome);
     let Decided { result, due, .. } = outcome?;
     jobs::run_inline(app, due).await;

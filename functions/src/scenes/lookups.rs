@@ -3,7 +3,7 @@
 use octane_policy::accounts::Tally;
 use octane_policy::limits::Hourly;
 use octane_policy::{Account, Decision, Refuse, Uid};
-use octane_store::{Key, Priority, Work, keys};
+use octane_store::{Contention, Key, Priority, Work, keys};
 
 use crate::app::error::Result;
 use crate::app::{App, retry};
@@ -57,5 +57,5 @@ pub async fn reserve(app: &App, user: &Account, service: Service, wanted: usize)
         work.commit().await?;
         Ok(Ok(1 + more))
     };
-    Box::pin(retry::on_conflict(app, Priority::Ordinary, Some(&lock_key), attempt)).await
+    Box::pin(retry::on_conflict(app, Contention::new(Priority::Ordinary), Some(&lock_key), attempt)).await
 }

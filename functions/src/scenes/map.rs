@@ -2,7 +2,7 @@
 
 use octane_policy::Uid;
 use octane_policy::rides::Session;
-use octane_store::{Priority, StoreError, Work, keys};
+use octane_store::{Contention, Priority, StoreError, Work, keys};
 
 use crate::app::error::{Error, Result};
 use crate::app::{App, retry};
@@ -35,7 +35,7 @@ async fn repair(app: &App, uid: &Uid, session: &Session) -> Result {
         }
         Ok(work.commit().await?)
     };
-    match retry::on_conflict(app, Priority::Ordinary, None, attempt).await {
+    match retry::on_conflict(app, Contention::new(Priority::Ordinary), None, attempt).await {
         Ok(_) | Err(Error::Store(StoreError::Missing(_))) => Ok(()),
         Err(error) => Err(error),
     }

@@ -29,8 +29,8 @@ const MOST_UNCHANGED_CONFLICTS: u32 = 3;
 pub enum Priority {
     /// It waits for holds, and takes none.
     Ordinary,
-    /// For a change that no user may delay, such as a refund, a ban or a removal. It waits for no hold, and holds the
-    /// documents that keep changing under it.
+    /// For a change that no user may delay, such as a refund, a ban or a removal. Its commit ignores holds, and it holds
+    /// the documents that keep changing under it.
     Urgent,
     /// For whoever commits a crowd's calls. It waits for holds. Any of its many documents could be the next to change,
     /// so after one conflict it holds them all, and not only the ride or group.
@@ -43,6 +43,8 @@ pub struct Contention(Arc<Mutex<State>>);
 
 struct State {
     priority: Priority,
+    /// A document that this decision must never hold.
+    spared: Option<Path>,
     /// The version of each document that the last failed attempt depended on.
     versions: BTreeMap<Path, Version>,
     /// How many attempts in a row have failed with those same versions.
@@ -56,8 +58,15 @@ struct State {
 
 impl Contention {
     pub fn new(priority: Priority) -> Self {
-        let (versions, contended, holding, last_error) = Default::default();
-        Self(Arc::new(Mutex::new(State { priority, versions, unchanged_conflicts: 0, contended, holding, last_error })))
+        let (spared, versions, unchanged_conflicts, contended, holding) = Default::default();
+        let last_error = "no commit was sent".to_owned();
+        let state = State { priority, spared, versions, unchanged_conflicts, contended, holding, last_error };
+        Self(Arc::new(Mutex::new(state)))
+    }
+
+    /// Keeps the decision from ever holding this document.
+    pub fn spare(&self, path: Path) {
+        self.state().spared = Some(path);
     }
 
     /// Makes `work` an attempt at this decision, so that it records its conflicts here and respects holds.
@@ -166,7 +175,7 @@ impl Work {
         let versions: BTreeMap<_, _> = relied_on.map(|path| (path.clone(), self.version(path))).collect();
         let mut state = contention.state();
         let contended = versions.iter().filter(|(path, version)| match state.priority {
-            _ if !HOLDABLE.contains(&path.collection().as_str()) => false,
+            _ if !HOLDABLE.contains(&path.collection().as_str()) || state.spared.as_ref() == Some(path) => false,
             Priority::Ordinary => false,
             Priority::Urgent => state.versions.get(path).is_some_and(|was| was != *version),
             Priority::Leader => true,

@@ -144,8 +144,8 @@ impl Work {
     /// Such reads may show a state that never existed. A commit would detect that through its guards, but a refusal
     /// commits nothing, so it must be checked with [`Work::changed_since_read`].
     pub fn unproven_reads(&self) -> Vec<Path> {
-        let guarded: Vec<_> = self.staged.guarded.iter().filter(|path| self.is_loaded(path)).cloned().collect();
-        if self.round_trips < 2 || guarded.len() < 2 { Vec::new() } else { guarded }
+        let guarded = || self.staged.guarded.iter().filter(|path| self.is_loaded(path));
+        if self.round_trips < 2 || guarded().count() < 2 { Vec::new() } else { guarded().cloned().collect() }
     }
 
     /// Reads loaded documents again, and gives those that have changed.

@@ -50,6 +50,20 @@ test('a refund lands against calls that are urgent themselves', async () => {
   assert.ok((await against(user, refund, () => ['remove-participant', { rideId, uid }])) < FEW);
 });
 
+test("an urgent call that keeps losing to its own user's changes takes no hold on their account", async () => {
+  const near = await farSandbox({ roundTrip: 0, opaque: false });
+  const [user, rider] = [await near.subscriber(), await near.free()];
+  const rideId = (await user.createRide()).id;
+  await rider.rsvp(rideId);
+  let [losses, holds] = [0, 0];
+  const decide = async ({ writes, text }) => {
+    if (writes.length && text.includes('heldUntil')) holds++;
+    if (writes.includes(`rides/${rideId}`) && losses < 4) await user.call('update-profile', { name: `N ${++losses}` });
+  };
+  await near.proxy.during(decide, () => user.call('remove-participant', { rideId, uid: rider.uid }));
+  assert.deepEqual({ losses, holds }, { losses: 4, holds: 0 });
+});
+
 test("the user's own purchase lands", async () => {
   const user = await sandbox.free();
   const { token } = await user.subscription('purchase', { deliver: false });
