@@ -16,7 +16,8 @@ pub fn undecided() -> Result<Decided> {
     Err(StoreError::Conflict.into())
 }
 
-/// Gives an outcome for each call, in order. They are valid only once `work` has been committed.
+/// Decides the calls in order until the commit is full, so the last may get no outcome. The outcomes are valid only once
+/// `work` has been committed.
 pub async fn decide(app: &Arc<App>, work: &mut Work, calls: &[Arc<Request>]) -> Result<Vec<Result<Decided>>> {
     work.limit_reads(calls.iter().map(|call| call.read_budget()).sum());
     let (parsed, reads): (Vec<_>, Vec<_>) = calls.iter().map(|call| call.prepare(app, work)).unzip();
@@ -30,12 +31,16 @@ pub async fn decide(app: &Arc<App>, work: &mut Work, calls: &[Arc<Request>]) -> 
 
     let (mut outcomes, mut unproven) = (Vec::with_capacity(calls.len()), Vec::new());
     for (call, parsed) in calls.iter().zip(parsed) {
+        if !work.has_room() {
+            break;
+        }
+        if let Some(wished) = &call.wished {
+            // This keeps room in the commit for the wish's answers.
+            work.delete(&wished.key);
+            work.keep();
+        }
         work.queue_jobs_as(call.log_id.clone());
-        let mut outcome = if work.has_room() && !may_be_overtaken(call, work) {
-            call.decide(app, work, parsed).await
-        } else {
-            undecided()
-        };
+        let mut outcome = if may_be_overtaken(call, work) { undecided() } else { call.decide(app, work, parsed).await };
         match &mut outcome {
             Ok(decided) if decided.changed && waits_for_hold(call, work) => outcome = undecided(),
             Ok(decided) => decided.due = work.keep(),
@@ -68,7 +73,7 @@ pub async fn decide(app: &Arc<App>, work: &mut Work, calls: &[Arc<Request>]) -> 
 /// Whether the caller has made another call on a ride or group since this one became a wish. Its instance may have died,
 /// and it would then overturn the later call. If that instance is alive, it sends the call again.
 fn may_be_overtaken(call: &Request, work: &Work) -> bool {
-    call.asset_calls_when_wished.is_some_and(|count| count != work.asset_calls(&call.caller.uid))
+    call.wished.as_ref().is_some_and(|wished| wished.asset_calls != work.asset_calls(&call.caller.uid))
 }
 
 /// A user's change waits for a hold on their account, even if it is urgent, or they could hold up their own refund. It

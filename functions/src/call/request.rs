@@ -3,7 +3,8 @@
 use std::sync::Arc;
 
 use octane_policy::{Decision, GroupId, Refusal, Refuse, Time};
-use octane_store::{DueJobs, Path, Work, deadline, keys};
+use octane_store::documents::Wish;
+use octane_store::{DueJobs, Key, Path, Work, deadline, keys};
 use serde_json::Value;
 use tokio::time::Instant;
 
@@ -24,12 +25,18 @@ pub struct Request {
     pub log_id: Option<String>,
     pub invited_to: Option<GroupId>,
     pub deadline: Instant,
-    /// For a call from a wish: its caller's [`Work::asset_calls`] when the wish was made.
-    pub asset_calls_when_wished: Option<i64>,
+    pub wished: Option<Wished>,
     /// This refusal and the next are known on arrival. They are kept until [`Request::decide`] has checked the gate.
     pub over_rate: Option<Refusal>,
     pub request_id_fault: Option<Refusal>,
     places: PlaceChecks,
+}
+
+/// Where a call came from, if a leader took it from a wish.
+pub struct Wished {
+    pub key: Key<Wish>,
+    /// Its caller's [`Work::asset_calls`] when the wish was made.
+    pub asset_calls: i64,
 }
 
 /// The outcome of a call that was allowed.
@@ -63,7 +70,7 @@ impl Request {
             log_id: None,
             invited_to: None,
             deadline: deadline::current(),
-            asset_calls_when_wished: None,
+            wished: None,
             over_rate: None,
             request_id_fault,
             places,

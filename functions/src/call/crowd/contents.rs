@@ -6,14 +6,15 @@ use base64::Engine;
 use base64::engine::general_purpose::STANDARD;
 use octane_policy::effects::Task;
 use octane_policy::{GroupId, Refusal, Uid};
-use octane_store::keys;
+use octane_store::documents::Wish;
+use octane_store::{Key, keys};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
 use crate::app::error::{Error, Result};
 use crate::call::packing::{pack, unpack};
-use crate::call::request::{Decided, Request};
+use crate::call::request::{Decided, Request, Wished};
 use crate::call::{Caller, batch};
 
 #[derive(Serialize, Deserialize)]
@@ -52,11 +53,11 @@ impl WishedCall {
     }
 
     /// `sample` is any call of the same function.
-    pub fn into_request(self, sample: &Request) -> Arc<Request> {
+    pub fn into_request(self, key: &Key<Wish>, sample: &Request) -> Arc<Request> {
         let caller = Caller { uid: self.uid, operator: self.operator, providers: Vec::new(), sign_in_provider: None };
         let mut request = Request::new(sample.name, sample.spec, caller, self.data);
-        (request.log_id, request.invited_to, request.asset_calls_when_wished) =
-            (self.log_id, self.invited_to, Some(self.asset_calls));
+        (request.log_id, request.invited_to) = (self.log_id, self.invited_to);
+        request.wished = Some(Wished { key: key.clone(), asset_calls: self.asset_calls });
         Arc::new(request)
     }
 }

@@ -18,7 +18,7 @@ use crate::app::{App, request};
 use crate::call::batch;
 use crate::call::request::Request;
 
-/// A call usually costs two writes and a wish one, so either number about fills a commit.
+/// A call usually costs two writes and a wish one, so more than either number would not fit in a commit.
 const CALLS_PER_COMMIT: usize = 192;
 const WISHES_PER_COMMIT: usize = 128;
 /// If a wish stays the oldest for this long, its instance is presumed dead, and another takes over once there is no
@@ -72,10 +72,10 @@ impl Turn {
                 }
                 end = sooner_end;
                 taken.push((row.key.clone(), row.document, wished.len()));
-                calls.extend(wished.into_iter().map(|call| call.into_request(sample)));
+                calls.extend(wished.into_iter().map(|call| call.into_request(&row.key, sample)));
+            } else {
+                work.delete(&row.key);
             }
-            // An expired wish goes. For one that is taken, this only keeps room in the commit for its answers.
-            work.delete(&row.key);
         }
         work.keep();
 
@@ -91,6 +91,10 @@ impl Turn {
                 return Err(StoreError::Conflict.into());
             }
             for (key, wish, count) in taken {
+                if answers.len() == 0 {
+                    // The commit is full. The other wishes keep their places.
+                    break;
+                }
                 let content = encode(&Vec::from_iter(answers.by_ref().take(count)))?;
                 work.put(&key, &Wish { queue: None, content, ..wish })?;
             }

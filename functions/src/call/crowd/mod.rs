@@ -1,7 +1,7 @@
 //! Many people changing one document at once.
 //!
 //! One document can take only one commit per round trip, so each commit must carry many calls. On one instance, the
-//! calls wait in a queue and are decided as a batch. A batch that cannot commit is stored as a wish, and one instance
+//! calls wait in a queue and are decided as a batch. A batch that keeps conflicting is stored as a wish, and one instance
 //! decides all the waiting wishes together. A call that is left undecided joins the queue again.
 //!
 //! Each call still runs its own handler and sees the calls before it. Each commit has the usual preconditions, so
@@ -18,7 +18,7 @@ use octane_store::{Contention, Priority, deadline};
 use tokio::sync::oneshot;
 use tokio::time::{Instant, timeout};
 
-use super::batch::{self, SMALL_BATCH};
+use super::batch;
 use super::request::{Decided, Request};
 use crate::app::error::{Error, Result};
 use crate::app::{App, request};
@@ -28,6 +28,8 @@ const LARGEST_BATCH: usize = 96;
 const LONGEST_ARGUMENTS: usize = 1_024;
 /// A wish takes about this many round trips to be answered.
 const TRIPS_FOR_A_WISH: u32 = 8;
+/// A batch that has been trying for this long becomes a wish at its next conflict, while there is still time for one.
+const TIME_TO_TRY: Duration = Duration::from_secs(1);
 
 struct Waiter {
     request: Arc<Request>,
@@ -75,14 +77,10 @@ async fn run_queue(app: Arc<App>, queue: String) {
 
 async fn answer(app: Arc<App>, queue: String, waiters: Vec<Waiter>) {
     let calls: Vec<_> = waiters.iter().map(|waiter| waiter.request.clone()).collect();
-    let commits = match calls.len() {
-        // A retry has met a crowd already, and a commit of its own would only upset the leader's.
-        _ if waiters.iter().any(|waiter| waiter.is_retry) => 0,
-        // A few calls have probably conflicted with just one other, and a second attempt costs far less than a wish.
-        ..=SMALL_BATCH => 2,
-        _ => 1,
-    };
-    let outcomes = request::until(calls[0].deadline, decide_and_commit(&app, &queue, &calls, commits)).await;
+    // A retry has met a crowd already, and a commit of its own would only upset the leader's. Otherwise, trying again
+    // costs far less than a wish. A larger batch tries more often, since few others could share a commit with it.
+    let tries = if waiters.iter().any(|waiter| waiter.is_retry) { 0 } else { 2 + calls.len() / 32 };
+    let outcomes = request::until(calls[0].deadline, decide_and_commit(&app, &queue, &calls, tries)).await;
     let outcomes = outcomes
         .map_err(Arc::new)
         .unwrap_or_else(|error| calls.iter().map(|_| Err(Error::Shared(error.clone()))).collect());
@@ -92,30 +90,31 @@ async fn answer(app: Arc<App>, queue: String, waiters: Vec<Waiter>) {
     }
 }
 
-/// Tries up to `commits` commits, and then stores a wish. If reads are too slow for a wish, it goes on trying.
+/// Commits the batch, or stores it as a wish once it has no `tries` left.
 async fn decide_and_commit(
     app: &Arc<App>,
     queue: &str,
     calls: &[Arc<Request>],
-    mut commits: usize,
+    mut tries: usize,
 ) -> Result<Vec<Result<Decided>>> {
+    let stop_trying = Instant::now() + TIME_TO_TRY;
     loop {
         let (mut work, began) = (Contention::new(Priority::Ordinary).enter(app.work()), Instant::now());
-        let outcomes = batch::decide(app, &mut work, calls).await?;
+        let mut outcomes = batch::decide(app, &mut work, calls).await?;
+        outcomes.resize_with(calls.len(), batch::undecided);
         if !outcomes.iter().flatten().any(|decided| decided.changed) {
             return Ok(outcomes);
         }
         let draft = wishes::Draft::new(&work, calls)?;
-        if deadline::time_left() < began.elapsed() * TRIPS_FOR_A_WISH {
-            commits = 2;
-        }
-        if commits > 0 {
+        let is_too_slow_to_wish = deadline::time_left() < began.elapsed() * TRIPS_FOR_A_WISH;
+        if tries > 0 || is_too_slow_to_wish {
             match work.commit().await.map_err(Error::from) {
-                Err(error) if error.is_conflict() => commits -= 1,
+                Err(error) if error.is_conflict() => {}
                 committed => return committed.map(|_| outcomes),
             }
+            tries = if Instant::now() < stop_trying { tries.saturating_sub(1) } else { 0 };
         }
-        if commits == 0 {
+        if tries == 0 && !is_too_slow_to_wish {
             return Box::pin(draft.store_and_wait(app, queue, outcomes)).await;
         }
     }

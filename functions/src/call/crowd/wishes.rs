@@ -1,7 +1,7 @@
 //! Wishes: batches of calls that wait in the database for one instance to decide them all.
 //!
-//! A wish expires at its calls' deadline, by Firestore's clock. Until then its instance gives them no answer but the
-//! wish's own, whatever fails. So a call that has been answered is never carried out afterwards.
+//! A wish expires at its calls' deadline, by Firestore's clock. Until then a live instance gives them no answer but the
+//! wish's own, whatever fails. The calls of one that has died are carried out only if their users have made no other.
 
 use std::sync::Arc;
 use std::time::Duration;
@@ -60,15 +60,14 @@ impl<'a> Draft<'a> {
             people: wished.into_iter().map(|call| call.uid).collect(),
             expire_at: self.read_time.time_by(self.calls[0].deadline),
         };
-        let (key, mut work, began) = (keys::wish(self.read_time.time), app.work(), Instant::now());
+        let (key, mut work) = (keys::wish(self.read_time.time), app.work());
         work.create(&key, &wish)?;
         // Polling will tell whether a commit that failed has landed.
         let is_stored = work.commit().await.is_ok();
 
-        let pause = began.elapsed().mul_f64(TRIPS_BETWEEN_POLLS).clamp(SHORTEST_PAUSE, LONGEST_PAUSE);
-        let mut waiting =
-            Waiting { app, queue, key, expire_at: wish.expire_at, is_stored, sample: &self.calls[0], turn: None };
-        let mut answers = waiting.until_answered(pause).await?.into_iter();
+        let (expire_at, sample) = (wish.expire_at, &self.calls[0]);
+        let mut waiting = Waiting { app, queue, key, expire_at, is_stored, sample, pause: SHORTEST_PAUSE, turn: None };
+        let mut answers = waiting.until_answered().await?.into_iter();
         for outcome in open {
             *outcome = answers.next().map_or_else(batch::undecided, Answer::into_outcome);
         }
@@ -84,6 +83,8 @@ struct Waiting<'a> {
     is_stored: bool,
     /// Any one of our calls. It says which function the queue is for.
     sample: &'a Request,
+    /// It follows the latest poll's time, so polling eases off while Firestore is slow.
+    pause: Duration,
     turn: Option<Turn>,
 }
 
@@ -97,14 +98,14 @@ enum Fate {
 
 impl Waiting<'_> {
     /// Only the batch's deadline ends this while the wish is waiting.
-    async fn until_answered(&mut self, pause: Duration) -> Result<Vec<Answer>> {
+    async fn until_answered(&mut self) -> Result<Vec<Answer>> {
         loop {
-            match self.poll(pause).await {
+            match self.poll().await {
                 Ok(Fate::Waiting) => {}
                 Ok(Fate::Answered(content)) => return decode(&content),
                 Ok(Fate::NeverStored) => return Ok(Vec::new()),
                 Ok(Fate::Unknown) => return Err(Error::Internal("a wish was deleted before its answers were read")),
-                Err(error) if error.is_conflict() => sleep(pause.mul_f64(fastrand::f64())).await,
+                Err(error) if error.is_conflict() => sleep(self.pause.mul_f64(fastrand::f64())).await,
                 Err(error) => {
                     tracing::warn!(%error, "a crowd's calls are still waiting");
                     sleep(LONGEST_PAUSE).await;
@@ -114,9 +115,10 @@ impl Waiting<'_> {
     }
 
     /// Reads the wish. If it is still waiting, this leads once, or pauses.
-    async fn poll(&mut self, pause: Duration) -> Result<Fate> {
-        let (mut work, waiting) = (self.app.work(), queries::wishes_waiting(self.queue));
+    async fn poll(&mut self) -> Result<Fate> {
+        let (mut work, waiting, began) = (self.app.work(), queries::wishes_waiting(self.queue), Instant::now());
         let (own, mut rows) = try_join(work.peek(&self.key), self.app.store.scan(&waiting, 1)).await?;
+        self.pause = began.elapsed().mul_f64(TRIPS_BETWEEN_POLLS).clamp(SHORTEST_PAUSE, LONGEST_PAUSE);
         let is_waiting = own.as_ref().is_some_and(|own| own.queue.is_some());
         let oldest = rows.pop().filter(|_| is_waiting);
         if let Some(over) = self.turn.take_if(|turn| oldest.as_ref().is_none_or(|row| row.key.path != turn.oldest)) {
@@ -132,7 +134,7 @@ impl Waiting<'_> {
         if turn.is_to_lead(self.app, self.sample).await? {
             turn.lead(self.app, self.queue, self.sample).await?;
         } else {
-            sleep(pause.mul_f64(0.75 + fastrand::f64() / 2.0)).await;
+            sleep(self.pause.mul_f64(0.75 + fastrand::f64() / 2.0)).await;
         }
         Ok(Fate::Waiting)
     }
