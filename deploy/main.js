@@ -15,7 +15,7 @@ export const TARGETS = { google: deployToGoogle, aws: deployToAws };
 export const CHECKS = { google: checkOnGoogle, aws: checkOnAws };
 const USAGE = `usage: scripts/deploy google|aws [--check] [--dry-run] [--settings FILE]
 
-  --check          Change nothing, and only run the check that ends a deploy.
+  --check          Deploy nothing, and only run the check that ends a deploy.
   --dry-run        Print every step and run none. Needs no account and no cloud tool.
   --settings FILE  Default: deploy/settings.env, or for a dry run without one, deploy/settings.example.env.`;
 
