@@ -18,7 +18,7 @@ fn document(mark: i64) -> SearchLog {
     SearchLog { times: vec![Time::from_millis(mark)] }
 }
 
-async fn store() -> Store {
+pub async fn store() -> Store {
     let app = TestApp::start().await;
     let url = format!("http://{}", app.sandbox.firestore_host);
     Store::new(&app.project_id, &url, GoogleCredentials::emulator_owner().for_firestore())

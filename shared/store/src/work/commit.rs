@@ -50,7 +50,11 @@ impl Work {
         for path in &guarded {
             writes.push(self.guard_write(path));
         }
-        for (path, fields) in changed {
+        for (path, mut fields) in changed {
+            // A write ends this decision's own hold, and clears away one that has expired.
+            if let Some(fields) = fields.as_mut().filter(|_| !self.is_held_by_another(&path)) {
+                fields.remove(HOLD_FIELD);
+            }
             // Never overwrite or delete a document of a newer format, even one that was loaded but not decoded.
             if let Some(stored) = self.fields_as_read(&path) {
                 kinds::check_format(&path, stored)?;

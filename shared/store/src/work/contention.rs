@@ -83,7 +83,9 @@ impl Contention {
     /// Takes a hold for `time` on `more`, and on the documents that the decision's [`Priority`] calls for. Returns whether
     /// it took any. It leaves alone a document that someone else holds, and fails with a conflict if that is in `more`.
     pub async fn hold(&self, store: &Store, more: &[Path], time: Duration) -> StoreResult<bool> {
-        let paths: Vec<_> = self.state().contended.iter().chain(more).cloned().collect();
+        // Each conflict earns one hold. Two decisions that wait for each other would otherwise renew theirs for ever.
+        let mut paths = std::mem::take(&mut self.state().contended);
+        paths.extend_from_slice(more);
         let work = self.read(store, paths).await?;
         let Some(read_time) = work.read_time() else { return Ok(false) };
         if more.iter().any(|path| work.is_held_by_another(path)) {

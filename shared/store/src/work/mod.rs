@@ -241,7 +241,7 @@ impl Work {
     pub fn put<T: Document>(&mut self, key: &Key<T>, document: &T) -> StoreResult<()> {
         let mut fields = if document.is_blank() { None } else { Some(codec::encode(&key.path, document)?) };
         if let Some((fields, present)) = fields.as_mut().zip(self.fields_now(&key.path)) {
-            for &name in T::CARRIED {
+            for &name in T::CARRIED.iter().chain([&contention::HOLD_FIELD]) {
                 if let Some(value) = present.get(name) {
                     fields.insert(name.to_owned(), value.clone());
                 }
