@@ -66,3 +66,14 @@ async fn a_hold_is_renewed_only_after_another_conflict() {
     assert!(leader.hold(&store, &[], LONG).await.unwrap());
     assert!(!leader.hold(&store, &[], LONG).await.unwrap());
 }
+
+#[tokio::test]
+async fn a_hold_stays_its_holders_when_a_renewal_never_lands() {
+    let ((store, holder), (elsewhere, account)) = (held_account().await, (store().await, keys::account(&uid()).path));
+    // Sent to another database, the renewal is as good as lost.
+    save(&elsewhere, "first").await;
+    assert!(holder.hold(&elsewhere, std::slice::from_ref(&account), LONG + LONG / 2).await.unwrap());
+    assert!(!attempt(&store, &holder).await.is_held(&account));
+    holder.give_way(&store).await;
+    assert!(!is_held(&store).await);
+}

@@ -51,8 +51,9 @@ struct State {
     unchanged_conflicts: u32,
     /// The documents to hold before the next attempt.
     contended: Vec<Path>,
-    /// The end of each hold that this decision took. A document with another value has since been taken by someone else.
-    holding: BTreeMap<Path, i64>,
+    /// The end of each hold that this decision has sent, since a renewal may not have landed. A document with any other
+    /// value has been taken by someone else.
+    holding: BTreeMap<Path, Vec<i64>>,
     last_error: String,
 }
 
@@ -98,7 +99,9 @@ impl Contention {
             .keys()
             .filter(|path| work.version(path).exists() && !work.is_held_by_another(path))
             .collect();
-        self.state().holding.extend(paths.iter().map(|&path| (path.clone(), until)));
+        for &path in &paths {
+            self.state().holding.entry(path.clone()).or_default().push(until);
+        }
         Ok(patch_all(store, paths, |patch| patch.set(HOLD_FIELD, value(until))).await)
     }
 
@@ -154,8 +157,8 @@ impl Work {
 
     /// Whether the hold on this loaded document is this decision's own.
     pub(crate) fn holds(&self, path: &Path) -> bool {
-        let both = self.hold_on(path).zip(self.contention.as_ref());
-        both.is_some_and(|(until, contention)| contention.state().holding.get(path) == Some(&until))
+        let Some((until, contention)) = self.hold_on(path).zip(self.contention.as_ref()) else { return false };
+        contention.state().holding.get(path).is_some_and(|ends| ends.contains(&until))
     }
 
     fn hold_on(&self, path: &Path) -> Option<i64> {
