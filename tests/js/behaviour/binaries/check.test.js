@@ -2,6 +2,7 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { STORES, phone } from '../../support/billing.js';
+import { store } from '../../support/emulator.js';
 import { DENIED, startProxy } from '../../support/proxy.js';
 import { runCommand, useSandbox } from '../../support/sandbox.js';
 import { duringOutage } from '../../support/stage.js';
@@ -44,13 +45,27 @@ test('when all is well each dependency has its line', async () => {
   }
 });
 
+/** Runs `act` before the `nth` commit is forwarded. It gets the scratch document's path, and may give a fate. */
+const atCommit = (nth, act) => (proxy) => {
+  let commits = 0;
+  proxy.decide = ({ writes }) => (writes[0] && ++commits === nth ? act(writes[0], proxy) : undefined);
+};
+const ignoreGuard = (_, proxy) => void (proxy.dropsPreconditions = true);
+const overwrite = async (path) => void (await store(sandbox, [{ path, fields: { raised: { integerValue: '9' } } }]));
+const overwriteAfter = (path) => () => overwrite(path);
+
 for (const [what, spoil, pattern] of [
   [
     'can only be read',
     (proxy) => (proxy.decide = ({ writes }) => writes[0] && DENIED),
     /creates a document failed: Perm/,
   ],
-  ['ignores preconditions', (proxy) => (proxy.dropsPreconditions = true), /was accepted, though its precondition/],
+  ['ignores a guard on absence', atCommit(2, ignoreGuard), /when it exists was accepted, though its precondition/],
+  ['moves the version under an empty mask', atCommit(3, overwriteAfter), /empty mask changed/],
+  ['transforms wrongly', atCommit(4, overwrite), /transform gave the wrong value/],
+  ['ignores a guard on a version', atCommit(5, ignoreGuard), /changed document was accepted/],
+  ['counts wrongly', atCommit(5, overwriteAfter), /count gave the wrong number/],
+  ['ignores a guard on existence', atCommit(7, ignoreGuard), /deleted document was accepted/],
   [
     'cannot count',
     (proxy) => (proxy.decide = ({ method }) => (method === 'RunAggregationQuery' ? DENIED : undefined)),

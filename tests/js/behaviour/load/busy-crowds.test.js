@@ -76,13 +76,21 @@ test('three riders on three instances get through reads of 5 seconds', async () 
   assert.deepEqual(tally(await proxy.during(slowReads, three)), { ok: 3 });
 });
 
-test('commits are turned away, and replies to the leader are lost', () => {
+test('commits are turned away, and replies to the leader are lost', async () => {
   const fates = [REFUSED, AFTER, BEYOND_GOAWAY, undefined, { code: 8, message: 'slow down' }, AFTER, undefined];
-  let commits = 0;
+  let [commits, hasLostReply] = [0, false];
   const decide = ({ method, writes }) => {
-    const fate = method === 'Commit' ? fates[commits++ % fates.length] : undefined;
-    const isLeaders = writes.length > 1 && writes.some((path) => path.startsWith('wishes/'));
-    return fate === AFTER && !isLeaders ? undefined : fate;
+    if (method !== 'Commit') return;
+    const [hasSeats, hasWishes] = ['/seats/', 'wishes/'].map((part) => writes.some((path) => path.includes(part)));
+    // No batch lands alone until one has had a leader, whose reply is lost.
+    if (hasSeats && !hasLostReply) {
+      hasLostReply = hasWishes;
+      return hasWishes ? AFTER : { code: 10, message: 'contention' };
+    }
+    const fate = fates[commits++ % fates.length];
+    return fate === AFTER && !(hasWishes && writes.length > 1) ? undefined : fate;
   };
-  return proxy.during(decide, crowdHolds);
+  const { decide: usual } = proxy;
+  await crowdHolds(() => (proxy.decide = decide)).finally(() => (proxy.decide = usual));
+  assert.ok(hasLostReply);
 });

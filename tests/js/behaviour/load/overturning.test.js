@@ -1,12 +1,14 @@
 // A call that has been answered, even with a failure, never overturns one that its rider sent afterwards.
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
+import { setTimeout as pause } from 'node:timers/promises';
 import { assertRefusal, eventually, hostedRide, rideOf } from '../../support/calls.js';
 import { documentsIn, dump } from '../../support/database.js';
 import { AFTER, BEFORE, late, startProxiedSandbox } from '../../support/proxy.js';
 import { startFunctions } from '../../support/sandbox.js';
 
 const ABORTED = { code: 10, message: 'contention' };
+const REQUEST_MILLIS = 25_000;
 const isWish = (path) => path.startsWith('wishes/');
 
 async function scene(t) {
@@ -120,4 +122,23 @@ test('nothing is committed for a request that has run out of time, alone or in a
   recovery.open();
   assert.deepEqual([await reading.settled(), await waiting.settled()], [null, null]);
   await eventually(async () => documentsIn(await dump(waiting.sandbox), 'wishes').length === 0, 'the wish to go', 5);
+});
+
+test('an instance that thaws after the deadline sends no commit for what it had read', async (t) => {
+  const { sandbox, say, settled } = await scene(t);
+  const { url, child, stop } = await startFunctions(await sandbox.control('settings'));
+  t.after(() => stop());
+  const [frozen, sent] = [gate(), []];
+  const freezeBeforeReply = () => (child.kill('SIGSTOP'), frozen.open());
+  const decide = ({ method }) => (sent.push(method) === 1 ? freezeBeforeReply : undefined);
+  await sandbox.proxy.during(decide, async () => {
+    const answer = say('yes', url);
+    await frozen;
+    await pause(REQUEST_MILLIS);
+    child.kill('SIGCONT');
+    assertRefusal(await answer, 'TRY_AGAIN');
+    await pause(500);
+  });
+  assert.deepEqual(sent, ['BatchGetDocuments']);
+  assert.equal(await settled(), null);
 });

@@ -16,7 +16,10 @@ const MOST_WRITES = 500;
 const ROUND_TRIPS = { A: 2, B: 4, C: 10 };
 const [CROWD, LARGE_CROWD, FURTHER_CROWD] = [6, 260, 4];
 const LARGE_CROWD_BURSTS = 0.01;
+const CONFLICT = { code: 10, message: 'contention' };
 const UNBATCHED = ['profile', 'device', 'block'];
+
+const isWish = (at) => at.startsWith('wishes/');
 
 /** `bin` is a folder of other binaries for these instances, and `faults` names the only kinds to use. */
 export async function startRough(run, seed, { upstream, ...where }, { bin, faults = FAULTS }) {
@@ -82,11 +85,13 @@ class RoughBurst {
     ]);
   }
 
-  /** A stranded wish is found only by calls that conflict, so a further crowd goes to every instance at once. */
+  /** A stranded wish is found only by another wish, so a further crowd conflicts until its calls become wishes. */
   async settle() {
     await this.faults.end();
     this.log.add('The faults are over');
     const riders = this.stage.riders.slice(0, FURTHER_CROWD);
+    const isTheirs = (at) => riders.some(({ uid }) => at.endsWith(`/seats/${uid}`) || at.endsWith(`/members/${uid}`));
+    this.#decide((_, { writes }) => (writes.some(isTheirs) && !writes.some(isWish) ? CONFLICT : undefined));
     await Promise.all(riders.map((rider, turn) => this.#playOne(this.#further, this.kind, rider, { length: 1, turn })));
   }
 
@@ -131,7 +136,7 @@ class RoughBurst {
   #decide(decide) {
     for (const instance of this.instances) {
       instance.proxy.decide = (call) => {
-        this.hadWishes ||= call.writes.some((at) => at.startsWith('wishes/'));
+        this.hadWishes ||= this.#further.length === 0 && call.writes.some(isWish);
         return decide(instance, call);
       };
     }
