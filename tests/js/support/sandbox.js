@@ -111,12 +111,21 @@ class Sandbox {
     return (await request(url + path, { headers, body })).status;
   }
 
-  /** The Firestore calls, reads and writes that `action` cost. */
-  async cost(action) {
+  /** How much `action` adds to each count of `/sandbox/stats`. */
+  async usage(action) {
     const before = await this.control('stats');
     await action();
     const after = await this.control('stats');
-    return { rpcs: after.rpcs - before.rpcs, reads: after.reads - before.reads, writes: after.writes - before.writes };
+    return Object.fromEntries(Object.keys(after).map((count) => [count, after[count] - before[count]]));
+  }
+
+  /**
+   * The Firestore calls, reads and writes that `action` cost. A slow read and its second copy count as one call, so that
+   * the count does not depend on the emulator's speed.
+   */
+  async cost(action) {
+    const { rpcs, reads, writes, copies = 0 } = await this.usage(action);
+    return { rpcs: rpcs - copies, reads, writes };
   }
 
   /** Someone who is signed in and has no account yet. `token` holds the options of `/sandbox/token`. */

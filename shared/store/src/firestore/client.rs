@@ -35,6 +35,8 @@ pub struct Usage {
     pub rpcs: u64,
     pub reads: u64,
     pub writes: u64,
+    /// How many of `rpcs` were second copies of a read that had no answer yet.
+    pub copies: u64,
 }
 
 /// A document as Firestore returned it.
@@ -57,6 +59,7 @@ struct Inner {
     rpcs: AtomicU64,
     reads: AtomicU64,
     writes: AtomicU64,
+    copies: AtomicU64,
 }
 
 impl Store {
@@ -79,13 +82,14 @@ impl Store {
     fn over(pool: Pool, project_id: &str, database_id: &str, credentials: Credentials) -> Self {
         let database = format!("projects/{project_id}/databases/{database_id}");
         let root = format!("{database}/documents");
-        let (rpcs, reads, writes) = Default::default();
-        Self(Arc::new(Inner { pool, credentials, database, root, rpcs, reads, writes }))
+        let (rpcs, reads, writes, copies) = Default::default();
+        Self(Arc::new(Inner { pool, credentials, database, root, rpcs, reads, writes, copies }))
     }
 
     pub fn usage(&self) -> Usage {
         let total = |counter: &AtomicU64| counter.load(Ordering::Relaxed);
-        Usage { rpcs: total(&self.0.rpcs), reads: total(&self.0.reads), writes: total(&self.0.writes) }
+        let Inner { rpcs, reads, writes, copies, .. } = &*self.0;
+        Usage { rpcs: total(rpcs), reads: total(reads), writes: total(writes), copies: total(copies) }
     }
 
     pub(crate) fn name_of(&self, path: &Path) -> String {
@@ -173,6 +177,7 @@ impl Store {
             let second = async {
                 self.0.pool.watch(&connection).await;
                 let (request, other) = self.prepare(route, message()).await?;
+                self.0.copies.fetch_add(1, Ordering::Relaxed);
                 Box::pin(receive(&other, send(other.client.clone(), request))).await
             };
             tokio::select! { biased; outcome = first => outcome, outcome = second => outcome }

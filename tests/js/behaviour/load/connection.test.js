@@ -39,7 +39,7 @@ test('when the open connections go silent, the calls in hand and the next go ove
   await several(250, () => rider.account());
   far.proxy.silence();
   await several(5, (n) => rider.call('register-device', { token: `phone-${n}` }));
-  assert.equal((await far.cost(() => rider.call('update-profile', { name: 'Heard' }))).rpcs, 2);
+  assert.equal((await far.usage(() => rider.call('update-profile', { name: 'Heard' }))).rpcs, 2);
 });
 
 test('an instance that thaws to find its connections silent gets round them', async () => {
@@ -71,8 +71,10 @@ test("each call names its database and what is left of the request's time", asyn
 test('a read of 5.2 s and a commit of 5.5 s are waited for, and the commit is sent once', async () => {
   const [rider, sent] = [await sandbox.free(), []];
   const slowly = ({ method }) => (sent.push(method), pause(method === 'Commit' ? 5500 : 5200));
-  await sandbox.proxy.during(slowly, () => rider.call('update-profile', { name: 'Patient' }));
+  const rename = () => rider.call('update-profile', { name: 'Patient' });
+  const usage = await sandbox.usage(() => sandbox.proxy.during(slowly, rename));
   assert.deepEqual(sent, ['BatchGetDocuments', 'BatchGetDocuments', 'Commit']);
+  assert.deepEqual(usage, { rpcs: 3, copies: 1, reads: 1, writes: 1 });
 });
 
 for (const [what, fate, sends, status] of [
