@@ -120,7 +120,7 @@ class Sandbox {
   }
 
   /**
-   * The Firestore calls, reads and writes that `action` cost. A slow read and its second copy count as one call, so that
+   * The Firestore calls, reads and writes that `action` cost. A slow read and its copies count as one call, so that
    * the count does not depend on the emulator's speed.
    */
   async cost(action) {

@@ -21,7 +21,7 @@ use tonic::metadata::MetadataMap;
 use tonic::{Request, Response, Status, Streaming};
 
 use crate::firestore::codec::Fields;
-use crate::firestore::pool::{Client, Connection, Pool};
+use crate::firestore::pool::{Client, Connection, Pool, SILENCE};
 use crate::firestore::{deadline, retry};
 use crate::{Path, ReadTime, StoreError, StoreResult};
 
@@ -35,7 +35,7 @@ pub struct Usage {
     pub rpcs: u64,
     pub reads: u64,
     pub writes: u64,
-    /// How many of `rpcs` were second copies of a read that had no answer yet.
+    /// How many of `rpcs` were copies of a read that had no answer yet.
     pub copies: u64,
 }
 
@@ -104,7 +104,7 @@ impl Store {
             ..Default::default()
         };
         let send = |mut client: Client, request| async move { client.batch_get_documents(request).await };
-        let replies = self.read(("database", &self.0.database), request, send).await?;
+        let replies = self.read(("database", &self.0.database), &request, &send, SILENCE).await?;
         let read_time = ReadTime::new(replies.last().and_then(|reply| reply.read_time), sent);
         let found = replies.into_iter().filter_map(|reply| reply.result).map(|result| match result {
             Found::Found(document) => {
@@ -125,7 +125,7 @@ impl Store {
     pub(crate) async fn run_query(&self, request: &RunQueryRequest) -> StoreResult<(Vec<(Path, Stored)>, ReadTime)> {
         let sent = Instant::now();
         let send = |mut client: Client, request| async move { client.run_query(request).await };
-        let replies = self.read(("parent", &request.parent), || request.clone(), send).await?;
+        let replies = self.read(("parent", &request.parent), &|| request.clone(), &send, SILENCE).await?;
         let read_time = ReadTime::new(replies.iter().rev().find_map(|reply| reply.read_time), sent);
         let rows: Vec<_> = replies.into_iter().filter_map(|reply| reply.document).map(unpack).collect();
         self.0.reads.fetch_add(rows.len().max(1) as u64, Ordering::Relaxed);
@@ -134,7 +134,7 @@ impl Store {
 
     pub(crate) async fn run_count(&self, request: &wire::RunAggregationQueryRequest) -> StoreResult<usize> {
         let send = |mut client: Client, request| async move { client.run_aggregation_query(request).await };
-        let replies = self.read(("parent", &request.parent), || request.clone(), send).await?;
+        let replies = self.read(("parent", &request.parent), &|| request.clone(), &send, SILENCE).await?;
         self.0.reads.fetch_add(1, Ordering::Relaxed);
         let mut results =
             replies.into_iter().filter_map(|reply| reply.result?.aggregate_fields.into_values().next()?.value_type);
@@ -154,7 +154,7 @@ impl Store {
             let mut reply = pin!(client.commit(request));
             let outcome = tokio::select! {
                 outcome = &mut reply => outcome,
-                () = self.0.pool.watch(&connection) => reply.await,
+                () = self.0.pool.watch(&connection, SILENCE) => reply.await,
             };
             outcome.inspect(|_| connection.record_reply())
         };
@@ -164,23 +164,24 @@ impl Store {
     }
 
     /// Gives every message of a read's reply. A dead connection looks just like a slow answer. So if the connection is
-    /// silent, a second copy of the read goes out on a new one, and the first to end counts.
+    /// still silent after `patience`, a copy of the read starts beside it. The copy counts only if it succeeds first.
+    /// It has its own retries, and twice the patience, so that a slow Firestore gets only a few copies.
     async fn read<Message, Reply, F: Future<Output = Result<Response<Streaming<Reply>>, Status>>>(
         &self,
         route: (&str, &str),
-        message: impl Fn() -> Message,
-        send: impl Fn(Client, Request<Message>) -> F,
+        message: &impl Fn() -> Message,
+        send: &impl Fn(Client, Request<Message>) -> F,
+        patience: Duration,
     ) -> StoreResult<Vec<Reply>> {
         let attempt = || async {
             let (request, connection) = self.prepare(route, message()).await?;
-            let first = receive(&connection, send(connection.client.clone(), request));
-            let second = async {
-                self.0.pool.watch(&connection).await;
-                let (request, other) = self.prepare(route, message()).await?;
+            let reply = receive(&connection, send(connection.client.clone(), request));
+            let copy = async {
+                self.0.pool.watch(&connection, patience).await;
                 self.0.copies.fetch_add(1, Ordering::Relaxed);
-                Box::pin(receive(&other, send(other.client.clone(), request))).await
+                Box::pin(self.read(route, message, send, patience * 2)).await
             };
-            tokio::select! { biased; outcome = first => outcome, outcome = second => outcome }
+            tokio::select! { biased; outcome = reply => outcome, Ok(replies) = copy => Ok(replies) }
         };
         retry::with_back_off(retry::may_pass, attempt).await.map_err(|status| unavailable(&status))
     }

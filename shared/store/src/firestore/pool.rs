@@ -20,7 +20,7 @@ pub(crate) type Client = FirestoreClient<Channel>;
 const CALLS_PER_CONNECTION: usize = 100;
 const MOST_CONNECTIONS: usize = 16;
 /// A connection is silent if a call has waited this long, and no other call has had a reply meanwhile.
-const SILENCE: Duration = Duration::from_secs(2);
+pub(crate) const SILENCE: Duration = Duration::from_secs(2);
 /// A connection that has been idle for longer is not used again, since the network may have forgotten it.
 const LONGEST_IDLE: Duration = Duration::from_secs(60);
 
@@ -68,10 +68,10 @@ impl Pool {
         Ok(connection)
     }
 
-    /// Returns once the connection is silent. New calls then get new connections, since whatever broke this one has
-    /// probably broken the others too. Calls under way keep theirs, because Firestore may only be slow.
-    pub async fn watch(&self, connection: &Arc<Connection>) {
-        sleep(SILENCE).await;
+    /// Waits for `patience`, and then until the connection is silent. New calls then get new connections, since whatever
+    /// broke this one has probably broken the others too. Calls under way keep theirs, as Firestore may only be slow.
+    pub async fn watch(&self, connection: &Arc<Connection>, patience: Duration) {
+        sleep(patience).await;
         while !connection.is_quiet_for(SILENCE) {
             sleep(SILENCE / 2).await;
         }

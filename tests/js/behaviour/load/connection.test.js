@@ -77,6 +77,23 @@ test('a read of 5.2 s and a commit of 5.5 s are waited for, and the commit is se
   assert.deepEqual(usage, { rpcs: 3, copies: 1, reads: 1, writes: 1 });
 });
 
+test('a slow read is not given up because its copy fails', async () => {
+  const rider = await sandbox.free();
+  let sent = 0;
+  // The copy starts after 2 s, and gives up 6 s later.
+  const decide = () => (++sent === 1 ? pause(10_000) : { code: CODES.RESOURCE_EXHAUSTED, message: 'busy' });
+  await sandbox.proxy.during(decide, () => rider.account());
+  assert.ok(sent > 2, `${sent} were sent`);
+});
+
+test('a read whose copy gets no answer either is sent a third time', async () => {
+  const rider = await sandbox.free();
+  const { answer, sent } = await failing('BatchGetDocuments', new Promise(() => {}), 2, () =>
+    rider.attempt('get-account'),
+  );
+  assert.deepEqual([answer.status, sent], [200, 3]);
+});
+
 for (const [what, fate, sends, status] of [
   ['is refused as a stream', REFUSED, 3, 200],
   ["lies beyond a GOAWAY's last stream", BEYOND_GOAWAY, 3, 200],
