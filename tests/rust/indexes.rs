@@ -31,9 +31,8 @@ fn composite(shape: &Shape) -> Value {
 fn is_served(shape: &Shape, file: &Value) -> bool {
     let fields = fields(shape);
     let [field] = fields.as_slice() else {
-        // Every collection is ordered by name already. A collection group would need an index for it.
-        return (fields.is_empty() && !shape.collection_group)
-            || file["indexes"].as_array().unwrap().contains(&composite(shape));
+        // Google's index overview says that a query with no filter and no order needs none, even of a collection group.
+        return fields.is_empty() || file["indexes"].as_array().unwrap().contains(&composite(shape));
     };
     // An override replaces the automatic indexes of its field and of the fields inside it. The narrowest one counts.
     let path = field["fieldPath"].as_str().unwrap();

@@ -215,9 +215,9 @@ impl<T: Document> Query<T> {
     }
 
     fn start(&self, store: &Store) -> Option<wire::Cursor> {
-        self.after
-            .as_ref()
-            .map(|cursor| position(store, &cursor.path, cursor.sorted_by.as_ref().map(SortValue::to_wire)))
+        // The last release sorted the backfill of seats by a field. A job that it began starts again.
+        let after = self.after.as_ref().filter(|cursor| cursor.sorted_by.is_none() || self.shape.order.is_some());
+        after.map(|cursor| position(store, &cursor.path, cursor.sorted_by.as_ref().map(SortValue::to_wire)))
     }
 
     fn to_wire(&self, store: &Store, after: Option<wire::Cursor>, limit: usize) -> RunQueryRequest {

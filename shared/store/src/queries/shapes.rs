@@ -90,7 +90,7 @@ shapes! {
     EVERY_SUBSCRIPTION = "subscriptions" [];
     SUBSCRIPTIONS_AT = "subscriptions" ["reference.store"];
     RIDES_BY_END = "rides" [] by "endAt" Descending;
-    EVERY_SEAT = "seats" under "rides" [] by "uid" Ascending;
+    EVERY_SEAT = "seats" under "rides" [];
 }
 
 /// A query for each collection whose derived fields the backfill fills in.

@@ -62,6 +62,28 @@ test('a backfill that is cut short goes on from its place', async (t) => {
   assert.ok(reads < 252, `${reads} reads, so it began again`);
 });
 
+test("a backfill of seats reads none of an app's own", async () => {
+  // An instance's first sweep costs a read more than later ones.
+  await sandbox.sweep();
+  await begin();
+  const alone = await sandbox.cost(() => sandbox.sweep());
+  await begin((database) => {
+    for (const parent of ['cinemas/c', 'venues/v']) database[`${parent}/seats/s`] = { uid: member.uid };
+  });
+  assert.equal((await sandbox.cost(() => sandbox.sweep())).reads, alone.reads);
+});
+
+test('a backfill of seats that the last release began is finished', async () => {
+  await begin();
+  const database = await dump(sandbox);
+  // That release went through the seats by their `uid`.
+  const job = documentsIn(database, 'jobs').find(({ task }) => task.collection === 'seats');
+  job.cursor = { path: 'rides/zzz/seats/a', sortedBy: { text: 'a' } };
+  await restore(sandbox, database);
+  assert.equal((await sandbox.sweep()).failed, 0);
+  assert.deepEqual(documentsIn(await dump(sandbox), 'seats'), documentsIn(whole, 'seats'));
+});
+
 test('a backfill leaves a document of a newer format alone, and a second one writes only its own jobs', async () => {
   const stored = await begin((database) => (database['users/copy-7'].format = 99));
   assert.equal((await sandbox.sweep()).failed, 0);
