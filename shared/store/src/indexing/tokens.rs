@@ -18,7 +18,7 @@ const PAIRED_PREFIX: usize = 3;
 /// is paired with the empty string instead. A search for a pair also asks for that token.
 const MOST_PAIRED_WORDS: usize = 8;
 /// Each token is an index entry that repeats the name, so a commit that renames or deletes a few names must not have
-/// too many. A name that would have more keeps only the pairs with the empty string, which every search asks for too.
+/// too many. A name that would have more keeps only a [`stub`] of each short prefix, which every search asks for too.
 pub(crate) const MOST_TOKENS: usize = 350;
 const APOSTROPHES: [char; 11] = ['\'', '`', '´', '‘', '’', '‛', '′', 'ʼ', 'ʻ', 'ʹ', '＇'];
 
@@ -56,15 +56,11 @@ impl Terms {
 
     /// The tokens to ask the index for. A name that matches every word has at least one of them.
     pub(crate) fn tokens(&self) -> Vec<String> {
+        let short = |word| prefix(word, PAIRED_PREFIX);
         match &self.words[..] {
             [] => Vec::new(),
-            [only] => vec![prefix(only, LONGEST_PREFIX).to_owned(), pair(prefix(only, PAIRED_PREFIX), "")],
-            [one, other, ..] => {
-                vec![
-                    pair(prefix(one, PAIRED_PREFIX), prefix(other, PAIRED_PREFIX)),
-                    pair(prefix(one, PAIRED_PREFIX), ""),
-                ]
-            }
+            [only] => vec![prefix(only, LONGEST_PREFIX).to_owned(), stub(short(only))],
+            [one, other, ..] => vec![pair(short(one), short(other)), pair(short(one), ""), stub(short(one))],
         }
     }
 }
@@ -81,7 +77,7 @@ pub(crate) fn tokens(name: &str) -> Vec<String> {
             .extend(prefixes(start, PAIRED_PREFIX).flat_map(|one| partners.iter().map(move |other| pair(one, other))));
     }
     if tokens.len() > MOST_TOKENS && starts.len() > MOST_PAIRED_WORDS {
-        tokens.retain(|token| token.starts_with(' '));
+        tokens = starts.iter().flat_map(|start| prefixes(start, PAIRED_PREFIX)).map(stub).collect();
     }
     // Only characters that each fold into several words can make more even then. Their last words are not found.
     tokens.into_iter().take(MOST_TOKENS).collect()
@@ -89,6 +85,11 @@ pub(crate) fn tokens(name: &str) -> Vec<String> {
 
 fn pair(one: &str, other: &str) -> String {
     [one.min(other), one.max(other)].join(" ")
+}
+
+/// Only the longest names have these tokens. Otherwise a search would get every name that shares three of its letters.
+fn stub(prefix: &str) -> String {
+    format!("  {prefix}")
 }
 
 fn prefixes(word: &str, most: usize) -> impl Iterator<Item = &str> {
@@ -184,6 +185,15 @@ mod tests {
             for typed in letters.windows(1).chain(letters.windows(5)).map(String::from_iter) {
                 assert!(finds(&typed, &name), "{typed}");
             }
+            assert!(finds(&format!("{} {}", letters[70], letters[9]), &name));
+        }
+    }
+
+    #[test]
+    fn one_word_does_not_fetch_ordinary_names_that_share_only_its_first_letters() {
+        let long = "The very long and winding road riders of greater Pune and beyond";
+        for (typed, name) in [("라이딩", "서울 주말 라이더 동호회 모임"), ("window", long)] {
+            assert!(!Terms::new(typed).tokens().iter().any(|token| tokens(name).contains(token)), "{typed}");
         }
     }
 
