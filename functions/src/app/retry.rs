@@ -12,9 +12,8 @@ use super::error::Result;
 
 const RETRY_TIMEOUT: Duration = Duration::from_secs(20);
 const LONGEST_PAUSE: Duration = Duration::from_millis(500);
-/// A hold expires in case its holder dies. It lasts as long as a few attempts, within these bounds.
+/// A hold lasts as long as a few attempts, and at least this long.
 const SHORTEST_HOLD: Duration = Duration::from_secs(1);
-const LONGEST_HOLD: Duration = Duration::from_secs(10);
 
 /// [`on_conflict`] with urgent priority. It is for work such as jobs and webhooks, which users must not hold up.
 pub fn urgently<T, F: Future<Output = Result<T>>>(
@@ -52,7 +51,7 @@ pub async fn on_conflict<T, F: Future<Output = Result<T>>>(
         {
             lock = Some(app.retry_locks.acquire(key).await);
         }
-        let hold = (length * 4).clamp(SHORTEST_HOLD, LONGEST_HOLD);
+        let hold = (length * 4).max(SHORTEST_HOLD);
         // The first retry has no pause, since most conflicts happen only once. A later retry pauses, unless it
         // takes a hold. The pause grows with an attempt's length, since longer attempts overlap more often.
         if conflicts > 0 && !Box::pin(contention.hold(&app.store, &[], hold)).await.unwrap_or(false) {

@@ -56,7 +56,8 @@ pub trait Callable: DeserializeOwned + JsonSchema + Send + 'static {
     /// Which of the caller's rates it counts against. By default, a function that keeps a receipt counts as a change.
     const RATE_LIMIT: RateLimit = if Self::REMEMBERED { RateLimit::Change } else { RateLimit::Other };
     /// Whether a change that finds nothing to do still writes the caller's account. That write defeats any earlier call
-    /// whose commit is still on its way. Set it to false only if no other call can undo this one.
+    /// whose commit is still on its way. Set it to false only if no other call can undo this one. An urgent call
+    /// with false may also hold its caller's account, so it must not be one that a user can repeat at will.
     const FENCES: bool = true;
     /// Whether it waits for a hold, or must land whatever users do.
     const PRIORITY: Priority = Priority::Ordinary;

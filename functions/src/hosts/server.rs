@@ -26,7 +26,7 @@ pub async fn serve(app: Arc<App>) -> io::Result<()> {
         tokio::select! { _ = terminate.recv() => {}, _ = interrupt.recv() => {} }
         tracing::info!("draining");
     };
-    // A new timer costs a system call if it is due before every other. With this one running, a request's never are.
+    // A new timer costs a system call if it is due before every other. With this one running, a request's rarely are.
     tokio::spawn(async {
         loop {
             tokio::time::sleep(Duration::from_secs(1)).await;

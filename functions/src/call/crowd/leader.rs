@@ -61,8 +61,11 @@ impl Turn {
         // The commit ends with the first of its wishes to expire, so it takes only what it has time for.
         let (mut calls, mut taken, mut end) = (Vec::new(), Vec::new(), sample.deadline);
         for row in rows {
+            // This is early by up to the query's length. A wish that only seems expired is left for the next attempt.
             let expires = read_time.instant_before(row.document.expire_at);
-            if expires > Instant::now() {
+            if row.document.expire_at <= read_time.time {
+                work.delete(&row.key);
+            } else if expires > Instant::now() {
                 let wished: Vec<WishedCall> = decode(&row.document.content)?;
                 let (count, sooner_end) = (calls.len() + wished.len(), end.min(expires));
                 if !taken.is_empty()
@@ -73,8 +76,6 @@ impl Turn {
                 end = sooner_end;
                 taken.push((row.key.clone(), row.document, wished.len()));
                 calls.extend(wished.into_iter().map(|call| call.into_request(&row.key, sample)));
-            } else {
-                work.delete(&row.key);
             }
         }
         work.keep();
@@ -82,7 +83,8 @@ impl Turn {
         // A small commit is quick, so it first tries without making everyone else wait.
         let shared = shared_documents(sample);
         let to_hold = if calls.len() > batch::SMALL_BATCH { &shared[..] } else { &[] };
-        let time = time_to_commit(calls.len()).min(end.saturating_duration_since(Instant::now()));
+        // Doubled, since a call can have six writes. If the hold ended first, another leader would spoil the commit.
+        let time = (time_to_commit(calls.len()) * 2).min(end.saturating_duration_since(Instant::now()));
         self.contention.hold(&app.store, to_hold, time).await?;
         request::until(end, async {
             let mut answers = batch::decide(app, &mut work, &calls).await?.into_iter().map(Answer::new);

@@ -26,8 +26,8 @@ use crate::app::{App, request};
 const LARGEST_BATCH: usize = 96;
 /// A call with longer arguments is not batched, which keeps wishes small. Ordinary ones are far shorter.
 const LONGEST_ARGUMENTS: usize = 1_024;
-/// A wish takes about this many round trips to be answered.
-const TRIPS_FOR_A_WISH: u32 = 8;
+/// A wish is answered within about this many times as long as its batch took to read.
+const READS_FOR_A_WISH: u32 = 8;
 /// A batch that has been trying for this long becomes a wish at its next conflict, while there is still time for one.
 const TIME_TO_TRY: Duration = Duration::from_secs(1);
 
@@ -37,7 +37,7 @@ struct Waiter {
     outcome: oneshot::Sender<Result<Decided>>,
 }
 
-/// How long others wait for a batch of this many calls. It is enough even if each write takes 15 ms.
+/// The time allowed for a batch of this many calls. It covers three writes a call, at 15 ms each. A call can have six.
 fn time_to_commit(calls: usize) -> Duration {
     Duration::from_millis(1_000 + 45 * calls as u64)
 }
@@ -77,7 +77,7 @@ async fn run_queue(app: Arc<App>, queue: String) {
 
 async fn answer(app: Arc<App>, queue: String, waiters: Vec<Waiter>) {
     let calls: Vec<_> = waiters.iter().map(|waiter| waiter.request.clone()).collect();
-    // A retry has met a crowd already, and a commit of its own would only upset the leader's. Otherwise, trying again
+    // A retry has usually met a crowd, and a commit of its own would only upset the leader's. Otherwise, trying again
     // costs far less than a wish. A larger batch tries more often, since few others could share a commit with it.
     let tries = if waiters.iter().any(|waiter| waiter.is_retry) { 0 } else { 2 + calls.len() / 32 };
     let outcomes = request::until(calls[0].deadline, decide_and_commit(&app, &queue, &calls, tries)).await;
@@ -106,7 +106,7 @@ async fn decide_and_commit(
             return Ok(outcomes);
         }
         let draft = wishes::Draft::new(&work, calls)?;
-        let is_too_slow_to_wish = deadline::time_left() < began.elapsed() * TRIPS_FOR_A_WISH;
+        let is_too_slow_to_wish = deadline::time_left() < began.elapsed() * READS_FOR_A_WISH;
         if tries > 0 || is_too_slow_to_wish {
             match work.commit().await.map_err(Error::from) {
                 Err(error) if error.is_conflict() => {}

@@ -21,6 +21,8 @@ use crate::{Path, Store, StoreError, StoreResult, Version, Work};
 pub(crate) const HOLD_FIELD: &str = "heldUntil";
 /// The collections whose documents can be held. A hold on an account makes every change by its user wait.
 const HOLDABLE: [&str; 4] = ["rides", "groups", "groupBooks", "users"];
+/// A hold expires in case its holder dies, and never lasts longer than this.
+const LONGEST_HOLD: Duration = Duration::from_secs(10);
 /// After this many conflicts in a row with no document changed, retrying cannot help.
 const MOST_UNCHANGED_CONFLICTS: u32 = 3;
 
@@ -93,7 +95,7 @@ impl Contention {
             return Err(StoreError::Conflict);
         }
         // The random part tells apart two holds that are taken at the same moment.
-        let until = read_time.time_by(Instant::now() + time).millis() + fastrand::i64(0..250);
+        let until = read_time.time_by(Instant::now() + time.min(LONGEST_HOLD)).millis() + fastrand::i64(0..250);
         let paths: Vec<_> = work
             .snapshots
             .keys()

@@ -54,6 +54,19 @@ test('commits take 12 ms a write, and each call has a receipt', async (t) => {
   await crowdHolds(undefined, { requestId: 'slow' });
 });
 
+test('commits take 12 ms a write, and each call has six writes and an instance of its own', async (t) => {
+  const [owner, members] = [await sandbox.subscriber(), await crowdOf(sandbox, 60)];
+  const groupId = (await owner.createGroup()).id;
+  await allAtOnce(members, urls, 'join-group', { groupId });
+  const rideId = (await owner.createRide({ groupId, maxRiders: 1000, settings: { requireApproval: true } })).id;
+  const instances = await Promise.all(members.map(() => sandbox.start()));
+  proxy.millisPerWrite = 12;
+  t.after(() => ((proxy.millisPerWrite = 0), Promise.all(instances.map(({ stop }) => stop()))));
+  const own = instances.map(({ url }) => url);
+  const answers = await allAtOnce(members, own, 'rsvp', { rideId, status: 'yes', requestId: 'heavy' });
+  assert.deepEqual(tally(answers), { ok: members.length });
+});
+
 test('a rider starts while a slow leader holds the ride', async (t) => {
   const [early, { owner, rideId }] = [await sandbox.free(), await hostedRide(sandbox, [], { maxRiders: 1000 })];
   await early.rsvp(rideId);

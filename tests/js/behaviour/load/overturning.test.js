@@ -59,6 +59,24 @@ for (const fate of [BEFORE, AFTER]) {
   });
 }
 
+test('a slow query does not make a leader delete a wish that still has time', async (t) => {
+  const { sandbox, inCrowd, say } = await scene(t);
+  let queries = 0;
+  // The first query is a poll, and the second the leader's. Other calls keep its connection from seeming silent.
+  async function slowLeader({ method }) {
+    if (method !== 'RunQuery' || ++queries !== 2) return;
+    for (const until = Date.now() + REQUEST_MILLIS / 2 + 500; Date.now() < until; await pause(500)) {
+      await other.account();
+    }
+  }
+  const other = await sandbox.free();
+  const { status } = await inCrowd(
+    () => say('yes'),
+    () => void (sandbox.proxy.decide = slowLeader),
+  );
+  assert.equal(status, 200);
+});
+
 test('a wish that lands after its instance has given it up is refused by Firestore', async (t) => {
   const { sandbox, inCrowd, say, settled, land } = await scene(t);
   const landing = gate();
