@@ -24,12 +24,13 @@ async function assertFinds(t, finding, faults) {
   for (const seed of SEEDS) {
     report = await play(seed, STEPS, faults).catch((error) => error.message);
     const [found] = report?.match(finding) ?? [];
-    if (found) return t.diagnostic(`Seed ${seed}: ${found}`);
+    if (!found) continue;
+    // The same steps must pass with no faults, or the finding might have another cause.
+    await play(seed, Number(/failed at step (\d+)/.exec(report)[1]) + 1, []);
+    return t.diagnostic(`Seed ${seed}: ${found}`);
   }
   assert.fail(`No seed found it. The last one ended with: ${report ?? 'no failure'}`);
 }
-
-test('with no faults the release passes, so what the other tests find comes of their faults', () => play(1, 400, []));
 
 test('it finds a late commit that overturns a later call', (t) => assertFinds(t, OVERTURNED, ['late']));
 

@@ -13,6 +13,12 @@ const isCommit = ({ method }) => method === 'Commit';
 const isRead = (call) => !isCommit(call);
 const onlyWishes = ({ writes }) => writes.length > 0 && writes.every((path) => path.startsWith('wishes/'));
 
+/** The commit outlives its sender, and lands either at once or after the callers have moved on. */
+function kill(faults, instance) {
+  faults.track(instance.killAndRestart());
+  return faults.track(pause(faults.random.pick([0, faults.millis(20, 400)])));
+}
+
 // A burst has a kind with the chance `bursts`. It then strikes each call that it `meets` with the chance `calls`, or
 // only the first such call if it is `once`. `strike` gives the call's fate.
 const HARMLESS = {
@@ -32,20 +38,15 @@ const HARMLESS = {
 const HARMFUL = {
   'commit-lost': { bursts: 0.3, calls: 0.08, meets: isCommit, strike: () => BEFORE },
   'reply-lost': { bursts: 0.4, calls: 0.12, meets: isCommit, strike: () => AFTER },
-  // It leaves a wish that nobody waits for, which the other faults seldom do.
+  // The other faults seldom meet a wish. In the last release, this one leaves a wish that nobody waits for.
   'wish-reply-lost': { bursts: 0.5, calls: 0.5, meets: onlyWishes, strike: () => AFTER },
   'read-broken': { bursts: 0.2, calls: 0.04, meets: isRead, strike: (f) => f.random.pick([AFTER, NO_STATUS]) },
   dropped: { bursts: 0.3, calls: 0.06, meets: isCommit, strike: () => DROPPED },
   'no-status': { bursts: 0.3, calls: 0.08, meets: isCommit, strike: () => NO_STATUS },
   late: { bursts: 0.6, calls: 0.15, meets: isCommit, strike: (f) => late(f.track(pause(f.millis(20, 400)))) },
-  kill: {
-    ...{ bursts: 0.15, calls: 0.12, once: true, meets: isCommit },
-    // The commit outlives its sender, and lands either at once or after the callers have moved on.
-    strike(f, instance) {
-      f.track(instance.killAndRestart());
-      return f.track(pause(f.random.pick([0, f.millis(20, 400)])));
-    },
-  },
+  kill: { bursts: 0.15, calls: 0.12, once: true, meets: isCommit, strike: kill },
+  // In this build, only a kill leaves a wish that nobody waits for.
+  'kill-at-wish': { bursts: 0.3, calls: 0.5, once: true, meets: onlyWishes, strike: kill },
   'long-freeze': {
     ...{ bursts: 0.02, calls: 0.05, once: true, meets: anyCall },
     strike: (f, instance) => void f.track(instance.freeze(LONG_FREEZE_MILLIS)),

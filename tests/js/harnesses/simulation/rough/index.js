@@ -31,8 +31,9 @@ export async function startRough(run, seed, { upstream, ...where }, { bin, fault
   // What needs no faults goes straight to the database, since the proxy takes most of a burst's time.
   const sweeper = await startSandbox(options);
   const instances = [];
-  for (const [name, roundTrip] of Object.entries(ROUND_TRIPS)) {
-    instances.push(new Instance(name, await startProxy(() => upstream, { roundTrip }), skews.pop(), options));
+  for (const [index, [name, roundTrip]] of Object.entries(ROUND_TRIPS).entries()) {
+    const clock = { skew: skews[index], lag: Math.max(...skews) - skews[index] };
+    instances.push(new Instance(name, await startProxy(() => upstream, { roundTrip }), clock, options));
   }
   const stop = () => Promise.all([sweeper, ...instances].map((instance) => instance.stop()));
   const failed = (await Promise.allSettled(instances.map((instance) => instance.start()))).find(({ reason }) => reason);
@@ -92,7 +93,9 @@ class RoughBurst {
     const riders = this.stage.riders.slice(0, FURTHER_CROWD);
     const isTheirs = (at) => riders.some(({ uid }) => at.endsWith(`/seats/${uid}`) || at.endsWith(`/members/${uid}`));
     this.#decide((_, { writes }) => (writes.some(isTheirs) && !writes.some(isWish) ? CONFLICT : undefined));
-    await Promise.all(riders.map((rider, turn) => this.#playOne(this.#further, this.kind, rider, { length: 1, turn })));
+    // Each function has its own queue of wishes, so a group must be both joined and left.
+    const length = this.kind === 'group' ? 2 : 1;
+    await Promise.all(riders.map((rider, turn) => this.#playOne(this.#further, this.kind, rider, { length, turn })));
   }
 
   /** Gives what `read` does, at a moment after which nothing lands. The model must never see a burst's writes. */

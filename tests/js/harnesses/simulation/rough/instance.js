@@ -10,9 +10,12 @@ export class Instance {
   #now;
   #restarted;
 
-  /** `skew` is how many seconds its system clock is ahead. `options` are those of `startSandbox`. */
-  constructor(name, proxy, skew, options) {
-    Object.assign(this, { name, proxy, skew });
+  /**
+   * `skew` is how many seconds its system clock is ahead. The simulation sets the policy's clock, so that one is kept
+   * `lag` seconds behind the time that it is set to. `options` are those of `startSandbox`.
+   */
+  constructor(name, proxy, { skew, lag }, options) {
+    Object.assign(this, { name, proxy, skew, lag });
     this.#options = { ...options, args: ['--firestore-via', proxy.host] };
   }
 
@@ -27,9 +30,10 @@ export class Instance {
   }
 
   control(name, body) {
+    if (name !== 'clock') return this.#sandbox.control(name, body);
     // The policy's clock has to outlive a kill.
-    if (name === 'clock') this.#now = Date.parse(body.to);
-    return this.#sandbox.control(name, body);
+    this.#now = Date.parse(body.to) - this.lag * 1000;
+    return setClock(this.#sandbox, this.#now);
   }
 
   killAndRestart() {
