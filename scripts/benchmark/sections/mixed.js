@@ -3,7 +3,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { crowdOf } from '../../../tests/js/support/crowd.js';
 import { request } from '../../../tests/js/support/sandbox.js';
 import { CALLS } from '../club.js';
-import { figure, percentile, table } from '../report.js';
+import { figure, percentile, table, verdict } from '../report.js';
 import { ROUND_TRIP_MILLIS, withRig } from '../servers.js';
 import { peakMebibytes, residentMebibytes } from '../usage.js';
 
@@ -12,6 +12,7 @@ import { peakMebibytes, residentMebibytes } from '../usage.js';
 /** @typedef {(server: Server, turn: number) => Promise<{ status: number }>} Send */
 
 const [INSTANCES, RIDES, RIDERS_EACH, PAYERS] = [2, 100, 10, 50];
+const [RSVP, MOST_RSVP_MILLIS] = ['`rsvp`, all to one ride', 150];
 const SWEEPS = ['expiry', 'freeze', 'deletion', 'delivery'];
 
 /** @type {(sandbox: Sandbox, near: Server, rides: number) => Promise<Record<string, [perSecond: number, Send]>>} */
@@ -53,7 +54,7 @@ async function workload(sandbox, near, rides) {
   };
   return {
     '`sync-session`': [riders.length / 10, sync],
-    '`rsvp`, all to one ride': [20, rsvp],
+    [RSVP]: [20, rsvp],
     '`start-ride`': [5, (server, turn) => start(server, starters, turn)],
     'Play webhook': [1, webhook],
     Sweep: [0.2, sweep],
@@ -78,7 +79,8 @@ async function drive(servers, seconds, name, [perSecond, send]) {
     ),
   );
   const errors = answers.filter(({ status }) => status !== 200).length;
-  return [name, perSecond, answers.length, ...times.map((time) => figure(time, 'ms')), errors];
+  const result = verdict(errors === 0 && (name !== RSVP || times[1] < MOST_RSVP_MILLIS));
+  return [name, perSecond, answers.length, ...times.map((time) => figure(time, 'ms')), errors, result];
 }
 
 /** @param {boolean} quick */
@@ -87,7 +89,7 @@ export function mixed(quick) {
   return withRig(
     async ({ sandbox, start }) => {
       const servers = await Promise.all(Array.from({ length: INSTANCES }, () => start('rustSigned')));
-      // A new database's first sweep runs the backfill. A deploy gets that done before there is any data.
+      // The first sweep runs the backfill. That happens once, so it is kept out of the figures.
       await sandbox.sweep();
       const setter = await start('rustSigned');
       const paces = Object.entries(await workload(sandbox, setter, rides));
@@ -97,10 +99,11 @@ export function mixed(quick) {
       const rows = await Promise.all(paces.map(([name, pace]) => drive(servers, seconds, name, pace)));
       return [
         `## Mixed load at ${ROUND_TRIP_MILLIS} ms`,
-        table(['Request', 'A second', 'Sent', 'p50', 'p99', 'Errors'], rows),
+        table(['Request', 'A second', 'Sent', 'p50', 'p99', 'Errors', 'Result'], rows),
         `${seconds} s on ${INSTANCES} instances with RS256 tokens, and ${rides} rides under way. Each time counts from ` +
           `when the request was due. The larger instance held ${await early} a third of the way in and ` +
-          `${most(residentMebibytes)} at the end, with a peak of ${most(peakMebibytes)}.`,
+          `${most(residentMebibytes)} at the end, with a peak of ${most(peakMebibytes)}. Targets: no errors, and a ` +
+          `p99 under ${MOST_RSVP_MILLIS} ms for \`rsvp\`.`,
       ];
     },
     { distant: true },
