@@ -72,6 +72,7 @@ async function burst(run, random, { instances, sweeper, newBurst }, calls) {
 
   const log = new Log();
   const rough = newBurst?.(log);
+  if (rough) await restore(sandbox, withoutPauses(before), before);
   await rough?.begin(now);
   const soon = (send) => {
     const [wait, instance] = [random.below(LONGEST_WAIT_MILLIS), random.pick(instances)];
@@ -118,6 +119,10 @@ async function burst(run, random, { instances, sweeper, newBurst }, calls) {
   for (const { answers } of made) answers.forEach(() => run.coverage.countEvent('concurrent call'));
   await restore(sandbox, before, after);
 }
+
+/** Each store's `Retry-After` is over before a burst. But a slow clock would rightly honour one that has just ended. */
+const withoutPauses = (database) =>
+  Object.fromEntries(Object.entries(database).filter(([path]) => !path.startsWith('pauses/')));
 
 /** A sync that never saw its commit's reply can leave a nameless position, which another rider's next sync erases. */
 function withoutStrays(database) {
