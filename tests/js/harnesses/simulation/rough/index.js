@@ -114,6 +114,7 @@ class RoughBurst {
     const failed = mustSucceed.flatMap(({ steps }) => steps).filter(({ answer }) => isUnknown(answer));
     const writes = Math.max(...this.instances.map(({ proxy }) => proxy.largestCommit.writes));
     return [
+      ...this.instances.map(({ crash }) => crash),
       ...[...this.#sequences, ...this.#further].map((sequence) => sequence.problem(database)),
       ...failed.map(({ name, answer }) => `A call failed with no cause: ${name} got ${answer.reason}`),
       writes > MOST_WRITES && `A commit had ${writes} writes`,

@@ -19,6 +19,13 @@ export class Instance {
     this.#options = { ...options, args: ['--firestore-via', proxy.host] };
   }
 
+  /** Says how the process ended, if no fault ended it. */
+  get crash() {
+    const { child, lines } = this.#sandbox;
+    const end = child.signalCode ?? child.exitCode;
+    return this.isUp && end !== null && [`Instance ${this.name} ended with ${end}`, ...lines.slice(-5)].join('\n');
+  }
+
   get url() {
     return this.#sandbox.url;
   }
