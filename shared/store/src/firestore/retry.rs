@@ -22,16 +22,19 @@ pub(crate) async fn with_back_off<T, F: Future<Output = Result<T, Status>>>(
     may_repeat: fn(&Status) -> bool,
     send: impl Fn() -> F,
 ) -> Result<T, Status> {
+    let is_too_late = || deadline::time_left() < SHORTEST_CALL;
     let attempts = async {
         let mut first_failure = None;
         let mut longest = FIRST_PAUSE;
         loop {
-            if deadline::time_left() < SHORTEST_CALL {
+            if is_too_late() {
                 // Only the deadline ends this, as it would have ended the call.
                 return pending().await;
             }
             // Boxed, since a call's future is large and every handler would otherwise hold several.
             let status = match Box::pin(send()).await {
+                // Firestore was given the same deadline, and its timer can fire just before ours.
+                Err(status) if status.code() == Code::DeadlineExceeded && is_too_late() => return pending().await,
                 Err(status) if may_repeat(&status) => status,
                 outcome => return outcome,
             };

@@ -178,3 +178,17 @@ test('a request that could go on for ever is ended', async () => {
   assertRefusal(answer, 'TRY_AGAIN');
   await eventually(() => sandbox.lines.slice(from).some((line) => line.includes('ran out of time')), 'the line', 10);
 });
+
+test('a read or a commit that Firestore times out a moment early still ends as a request that ran out of time', async () => {
+  const [reader, writer, from] = [await sandbox.free(), await sandbox.free(), sandbox.lines.length];
+  const timeOutEarly = ({ method, text, headers }) =>
+    text.includes(reader.uid) || method === 'Commit'
+      ? pause(parseInt(headers['grpc-timeout']) / 1000 - 8, { code: CODES.DEADLINE_EXCEEDED, message: 'early' })
+      : undefined;
+  const answers = await sandbox.proxy.during(timeOutEarly, () =>
+    Promise.all([reader.attempt('get-account'), writer.attempt('update-profile', { name: 'Late' })]),
+  );
+  for (const answer of answers) assertRefusal(answer, 'TRY_AGAIN');
+  const ended = () => sandbox.lines.slice(from).filter((line) => line.includes('the request ran out of time'));
+  await eventually(() => ended().length === 2, 'a line for each', 10);
+});
