@@ -27,7 +27,7 @@ const CRATES: [(&str, &[&[&str]]); 3] = [
         "shared/policy/src",
         &[
             &["compat"],
-            &["permissions"],
+            &["visibility"],
             &["safety"],
             &["transfers"],
             &["social"],

@@ -23,6 +23,7 @@ use octane_policy::accounts::Gate;
 use octane_policy::groups::{Group, GroupScene};
 use octane_policy::rides::RideScene;
 use octane_policy::values::LedgerKey;
+use octane_policy::visibility::Seen;
 use octane_policy::{Account, GroupId, Refuse, RideId, Time, Uid};
 use octane_store::{Path, Priority, Work, random};
 use schemars::JsonSchema;
@@ -159,26 +160,12 @@ impl<'a> Call<'a> {
         Ok(self.account.clone().ok_or(Refuse::NoAccount)?)
     }
 
-    pub async fn open_ride(&mut self, id: &RideId) -> Result<RideScene> {
-        let caller = self.caller()?;
-        scenes::ride::open(self.work, caller, id).await
-    }
-
-    /// Like [`Call::open_ride`], but also opens a ride that was taken down, so that a rider can leave, report or
-    /// remove.
-    pub async fn open_ride_for_safety(&mut self, id: &RideId) -> Result<RideScene> {
-        let caller = self.caller()?;
-        scenes::ride::open_for_safety(self.work, caller, id).await
-    }
-
-    /// Like [`Call::open_group`], but also opens a group that was taken down, so that a member can leave or report.
-    pub async fn open_group_for_safety(&mut self, id: &GroupId) -> Result<GroupScene> {
-        let caller = self.caller()?;
-        scenes::group::open_for_safety(self.work, caller, id).await
+    pub async fn open_ride(&mut self, id: &RideId) -> Result<Seen<RideScene>> {
+        scenes::ride::open(self.work, self.account.as_ref().ok_or(Refuse::NoAccount)?, id).await
     }
 
     /// Opens the group that a call names by its id or by an invite code. A code without an id must be valid.
-    pub async fn open_invited(&mut self, id: Option<&GroupId>, code: Option<&str>) -> Result<GroupScene> {
+    pub async fn open_invited(&mut self, id: Option<&GroupId>, code: Option<&str>) -> Result<Seen<GroupScene>> {
         match (id, code) {
             (Some(id), _) => self.open_group(id, code).await,
             (None, None) => Err(Refuse::GroupRequired.into()),
@@ -189,9 +176,8 @@ impl<'a> Call<'a> {
         }
     }
 
-    pub async fn open_group(&mut self, id: &GroupId, invite_code: Option<&str>) -> Result<GroupScene> {
-        let caller = self.caller()?;
-        scenes::group::open(self.work, caller, id, invite_code).await
+    pub async fn open_group(&mut self, id: &GroupId, invite_code: Option<&str>) -> Result<Seen<GroupScene>> {
+        scenes::group::open(self.work, self.account.as_ref().ok_or(Refuse::NoAccount)?, id, invite_code).await
     }
 
     /// Whether the caller's token has a sign-in identity that is not linked to their account yet.

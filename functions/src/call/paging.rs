@@ -6,7 +6,8 @@ use std::collections::BTreeSet;
 
 use octane_policy::Refuse;
 use octane_policy::limits::{DEFAULT_PAGE_SIZE, LARGEST_PAGE, READS_PER_ITEM};
-use octane_store::{Batch, Cursor, Document, Path, Query, StoreError, Work};
+use octane_policy::visibility::Visibility;
+use octane_store::{Batch, Cursor, Document, Path, Query, Row, StoreError, Work};
 use schemars::JsonSchema;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
@@ -68,23 +69,23 @@ impl<'a> Paging<'a> {
     }
 
     /// A page of rows that can be shown without other documents. `show` returns `None` for a hidden row.
-    pub async fn rows<T: Document, Item>(
+    pub async fn rows<T: Document + Clone + Sync, Item>(
         &self,
         work: &mut Work,
         query: Query<T>,
         show: impl Fn(T) -> Option<Item>,
     ) -> Result<Page<Item>> {
-        self.joined(work, query, |_| Vec::new(), |_, row| Ok(show(row))).await
+        self.joined(work, query, |_| Vec::new(), |_, _, row| Ok(show(row))).await
     }
 
     /// Like [`Paging::joined`], but runs through several queries in order. A token for any query but the first begins
     /// with the query's number and a dot.
-    pub async fn chained<T: Document, Item>(
+    pub async fn chained<T: Document + Clone + Sync, Item>(
         &self,
         work: &mut Work,
         queries: Vec<Query<T>>,
         reads: impl Fn(&T) -> Vec<Path>,
-        show: impl Fn(&Work, T) -> Result<Option<Item>>,
+        show: impl Fn(&Work, Visibility, T) -> Result<Option<Item>>,
     ) -> Result<Page<Item>> {
         let numbered = self.token.as_deref().and_then(|token| token.split_once('.'));
         let (first, mut token) = match numbered.and_then(|(number, rest)| Some((number.parse().ok()?, rest))) {
@@ -112,13 +113,13 @@ impl<'a> Paging<'a> {
     }
 
     /// A page of rows that need other documents. `reads` names those for a row, and they are loaded before `show` is
-    /// called. `show` returns `None` for a hidden row.
-    pub async fn joined<T: Document, Item>(
+    /// called. So are the blocks that the gate asks for. `show` returns `None` for a hidden row.
+    pub async fn joined<T: Document + Clone + Sync, Item>(
         &self,
         work: &mut Work,
         mut query: Query<T>,
         reads: impl Fn(&T) -> Vec<Path>,
-        show: impl Fn(&Work, T) -> Result<Option<Item>>,
+        show: impl Fn(&Work, Visibility, T) -> Result<Option<Item>>,
     ) -> Result<Page<Item>> {
         let scope = query.scope();
         let mut examined: Option<Cursor> = self.position(&scope, |token| query.read_page_token(token)).await?;
@@ -133,14 +134,13 @@ impl<'a> Paging<'a> {
                 break;
             }
             query = query.after(examined.clone());
-            let Batch { mut rows, resume } = work.batch(&query, limit).await?;
-            let (affordable, paths) = within_budget(work, rows.iter().map(|row| reads(&row.document)));
-            let all_affordable = affordable == rows.len();
-            reads_per_row = 1 + paths.len().div_ceil(affordable.max(1));
-            rows.truncate(affordable);
-            work.load(paths).await?;
-            for row in rows {
-                if let Some(item) = show(work, row.document)? {
+            let Batch { rows, resume } = work.batch(&query, limit).await?;
+            let reads_left = work.reads_left();
+            let shown = show_rows(work, &rows, &reads, &show).await?;
+            let all_affordable = shown.len() == rows.len();
+            reads_per_row = 1 + (reads_left - work.reads_left()).div_ceil(shown.len().max(1));
+            for (row, item) in rows.into_iter().zip(shown) {
+                if let Some(item) = item {
                     if items.len() == self.size {
                         return Ok(Page { items, next_page_token: last_shown.map(|last| query.page_token(&last)) });
                     }
@@ -165,6 +165,27 @@ impl<'a> Paging<'a> {
             None => return Err(StoreError::OverBudget.into()),
         };
         Ok(Page { items, next_page_token: Some(token) })
+    }
+}
+
+/// Loads what the rows need, and shows as many of them as the read budget covers.
+async fn show_rows<T: Clone + Sync, Item>(
+    work: &mut Work,
+    mut rows: &[Row<T>],
+    reads: &impl Fn(&T) -> Vec<Path>,
+    show: &impl Fn(&Work, Visibility, T) -> Result<Option<Item>>,
+) -> Result<Vec<Option<Item>>> {
+    let mut needed: Vec<_> = rows.iter().map(|row| reads(&row.document)).collect();
+    loop {
+        let (affordable, paths) = within_budget(work, needed.into_iter());
+        rows = &rows[..affordable];
+        work.load(paths).await?;
+        let tried: Vec<_> =
+            rows.iter().map(|row| work.try_consult(|gate| show(work, gate, row.document.clone()))).collect();
+        if tried.iter().all(|answer| answer.is_ok()) {
+            return tried.into_iter().flatten().collect();
+        }
+        needed = tried.into_iter().map(|answer| answer.err().unwrap_or_default()).collect();
     }
 }
 

@@ -8,6 +8,7 @@ use octane_store::{Batch, Cursor, Row, Work, keys, queries};
 
 use super::Progress;
 use crate::app::error::Result;
+use crate::scenes::blocks;
 
 /// Deletes a page of seats or memberships and notifies their people. One commit does both, so each person is told once.
 pub(super) async fn clear(work: &mut Work, asset: &Asset, notice: &Notice, cursor: Option<Cursor>) -> Result<Progress> {
@@ -90,8 +91,9 @@ pub(super) async fn restore_seats(
 ) -> Result<Progress> {
     let Some(membership) = work.get(&keys::membership(group_id, uid)).await? else { return Ok(Progress::Done) };
     let Batch { rows, resume } = work.page(&queries::seats_in_group(uid, group_id).after(cursor)).await?;
+    let blocks = blocks::summary_of(work, uid).await?;
     for mut seat in rows.into_iter().map(|row| row.document) {
-        membership.restore(&mut seat);
+        work.apply(blocks.restore_and_warn(&membership, &mut seat))?;
         work.save(&seat)?;
     }
     Ok(Progress::after(resume))

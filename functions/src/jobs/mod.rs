@@ -151,6 +151,7 @@ async fn attempt(app: &App, mut work: Work, key: &Key<Job>, queued_by: &OnceLock
     let Some(job) = work.get(key).await?.filter(|job| job.due_at <= work.now()) else { return Ok(Outcome::default()) };
     work.queue_jobs_as(job.queued_by.clone());
     let progress = loop {
+        work.act_as(job.actor.clone());
         // Delete the job before running it, so that a job which schedules itself again overwrites the deletion.
         work.delete(key);
         let progress = run(app, &mut work, &job).instrument(failure::span(key, job.queued_by.as_ref())).await?;
@@ -158,7 +159,7 @@ async fn attempt(app: &App, mut work: Work, key: &Key<Job>, queued_by: &OnceLock
             break progress;
         }
     };
-    let next = Job { queued_by: job.queued_by, ..Job::new(job.task, work.now()) };
+    let next = Job { queued_by: job.queued_by, actor: job.actor, ..Job::new(job.task, work.now()) };
     let unfinished = !matches!(progress, Progress::Done);
     match progress {
         Progress::Done => {}
@@ -184,6 +185,7 @@ async fn run(app: &App, work: &mut Work, job: &Job) -> Result<Progress> {
             riding::leave_intercom(app, work, ride_id, uid, Some(*until)).await
         }
         Task::ApproveWaiting { ride_id } => requests::approve_waiting(work, ride_id, cursor).await,
+        Task::ReviewJoinRequests { group_id } => requests::review_join_requests(work, group_id, cursor).await,
         Task::WarnBlockers { ride_id, uid } => safety::warn_blockers(work, ride_id, uid, cursor).await,
         Task::AlertOperators { report_id } => safety::alert_operators(work, report_id).await,
         Task::RestoreSeats { group_id, uid } => assets::restore_seats(work, group_id, uid, cursor).await,

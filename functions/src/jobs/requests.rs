@@ -1,12 +1,13 @@
 //! Closing buddy, join and RSVP requests that no person will answer.
 
-use octane_policy::{RideId, Uid};
+use octane_policy::groups::Standing;
+use octane_policy::{GroupId, RideId, Uid};
 use octane_store::{Batch, Cursor, Row, Work, keys, queries};
 
 use super::Progress;
 use crate::app::error::Result;
 use crate::scenes;
-use crate::scenes::blocks::{self, Blocks};
+use crate::scenes::blocks;
 
 pub(super) async fn expire(work: &mut Work, people: &[Uid; 2]) -> Result<Progress> {
     if let Some(mut pair) = work.get(&keys::pair(people)).await? {
@@ -24,12 +25,28 @@ pub(super) async fn approve_waiting(work: &mut Work, ride_id: &RideId, cursor: O
     let reads = |uid| owner.iter().map(move |owner| keys::block(owner, uid).path).chain([blocks::summary(uid)]);
     work.load(rows.iter().flat_map(|row| reads(&row.document.uid)).collect()).await?;
     for mut seat in rows.iter().map(|row| row.document.clone()) {
-        let blocks = Blocks::loaded(work, &seat.uid)?;
-        let blocked_by_owner = blocks.is_blocked_by(work, owner.as_ref())?;
-        work.apply(ride.review_request(&mut seat, blocked_by_owner, &blocks.summary))?;
+        let blocks = blocks::summary_of(work, &seat.uid).await?;
+        let is_void = work.consult(|_, gate| gate.voids_request(owner.as_ref(), &seat.uid)).await?;
+        work.apply(ride.review_request(&mut seat, is_void, &blocks))?;
         work.save(&seat)?;
     }
     work.save(&ride)?;
+    Ok(Progress::after(resume))
+}
+
+pub(super) async fn review_join_requests(work: &mut Work, id: &GroupId, cursor: Option<Cursor>) -> Result<Progress> {
+    let Batch { mut rows, resume } =
+        work.page(&queries::members_standing(id, Standing::Requested).after(cursor)).await?;
+    work.load(vec![keys::group(id).path, keys::group_book(id).path]).await?;
+    let Some((mut group, mut book)) = scenes::group::group_and_book(work, id)? else { return Ok(Progress::Done) };
+    work.load(rows.iter().map(|row| keys::block(&group.owner_uid, &row.document.uid).path).collect()).await?;
+    for Row { document: request, .. } in &mut rows {
+        if work.consult(|_, gate| gate.voids_request(Some(&group.owner_uid), &request.uid)).await? {
+            work.apply(request.part_with_owner(&mut group, &mut book))?;
+            work.save(request)?;
+        }
+    }
+    work.save(&book)?;
     Ok(Progress::after(resume))
 }
 

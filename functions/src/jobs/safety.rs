@@ -1,5 +1,6 @@
 //! Telling the people who should know of a blocked rider or a report.
 
+use octane_policy::limits::BLOCKS_PER_USER;
 use octane_policy::values::ReportId;
 use octane_policy::{RideId, Uid};
 use octane_store::{Batch, Cursor, Work, keys, queries};
@@ -7,21 +8,36 @@ use serde_json::json;
 
 use super::Progress;
 use crate::app::error::Result;
+use crate::scenes;
 
-pub(super) async fn warn_blockers(
-    work: &mut Work,
-    ride_id: &RideId,
-    uid: &Uid,
-    cursor: Option<Cursor>,
-) -> Result<Progress> {
-    let Batch { rows, resume } = work.page(&queries::blocks_of(uid).after(cursor)).await?;
-    let seats: Vec<_> = rows.iter().map(|row| keys::seat(ride_id, &row.document.by)).collect();
-    let ride = keys::ride(ride_id);
-    let seat = keys::seat(ride_id, uid);
-    work.load(seats.iter().map(|key| key.path.clone()).chain([ride.path.clone(), seat.path.clone()]).collect()).await?;
-    let Some((ride, blocked)) = work.loaded(&ride)?.zip(work.loaded(&seat)?) else { return Ok(Progress::Done) };
-    for blocker in work.peek_all(seats).await? {
-        work.apply(ride.warn_of(&blocked, &blocker, work.now()))?;
+/// Gives the warnings for the blocks between `uid` and the ride's other riders. Any number of people can have blocked
+/// one user, so those blocks are paged. The user's own are limited, and go with the last page.
+pub(super) async fn warn_blockers(work: &mut Work, id: &RideId, uid: &Uid, cursor: Option<Cursor>) -> Result<Progress> {
+    let Batch { mut rows, resume } = work.page(&queries::blocks_of(uid).after(cursor.clone())).await?;
+    if resume.is_none() {
+        rows.extend(work.query(&queries::blocks_by(uid), BLOCKS_PER_USER as usize).await?);
+    }
+    let pairs: Vec<_> = rows.into_iter().map(|row| [row.document.by, row.document.uid]).collect();
+    work.load(pairs.iter().flatten().map(|uid| keys::seat(id, uid).path).collect()).await?;
+    let mut seated = Vec::new();
+    for [by, uid] in &pairs {
+        seated.extend(work.loaded(&keys::seat(id, by))?.zip(work.loaded(&keys::seat(id, uid))?));
+    }
+    work.load(seated.iter().flat_map(|(by, seat)| scenes::ride::reads_with(id, &by.uid, &seat.uid)).collect()).await?;
+
+    for (blocker, seat) in seated {
+        if !work.has_room() {
+            // A warning is never given twice, so the page can simply be run again.
+            return Ok(Progress::More(cursor));
+        }
+        let Some(ride) = work.loaded(&keys::ride(id))? else { break };
+        let Some(person) = work.loaded(&keys::account(&seat.uid))? else { continue };
+        // An earlier pair may have changed this seat.
+        let mut blocker = scenes::ride::seat(work, id, &blocker.uid)?;
+        let relation = scenes::ride::group_relation(work, &ride, &blocker.uid)?;
+        let membership = scenes::ride::membership(work, id, &seat.uid)?;
+        work.apply(ride.warn_once((&mut blocker, relation), (&person, &seat, membership.as_ref()), work.now()))?;
+        work.save(&blocker)?;
     }
     Ok(Progress::after(resume))
 }

@@ -2,10 +2,11 @@
 
 use octane_policy::groups::{Group, GroupBook, GroupScene, Membership};
 use octane_policy::rides::{Ride, Seat};
-use octane_policy::{Account, Effects, GroupId, Uid};
+use octane_policy::visibility::{Seen, Visibility};
+use octane_policy::{Account, Decision, Effects, GroupId, Uid};
 use octane_store::{Path, Work, keys};
 
-use super::blocks::{self, Blocks};
+use super::blocks;
 use crate::app::error::Result;
 
 /// All that a scene needs besides the caller's account.
@@ -23,45 +24,42 @@ pub fn reads_for_visitor(id: &GroupId, uid: &Uid) -> Vec<Path> {
     [reads(id, uid), vec![blocks::summary(uid)]].concat()
 }
 
-/// The owner's block of the caller, if the caller may be blocked. [`reads_for_visitor`] must have been loaded.
+/// The owner's block of the user, if there may be one. [`reads_for_visitor`] must have been loaded.
 pub fn later_reads(work: &Work, id: &GroupId, uid: &Uid) -> Vec<Path> {
-    let Some(blocks) = Blocks::loaded(work, uid).ok().filter(Blocks::may_be_blocked) else { return Vec::new() };
-    match work.loaded(&keys::group(id)) {
-        Ok(Some(group)) => blocks.block_by(&group.owner_uid).into_iter().collect(),
-        _ => Vec::new(),
-    }
+    blocks::by_owner(work, uid, || Some(work.loaded(&keys::group(id)).ok()??.owner_uid))
 }
 
-pub async fn open(work: &mut Work, caller: Account, id: &GroupId, invite_code: Option<&str>) -> Result<GroupScene> {
-    let (group, membership) = load(work, id, &caller.uid).await?;
-    unless_blocked(GroupScene::open(caller, group, membership, invite_code, work.now())?, work).await
+pub async fn open(work: &mut Work, caller: &Account, id: &GroupId, code: Option<&str>) -> Result<Seen<GroupScene>> {
+    work.load_guarded(reads(id, &caller.uid)).await?;
+    Ok(work.consult(|work, gate| open_loaded(work, gate, caller, id, code)).await???)
 }
 
-pub async fn open_for_safety(work: &mut Work, caller: Account, id: &GroupId) -> Result<GroupScene> {
-    let (group, membership) = load(work, id, &caller.uid).await?;
-    unless_blocked(GroupScene::open_for_safety(caller, group, membership, None, work.now())?, work).await
-}
-
-pub async fn open_to_cancel_request(work: &mut Work, caller: Account, id: &GroupId) -> Result<GroupScene> {
-    let (group, membership) = load(work, id, &caller.uid).await?;
-    unless_blocked(GroupScene::open_to_cancel_request(caller, group, membership, work.now())?, work).await
-}
-
-async fn load(work: &mut Work, id: &GroupId, uid: &Uid) -> Result<(Option<(Group, GroupBook)>, Option<Membership>)> {
-    work.load_guarded(reads(id, uid)).await?;
-    Ok((group_and_book(work, id)?, work.loaded(&keys::membership(id, uid))?))
-}
-
-async fn unless_blocked(scene: GroupScene, work: &mut Work) -> Result<GroupScene> {
-    let blocked = blocks::exists(work, scene.gatekeeper(), &scene.caller.uid).await?;
-    Ok(scene.unless_blocked(blocked)?)
-}
-
-/// Opens a scene from documents that are already loaded, or returns `None` if the caller may not see the group. It does
-/// not check blocks.
-pub fn open_loaded(work: &Work, caller: &Account, id: &GroupId) -> Result<Option<GroupScene>> {
+/// Opens a scene from documents that are already loaded or staged.
+pub fn open_loaded(
+    work: &Work,
+    gate: Visibility,
+    caller: &Account,
+    id: &GroupId,
+    code: Option<&str>,
+) -> Result<Decision<Seen<GroupScene>>> {
     let membership = work.loaded(&keys::membership(id, &caller.uid))?;
-    Ok(GroupScene::open(caller.clone(), group_and_book(work, id)?, membership, None, work.now()).ok())
+    Ok(gate.group(caller.clone(), group_and_book(work, id)?, membership, code, work.now()))
+}
+
+pub async fn open_to_cancel_request(work: &mut Work, caller: &Account, id: &GroupId) -> Result<GroupScene> {
+    work.load_guarded(reads(id, &caller.uid)).await?;
+    let (group, membership) = (group_and_book(work, id)?, work.loaded(&keys::membership(id, &caller.uid))?);
+    let now = work.now();
+    let open = |_: &Work, gate: Visibility| {
+        gate.group_to_cancel_request(caller.clone(), group.clone(), membership.clone(), now)
+    };
+    Ok(work.consult(open).await??)
+}
+
+/// Call it when `owner` has taken over the group, to end the requests of the people whom they have blocked.
+pub async fn review_requests(work: &mut Work, id: &GroupId, owner: &Uid) -> Result {
+    let effects = blocks::summary_of(work, owner).await?.review_join_requests(id);
+    Ok(work.apply(effects)?)
 }
 
 pub fn group_and_book(work: &Work, id: &GroupId) -> Result<Option<(Group, GroupBook)>> {

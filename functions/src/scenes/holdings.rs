@@ -54,6 +54,8 @@ pub async fn delete_assets(
 
     let mut after = before.clone();
     let effects = transition(&mut after, &mut books);
+    // The assets will be gone when their people are told, so only this says whose words the notices would quote.
+    work.act_as(Some(before.account.uid.clone()));
     work.apply(effects)?;
     save(work, &after)?;
     books.iter().try_for_each(|book| work.save(book))?;

@@ -1,5 +1,6 @@
 //! Loading and saving an [`OfferScene`].
 
+use octane_policy::rides::GroupRelation;
 use octane_policy::transfers::{GroupSubject, Offer, OfferScene, RideSubject, Subject};
 use octane_policy::{Asset, Effects, OfferId};
 use octane_store::{Path, Work, keys};
@@ -37,7 +38,11 @@ pub fn assemble(work: &Work, offer: Offer) -> Result<Option<OfferScene>> {
             Some(ride) => Subject::Ride(Box::new(RideSubject {
                 sender: scenes::ride::seat(work, id, from)?,
                 recipient: scenes::ride::seat(work, id, to)?,
-                sender_circle: scenes::ride::group_relation(work, &ride, from)?,
+                sender_circle: GroupRelation::of_sender(
+                    &ride,
+                    scenes::ride::group(work, id)?.as_ref(),
+                    scenes::ride::membership(work, id, from)?.as_ref(),
+                ),
                 ride,
             })),
         },

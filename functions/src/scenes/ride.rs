@@ -1,10 +1,12 @@
 //! Loading and saving a caller's [`RideScene`].
 
+use octane_policy::groups::{Group, Membership};
 use octane_policy::rides::{GroupRelation, Ride, RideScene, Seat};
-use octane_policy::{Account, Decision, Effects, RideId, Time, Uid};
+use octane_policy::visibility::{Seen, Visibility};
+use octane_policy::{Account, Decision, Effects, RideId, Uid};
 use octane_store::{Located, Path, Work, keys};
 
-use super::blocks::{self, Blocks};
+use super::blocks;
 use crate::app::error::Result;
 
 /// All that a scene needs besides the caller's account.
@@ -14,64 +16,53 @@ pub fn reads(id: &RideId, uid: &Uid) -> Vec<Path> {
     paths
 }
 
-/// [`reads`], plus another person's account and seat.
+/// [`reads`] for the caller and for another person, plus that person's account.
 pub fn reads_with(id: &RideId, uid: &Uid, other: &Uid) -> Vec<Path> {
-    [reads(id, uid), vec![keys::account(other).path, keys::seat(id, other).path]].concat()
+    [reads(id, uid), reads(id, other), vec![keys::account(other).path]].concat()
 }
-
-type Opener = fn(Account, Option<Ride>, Option<Seat>, GroupRelation, Time) -> Decision<RideScene>;
 
 /// [`reads`], plus the caller's block summary. It is for calls that people without a seat often make.
 pub fn reads_for_visitor(id: &RideId, uid: &Uid) -> Vec<Path> {
     [reads(id, uid), vec![blocks::summary(uid)]].concat()
 }
 
-/// The owner's block of the caller, if the caller may be blocked. [`reads_for_visitor`] must have been loaded.
+/// The owner's block of the user, if there may be one. [`reads_for_visitor`] must have been loaded.
 pub fn later_reads(work: &Work, id: &RideId, uid: &Uid) -> Vec<Path> {
-    let Some(blocks) = Blocks::loaded(work, uid).ok().filter(Blocks::may_be_blocked) else { return Vec::new() };
-    let owner = work.loaded(&keys::ride(id)).ok().flatten().and_then(|ride| ride.owner_uid);
-    owner.and_then(|owner| blocks.block_by(&owner)).into_iter().collect()
+    blocks::by_owner(work, uid, || work.loaded(&keys::ride(id)).ok()??.owner_uid)
 }
 
-pub async fn open(work: &mut Work, caller: Account, id: &RideId) -> Result<RideScene> {
-    open_with(RideScene::open, work, caller, id).await
-}
-
-pub async fn open_for_safety(work: &mut Work, caller: Account, id: &RideId) -> Result<RideScene> {
-    open_with(RideScene::open_for_safety, work, caller, id).await
-}
-
-async fn open_with(opener: Opener, work: &mut Work, caller: Account, id: &RideId) -> Result<RideScene> {
+pub async fn open(work: &mut Work, caller: &Account, id: &RideId) -> Result<Seen<RideScene>> {
     work.load_guarded(reads(id, &caller.uid)).await?;
     // A guard on the group would make every join conflict with every RSVP.
     if let Some(group) = id.home_group() {
         work.release(&keys::group(&group));
     }
-    let scene = assemble(opener, work, caller, id)??;
-    let blocked = blocks::exists(work, scene.gatekeeper(), &scene.caller.uid).await?;
-    Ok(scene.unless_blocked(blocked)?)
+    Ok(work.consult(|work, gate| open_loaded(work, gate, caller, id)).await???)
 }
 
-/// Opens a scene from documents that are already loaded, or returns `None` if the caller may not see the ride. It does
-/// not check blocks.
-pub fn open_loaded(work: &Work, caller: &Account, id: &RideId) -> Result<Option<RideScene>> {
-    Ok(assemble(RideScene::open, work, caller.clone(), id)?.ok())
-}
-
-fn assemble(opener: Opener, work: &Work, caller: Account, id: &RideId) -> Result<Decision<RideScene>> {
+/// Opens a scene from documents that are already loaded or staged.
+pub fn open_loaded(work: &Work, gate: Visibility, caller: &Account, id: &RideId) -> Result<Decision<Seen<RideScene>>> {
     let ride = work.loaded(&keys::ride(id))?;
     let seat = work.loaded(&keys::seat(id, &caller.uid))?;
     let relation = match &ride {
         Some(ride) => group_relation(work, ride, &caller.uid)?,
         None => GroupRelation::NoGroup,
     };
-    Ok(opener(caller, ride, seat, relation, work.now()))
+    Ok(gate.ride(caller.clone(), ride, seat, relation, work.now()))
 }
 
 pub fn group_relation(work: &Work, ride: &Ride, uid: &Uid) -> Result<GroupRelation> {
-    let Some(group) = ride.id.home_group() else { return Ok(GroupRelation::NoGroup) };
-    let membership = work.loaded(&keys::membership(&group, uid))?;
-    Ok(GroupRelation::around(ride, work.loaded(&keys::group(&group))?.as_ref(), membership.as_ref()))
+    Ok(GroupRelation::around(ride, group(work, &ride.id)?.as_ref(), membership(work, &ride.id, uid)?.as_ref()))
+}
+
+/// The group in which the ride was created, if it still exists.
+pub fn group(work: &Work, id: &RideId) -> Result<Option<Group>> {
+    Ok(id.home_group().map(|group| work.loaded(&keys::group(&group))).transpose()?.flatten())
+}
+
+/// The user's membership of the group in which the ride was created.
+pub fn membership(work: &Work, id: &RideId, uid: &Uid) -> Result<Option<Membership>> {
+    Ok(id.home_group().map(|group| work.loaded(&keys::membership(&group, uid))).transpose()?.flatten())
 }
 
 pub fn seat(work: &Work, id: &RideId, uid: &Uid) -> Result<Seat> {
@@ -82,6 +73,15 @@ pub fn seat(work: &Work, id: &RideId, uid: &Uid) -> Result<Seat> {
 pub async fn rider(work: &mut Work, id: &RideId, uid: &Uid) -> Result<(Option<Account>, Seat)> {
     work.load_guarded(vec![keys::account(uid).path, keys::seat(id, uid).path]).await?;
     Ok((work.loaded(&keys::account(uid))?, seat(work, id, uid)?))
+}
+
+/// Another rider whom the caller wants to make an admin or offer the ride. There is no account if they may not.
+pub async fn candidate(work: &mut Work, scene: &RideScene, uid: &Uid) -> Result<(Option<Account>, Seat)> {
+    let (person, seat) = rider(work, &scene.ride.id, uid).await?;
+    work.load_guarded(blocks::reads_between(&scene.caller.uid, uid)).await?;
+    let relation = group_relation(work, &scene.ride, uid)?;
+    let can_appoint = work.consult(|_, gate| gate.can_appoint(&scene.caller.uid, &scene.ride, &seat, relation)).await?;
+    Ok((if can_appoint { person } else { None }, seat))
 }
 
 pub fn save(work: &mut Work, scene: &RideScene, effects: Effects) -> Result {

@@ -3,8 +3,9 @@
 use std::borrow::Cow;
 
 use crate::effects::{Audience, Task};
-use crate::groups::{GroupChanges, GroupScene, Membership};
-use crate::rides::{Ride, RideChanges, RideScene, Seat};
+use crate::groups::{Group, GroupBook, GroupChanges, GroupScene, Membership};
+use crate::rides::{GroupRelation, Ride, RideChanges, RideScene, Rsvp, Seat};
+use crate::visibility::Visibility;
 use crate::{Account, Decision, Effects, Reason, Refusal, Refuse, Time, Uid};
 
 #[deprecated(note = "moved to `effects`")]
@@ -115,7 +116,82 @@ impl Audience {
     }
 }
 
+/// The gate for the old ways to open a scene, whose callers apply the block afterwards.
+fn without_blocks() -> Visibility<'static> {
+    Visibility::new(&|_, _| false)
+}
+
+impl Rsvp {
+    #[deprecated(note = "`Visibility::ride` opens a ride for every answer")]
+    pub fn leaves_ride(self) -> bool {
+        self == Self::No
+    }
+}
+
+impl Seat {
+    #[deprecated(note = "use `Visibility::notice`")]
+    pub fn hears_news_in(&self, ride: &Ride, relation: GroupRelation) -> bool {
+        self.hears_news() && (relation != GroupRelation::Outsider || ride.is_owned_by(&self.uid))
+    }
+}
+
+impl Ride {
+    #[deprecated(note = "use `Ride::warn_once`")]
+    pub fn warn_of(&self, blocked: &Seat, blocker: &Seat, now: Time) -> Effects {
+        let is_due = blocked.is_going() && blocker.hears_news() && !self.is_completed(now);
+        if is_due { self.warning(blocked, blocker) } else { Effects::none() }
+    }
+}
+
 impl RideScene {
+    #[deprecated(note = "use `Visibility::ride`")]
+    #[expect(deprecated)]
+    pub fn open(
+        caller: Account,
+        ride: Option<Ride>,
+        seat: Option<Seat>,
+        relation: GroupRelation,
+        now: Time,
+    ) -> Decision<Self> {
+        let scene = Self::open_for_safety(caller, ride, seat, relation, now)?;
+        scene.check_not_withheld().map(|()| scene)
+    }
+
+    #[deprecated(note = "use `Visibility::ride`")]
+    pub fn open_for_safety(
+        caller: Account,
+        ride: Option<Ride>,
+        seat: Option<Seat>,
+        relation: GroupRelation,
+        now: Time,
+    ) -> Decision<Self> {
+        Ok(without_blocks().ride(caller, ride, seat, relation, now)?.0)
+    }
+
+    #[deprecated(note = "use `Visibility::ride`")]
+    pub fn gatekeeper(&self) -> Option<&Uid> {
+        if self.seat.is_going() { None } else { self.ride.owner_uid.as_ref() }
+    }
+
+    #[deprecated(note = "use `Visibility::ride`")]
+    pub fn unless_blocked(self, blocked: bool) -> Decision<Self> {
+        if blocked { Err(Ride::missing()) } else { Ok(self) }
+    }
+
+    #[deprecated(note = "use `Seen::words`")]
+    pub fn without_hidden_words(mut self) -> Self {
+        if self.ride.taken_down {
+            let Ride { title, description, origin, destination, stops, .. } = &mut self.ride;
+            (*title, *description, *origin, *destination, *stops) = Default::default();
+        }
+        self
+    }
+
+    #[deprecated(note = "use `RideScene::remove_and_bar`")]
+    pub fn remove_rider(&mut self, rider: Option<(&mut Account, &mut Seat)>) -> Decision<Effects> {
+        self.remove_and_bar(rider, GroupRelation::NoGroup)
+    }
+
     #[deprecated(note = "use `RideScene::revise`")]
     pub fn update(&mut self, changes: RideChanges) -> Decision<Effects> {
         self.revise(changes, Default::default())
@@ -123,6 +199,51 @@ impl RideScene {
 }
 
 impl GroupScene {
+    #[deprecated(note = "use `Visibility::group`")]
+    #[expect(deprecated)]
+    pub fn open(
+        caller: Account,
+        group: Option<(Group, GroupBook)>,
+        membership: Option<Membership>,
+        invite_code: Option<&str>,
+        now: Time,
+    ) -> Decision<Self> {
+        let scene = Self::open_for_safety(caller, group, membership, invite_code, now)?;
+        scene.check_not_withheld().map(|()| scene)
+    }
+
+    #[deprecated(note = "use `Visibility::group`")]
+    pub fn open_for_safety(
+        caller: Account,
+        group: Option<(Group, GroupBook)>,
+        membership: Option<Membership>,
+        invite_code: Option<&str>,
+        now: Time,
+    ) -> Decision<Self> {
+        Ok(without_blocks().group(caller, group, membership, invite_code, now)?.0)
+    }
+
+    #[deprecated(note = "use `Visibility::group_to_cancel_request`")]
+    pub fn open_to_cancel_request(
+        caller: Account,
+        group: Option<(Group, GroupBook)>,
+        membership: Option<Membership>,
+        now: Time,
+    ) -> Decision<Self> {
+        let scene = without_blocks().group_to_cancel_request(caller, group, membership, now)?;
+        scene.check_not_withheld().map(|()| scene)
+    }
+
+    #[deprecated(note = "use `Visibility::group`")]
+    pub fn gatekeeper(&self) -> Option<&Uid> {
+        (!self.membership.is_member()).then_some(&self.group.owner_uid)
+    }
+
+    #[deprecated(note = "use `Visibility::group`")]
+    pub fn unless_blocked(self, blocked: bool) -> Decision<Self> {
+        if blocked { Err(Group::missing()) } else { Ok(self) }
+    }
+
     #[deprecated(note = "use `GroupScene::revise`")]
     pub fn update(&mut self, changes: GroupChanges) -> Decision {
         self.revise(changes, Default::default())

@@ -10,8 +10,9 @@
 //! A free rider cannot create a ride, but can join one. Starting it spends one of their four free Premium rides.
 //!
 //! ```
-//! use octane_policy::rides::{GroupRelation, RideDraft, RideScene, Rsvp, StartRequest, Tier};
+//! use octane_policy::rides::{GroupRelation, RideDraft, Rsvp, StartRequest, Tier};
 //! use octane_policy::values::{Entropy, Place, Span};
+//! use octane_policy::visibility::Visibility;
 //! use octane_policy::{Account, Reason, Time};
 //!
 //! let now = Time::parse("2027-03-01T06:00:00Z").unwrap();
@@ -40,7 +41,8 @@
 //! let ride = asha.create_ride(draft, Entropy(1), now)?.ride;
 //!
 //! // A scene holds the facts of one decision. Opening it fails if the caller may not see the ride.
-//! let mut scene = RideScene::open(ben, Some(ride), None, GroupRelation::NoGroup, now)?;
+//! let nobody_has_blocked = Visibility::new(&|_by, _uid| false);
+//! let mut scene = nobody_has_blocked.ride(ben, Some(ride), None, GroupRelation::NoGroup, now)?;
 //! let _effects = scene.rsvp(Rsvp::Yes)?;
 //! let request = StartRequest { precise_location: true, confirm_yes: false };
 //! let started = scene.start(request, "phone".to_owned(), Entropy(2))?;
@@ -54,7 +56,7 @@
 //!
 //! | Modules | What they hold |
 //! |---|---|
-//! | [`permissions`] | "What may I do?", answered by the same checks that the actions run |
+//! | [`visibility`] | The one gate for what a person may learn, and the [`permissions`] that say what they may do |
 //! | [`safety`] | Blocks, reports and takedowns |
 //! | [`transfers`] | Handing a ride or a group to someone else |
 //! | [`social`] | Buddies and favorite places |
@@ -80,15 +82,16 @@ pub mod effects;
 pub mod groups;
 pub mod limits;
 pub mod messages;
-pub mod permissions;
 pub mod rides;
 pub mod safety;
 pub mod social;
 pub mod transfers;
 pub mod values;
+pub mod visibility;
 
 pub use accounts::Account;
 pub use compat::*;
 pub use effects::{Effect, Effects};
 pub use messages::{Decision, Reason, Refusal, Refuse};
 pub use values::{Asset, GroupId, OfferId, RideId, SessionId, Time, Uid};
+pub use visibility::permissions;

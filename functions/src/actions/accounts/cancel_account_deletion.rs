@@ -6,7 +6,7 @@ use serde::Deserialize;
 use super::view::AccountResult;
 use crate::app::error::Result;
 use crate::call::{Call, Callable};
-use crate::scenes::blocks::{self, Blocks};
+use crate::scenes::blocks;
 
 /// Only this many of the newest seats are checked, to stay within the read budget.
 const SEATS_REVIEWED: usize = 90;
@@ -27,7 +27,7 @@ impl Callable for CancelAccountDeletion {
 
     async fn run(self, call: &mut Call<'_>) -> Result<AccountResult> {
         let mut account = call.caller()?;
-        let blocks = Blocks::loaded(call.work, call.uid)?.summary;
+        let blocks = blocks::summary_of(call.work, call.uid).await?;
         let warns = blocks.warns_on_return(&account);
         call.work.apply(account.cancel_deletion(call.now())?)?;
         if warns {

@@ -1,7 +1,9 @@
 use std::collections::BTreeMap;
 
 use octane_policy::accounts::Gate;
+use octane_policy::groups::{Group, GroupScene};
 use octane_policy::permissions::{ACCOUNT_ACTIONS, AccountFacts, Action, AssetFacts, GROUP_ACTIONS, RIDE_ACTIONS};
+use octane_policy::rides::{Ride, RideScene};
 use octane_policy::{Asset, Decision, GroupId, Reason, Refusal, Refuse, RideId};
 use octane_store::{Path, keys};
 use schemars::JsonSchema;
@@ -62,21 +64,15 @@ impl Callable for GetPermissions {
             }
             (_, Err(refusal)) if self.invite_code.is_some() => refuse_all(GROUP_ACTIONS, &refusal),
             (_, Ok(())) if self.invite_code.is_some() => {
-                for_invited(call, self.group_id.as_ref(), self.invite_code.as_deref()).await?
+                for_group(call, self.group_id.as_ref(), self.invite_code.as_deref()).await?
             }
             (None, _) => for_account(call)?,
             (Some(Asset::Ride(_)), Err(refusal)) => {
                 [refuse_all(RIDE_ACTIONS, &refusal), vec![(DetachRide::NAME, Err(refusal))]].concat()
             }
             (Some(Asset::Group(_)), Err(refusal)) => refuse_all(GROUP_ACTIONS, &refusal),
-            (Some(Asset::Ride(id)), Ok(())) => {
-                let scene = call.open_ride(&id).await?;
-                let offer = scenes::offer::find(call.work, scene.ride.offer_id.as_ref()).await?;
-                let detach =
-                    decision(detach_ride::open(call, &id).await)?.and_then(|(group, _)| group.may_administer());
-                [decide_all(RIDE_ACTIONS, &AssetFacts { scene, offer }), vec![(DetachRide::NAME, detach)]].concat()
-            }
-            (Some(Asset::Group(id)), Ok(())) => for_group(call, &id).await?,
+            (Some(Asset::Ride(id)), Ok(())) => for_ride(call, &id).await?,
+            (Some(Asset::Group(id)), Ok(())) => for_group(call, Some(&id), None).await?,
         };
         Ok(Permissions { actions: decisions.into_iter().map(|(name, decision)| (name, decision.into())).collect() })
     }
@@ -104,33 +100,50 @@ fn has<Facts>(actions: &[Action<Facts>], name: &str) -> bool {
     actions.iter().any(|(action, _)| *action == name)
 }
 
-/// Only `get-group` and `join-group` take an invite code. The other actions are decided as if there were no code.
-async fn for_invited(call: &mut Call<'_>, id: Option<&GroupId>, code: Option<&str>) -> Result<Decisions> {
-    let scene = match (decision(call.open_invited(id, code).await)?, id) {
-        (Ok(scene), _) => scene,
-        (Err(_), Some(id)) => return for_group(call, id).await,
-        (Err(hidden), None) => return Err(hidden.into()),
+/// Each action opens the ride as its call does. So a group's admin can be told that they may detach a hidden ride.
+async fn for_ride(call: &mut Call<'_>, id: &RideId) -> Result<Decisions> {
+    let opened = decision(call.open_ride(id).await)?;
+    let detach = decision(detach_ride::open(call, id).await)?.and_then(|(group, _)| group.may_administer());
+    let others = match opened {
+        Ok(scene) => {
+            let offer = scenes::offer::find(call.work, scene.ride.offer_id.as_ref()).await?;
+            decide_all(RIDE_ACTIONS, &AssetFacts { scene: RideScene::clone(&scene), offer })
+        }
+        Err(hidden) => refuse_all(RIDE_ACTIONS, &hidden),
     };
-    let others =
-        decision(for_group(call, &scene.group.id).await)?.unwrap_or_else(|hidden| refuse_all(GROUP_ACTIONS, &hidden));
-    // These two come last, so they replace the entries of the same name in `others`.
-    Ok([others, vec![("get-group", scene.may_read()), ("join-group", scene.may_join().map(drop))]].concat())
+    unless_all_hidden([others, vec![(DetachRide::NAME, detach)]].concat(), Ride::missing())
 }
 
-async fn for_group(call: &mut Call<'_>, id: &GroupId) -> Result<Decisions> {
-    let caller = call.caller()?;
-    let scene = match decision(call.open_group(id, None).await)? {
-        Ok(scene) => scene,
-        // Someone who asked to join a private group can take that back, and do nothing else there.
-        Err(hidden) => {
-            let cancel = scenes::group::open_to_cancel_request(call.work, caller, id).await?.may_cancel_request();
-            let others =
-                refuse_all(GROUP_ACTIONS, &hidden).into_iter().filter(|(name, _)| *name != "cancel-join-request");
-            return Ok(others.chain([("cancel-join-request", cancel)]).collect());
-        }
+/// Each action opens the group as its call does. Three take the invite code, and cancelling a request needs none.
+async fn for_group(call: &mut Call<'_>, id: Option<&GroupId>, code: Option<&str>) -> Result<Decisions> {
+    let invited = decision(call.open_invited(id, code).await)?;
+    let id = match id {
+        Some(id) => id.clone(),
+        None => invited.clone()?.group.id.clone(),
     };
-    let offer = scenes::offer::find(call.work, scene.book.offer_id.as_ref()).await?;
-    Ok(decide_all(GROUP_ACTIONS, &AssetFacts { scene, offer }))
+    let mut decisions = match decision(call.open_group(&id, None).await)? {
+        Ok(scene) => {
+            let offer = scenes::offer::find(call.work, scene.book.offer_id.as_ref()).await?;
+            decide_all(GROUP_ACTIONS, &AssetFacts { scene: GroupScene::clone(&scene), offer })
+        }
+        Err(hidden) => refuse_all(GROUP_ACTIONS, &hidden),
+    };
+    let caller = call.caller()?;
+    let asking = decision(scenes::group::open_to_cancel_request(call.work, &caller, &id).await)?;
+    // These come last, so they replace the entries of the same name.
+    decisions.extend([
+        ("get-group", invited.clone().and_then(|scene| scene.may_read())),
+        ("join-group", invited.clone().and_then(|scene| scene.may_join().map(drop))),
+        ("report", invited.map(drop)),
+        ("cancel-join-request", asking.and_then(|scene| scene.may_cancel_request())),
+    ]);
+    unless_all_hidden(decisions, Group::missing())
+}
+
+/// If every call would say that the asset does not exist, so does this one.
+fn unless_all_hidden(decisions: Decisions, missing: Refusal) -> Result<Decisions> {
+    let is_hidden = decisions.iter().all(|(_, decision)| decision.as_ref().err() == Some(&missing));
+    if is_hidden { Err(missing.into()) } else { Ok(decisions) }
 }
 
 /// Decides every function that needs no ride or group: first its gate, then its own check if it has one.

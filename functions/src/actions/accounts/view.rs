@@ -72,6 +72,7 @@ impl AccountResult {
             let ride = work.peek(&keys::ride(&session.ride_id)).await?;
             account.session = ride.map(|ride| session.as_of(&ride, now)).filter(Session::is_active);
         }
+        #[expect(clippy::disallowed_fields, reason = "the name is the reader's own, or the reader is an operator")]
         let account = AccountView {
             status: account.status(),
             role: account.role(now),

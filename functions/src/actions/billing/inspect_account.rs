@@ -1,3 +1,5 @@
+#![expect(clippy::disallowed_fields, reason = "the reader is an operator")]
+
 use octane_billing::revenuecat;
 use octane_policy::accounts::Gate;
 use octane_policy::billing::{Basis, Question, StoreName, Subscription, SubscriptionState};

@@ -1,15 +1,15 @@
 use std::collections::HashSet;
 
 use octane_policy::limits::PEOPLE_AT_ONCE;
+use octane_policy::visibility::{Person, Visibility};
 use octane_policy::{Refuse, Uid};
-use octane_store::Path;
+use octane_store::{Path, Work, keys};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use crate::actions::views::{Person, account_if_visible, person_reads};
 use crate::app::error::Result;
 use crate::call::{Call, Callable, ReadBudget};
-use crate::scenes::blocks::{self, Blocks};
+use crate::scenes::blocks;
 
 /// The names of up to 100 users, in the order asked for. It leaves out anyone who is hidden from the caller.
 #[derive(Deserialize, JsonSchema)]
@@ -36,11 +36,11 @@ impl Callable for GetPeople {
 
     async fn run(mut self, call: &mut Call<'_>) -> Result<People> {
         Refuse::TooManyUids.unless(self.uids.len() <= PEOPLE_AT_ONCE)?;
-        let blocks = Blocks::loaded(call.work, call.uid)?;
         let mut seen = HashSet::new();
         self.uids.retain(|uid| seen.insert(uid.clone()));
-        call.work.load(self.uids.iter().flat_map(|uid| person_reads(&blocks, uid)).collect()).await?;
-        let people = self.uids.iter().filter_map(|uid| account_if_visible(call.work, &blocks, uid).transpose());
-        Ok(People { items: people.map(|person| Ok(Person::of(&person?))).collect::<Result<_>>()? })
+        let people = call.work.peek_all(self.uids.iter().map(keys::account).collect()).await?;
+        let show =
+            |_: &Work, gate: Visibility| people.iter().filter_map(|person| gate.person(call.uid, person)).collect();
+        Ok(People { items: call.work.consult(show).await? })
     }
 }

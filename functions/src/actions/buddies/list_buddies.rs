@@ -1,12 +1,13 @@
-use octane_policy::social::Pair;
-use octane_store::{Work, keys, queries};
+use octane_policy::visibility::Person;
+use octane_store::{Path, queries};
 use schemars::JsonSchema;
 use serde::Deserialize;
 
-use crate::actions::views::{Person, listed_account};
+use crate::actions::views::people;
 use crate::app::error::Result;
 use crate::call::paging::{Page, PageSize, PageToken};
 use crate::call::{Call, Callable, ReadBudget};
+use crate::scenes::blocks;
 
 /// The caller's buddies.
 #[derive(Deserialize, JsonSchema)]
@@ -22,12 +23,14 @@ impl Callable for ListBuddies {
     const READ_BUDGET: ReadBudget = ReadBudget::PerPageItem;
     type Output = Page<Person>;
 
+    fn reads(&self, call: &Call) -> Vec<Path> {
+        vec![blocks::summary(call.uid)]
+    }
+
     async fn run(self, call: &mut Call<'_>) -> Result<Self::Output> {
         let paging = call.paging(self.page_size, self.page_token);
         let uid = call.uid;
-        let show = |work: &Work, pair: Pair| Ok(listed_account(work, pair.other_than(uid))?.as_ref().map(Person::of));
-        paging
-            .joined(call.work, queries::buddies_of(uid), |pair| vec![keys::account(pair.other_than(uid)).path], show)
-            .await
+        let query = queries::buddies_of(uid);
+        people(&paging, call.work, query, |pair| pair.other_than(uid), |gate, _, buddy| gate.person(uid, buddy)).await
     }
 }

@@ -1,12 +1,13 @@
 use octane_policy::social::Pair;
-use octane_store::{Work, keys, queries};
+use octane_policy::visibility::{Person, Visibility};
+use octane_store::{Path, Work, keys, queries};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use crate::actions::views::{Person, listed_account};
 use crate::app::error::Result;
 use crate::call::paging::{Page, PageSize, PageToken};
 use crate::call::{Call, Callable, ReadBudget};
+use crate::scenes::blocks;
 
 /// The open requests to and from the caller.
 #[derive(Deserialize, JsonSchema)]
@@ -37,13 +38,17 @@ impl Callable for ListBuddyRequests {
     const READ_BUDGET: ReadBudget = ReadBudget::PerPageItem;
     type Output = Page<BuddyRequest>;
 
+    fn reads(&self, call: &Call) -> Vec<Path> {
+        vec![blocks::summary(call.uid)]
+    }
+
     async fn run(self, call: &mut Call<'_>) -> Result<Self::Output> {
         let paging = call.paging(self.page_size, self.page_token);
         let uid = call.uid;
-        let show = |work: &Work, pair: Pair| {
-            let open = listed_account(work, pair.other_than(uid))?.zip(pair.requester(work.now()));
-            Ok(open.map(|(other, requester)| BuddyRequest {
-                person: Person::of(&other),
+        let show = |work: &Work, gate: Visibility, pair: Pair| {
+            let person = work.loaded(&keys::account(pair.other_than(uid)))?.and_then(|other| gate.person(uid, &other));
+            Ok(person.zip(pair.requester(work.now())).map(|(person, requester)| BuddyRequest {
+                person,
                 direction: if requester == uid { Direction::Sent } else { Direction::Received },
             }))
         };

@@ -33,9 +33,7 @@ async fn change_pair(
 ) -> Result<Empty> {
     let strangers = Pair::strangers(call.uid, other)?;
     let mut pair = call.work.get(&keys::pair(&strangers.people)).await?.unwrap_or(strangers);
-    let blocked = blocks::between(call.work, call.uid, other).await?;
-    let account = call.work.get(&keys::account(other)).await?;
-    let account = if blocked { None } else { account };
+    let account = blocks::reachable(call.work, call.uid, other).await?;
     call.work.apply(transition(&mut pair, account.as_ref(), call.now())?)?;
     call.work.save(&pair)?;
     Ok(Empty {})

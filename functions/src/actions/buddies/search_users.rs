@@ -1,16 +1,16 @@
 use octane_policy::social::{BuddyState, Pair};
+use octane_policy::visibility::{Person, Visibility};
 use octane_policy::{Account, Refuse};
 use octane_store::search::Terms;
 use octane_store::{Path, Work, keys, queries};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use crate::actions::views::Person;
 use crate::app::error::Result;
 use crate::call::args::Name;
 use crate::call::paging::{Page, PageSize, PageToken};
 use crate::call::{Call, Callable, ReadBudget};
-use crate::scenes::blocks::{self, Blocks};
+use crate::scenes::blocks;
 
 /// Finds other active users by name. Each word of `query` must begin a word of the name, ignoring case, accents and
 /// kinds of apostrophe. Names that start with the query come first. A user can search 100 times an hour.
@@ -50,25 +50,16 @@ impl Callable for SearchUsers {
         let mut log = call.work.get(&key).await?.unwrap_or_default();
         log.record(call.now())?;
         call.work.put(&key, &log)?;
-        let blocks = Blocks::loaded(call.work, uid)?;
-        let pair = |person: &Account| Pair::strangers(uid, &person.uid).ok().map(|pair| keys::pair(&pair.people));
         // For a person who matches and is not the caller, the key of the pair that they form with the caller.
         let wanted = |person: &Account| {
-            let name_matches = person.name.as_ref().is_some_and(|name| terms.matches(name));
-            if name_matches { pair(person) } else { None }
+            let pair = Pair::strangers(uid, &person.uid).ok();
+            if terms.matches_account(person) { pair.map(|pair| keys::pair(&pair.people)) } else { None }
         };
-        let reads = |person: &Account| match wanted(person) {
-            Some(pair) => [Some(pair.path), blocks.block_by(&person.uid), blocks.block_of(&person.uid)]
-                .into_iter()
-                .flatten()
-                .collect(),
-            None => Vec::new(),
-        };
-        let show = |work: &Work, person: Account| {
+        let reads = |person: &Account| wanted(person).map(|pair| pair.path).into_iter().collect();
+        let show = |work: &Work, gate: Visibility, person: Account| {
             let Some(pair) = wanted(&person) else { return Ok(None) };
-            let hidden = blocks.is_blocked_by(work, Some(&person.uid))? || blocks.has_blocked(work, &person.uid)?;
             let buddy = work.loaded(&pair)?.map_or(BuddyState::None, |pair| pair.state_for(uid, work.now()));
-            Ok((!hidden).then(|| FoundPerson { person: Person::of(&person), buddy }))
+            Ok(gate.stranger(uid, &person).map(|person| FoundPerson { person, buddy }))
         };
         call.paging(self.page_size, self.page_token)
             .chained(call.work, queries::accounts_matching(&terms), reads, show)

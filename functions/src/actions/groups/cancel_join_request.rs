@@ -30,7 +30,7 @@ impl Callable for CancelJoinRequest {
 
     async fn run(self, call: &mut Call<'_>) -> Result<Empty> {
         let caller = call.caller()?;
-        let mut scene = scenes::group::open_to_cancel_request(call.work, caller, &self.group_id).await?;
+        let mut scene = scenes::group::open_to_cancel_request(call.work, &caller, &self.group_id).await?;
         scene.cancel_request()?;
         scenes::group::save(call.work, &scene, Effects::none())?;
         Ok(Empty {})

@@ -45,6 +45,9 @@ impl Callable for CreateGroup {
         let mut scene = call.caller()?.create_group(draft, id, code, call.now())?;
         scene.revise(GroupChanges::default(), given.owner_settings())?;
         scenes::group::save(call.work, &scene, Effects::none())?;
-        Ok(GroupResult { group: scene.into() })
+        let seen = call
+            .work
+            .consult(|work, gate| scenes::group::open_loaded(work, gate, &scene.caller, &scene.group.id, None));
+        Ok(GroupResult { group: seen.await???.into() })
     }
 }

@@ -6,7 +6,7 @@ use serde::Deserialize;
 use crate::actions::views::Empty;
 use crate::app::error::Result;
 use crate::call::{Call, Callable};
-use crate::scenes;
+use crate::scenes::{self, blocks};
 
 /// Approves or rejects a request to join. For the owner and admins, while subscribed.
 #[derive(Deserialize, JsonSchema)]
@@ -25,12 +25,12 @@ impl Callable for DecideJoinRequest {
     type Output = Empty;
 
     fn reads(&self, call: &Call) -> Vec<Path> {
-        scenes::group::reads_with(&self.group_id, call.uid, &self.uid)
+        [scenes::group::reads_with(&self.group_id, call.uid, &self.uid), vec![blocks::summary(&self.uid)]].concat()
     }
 
     fn later_reads(&self, call: &Call) -> Vec<Path> {
         if self.bar != Some(true) {
-            return Vec::new();
+            return scenes::group::later_reads(call.work, &self.group_id, &self.uid);
         }
         let book = call.work.loaded(&keys::group_book(&self.group_id)).ok().flatten();
         book.map(|book| scenes::group::seat_reads(&book, &self.uid)).unwrap_or_default()
@@ -52,6 +52,9 @@ impl Callable for DecideJoinRequest {
             }
             effects
         } else {
+            let is_void =
+                call.work.consult(|_, gate| gate.voids_request(Some(&scene.group.owner_uid), &self.uid)).await?;
+            let person = if is_void { None } else { person };
             scene.decide_request(person.as_ref().map(|person| (person, &mut request)), self.approve)?
         };
         scenes::group::save(call.work, &scene, effects)?;

@@ -2,6 +2,7 @@ use octane_policy::Refuse;
 use octane_policy::groups::Group;
 use octane_policy::limits::DEFAULT_RADIUS_KM;
 use octane_policy::values::Point;
+use octane_policy::visibility::Visibility;
 use octane_store::search::{Rank, Search, Terms};
 use octane_store::{Batch, Cursor, Path, Row, Work, keys, queries, random};
 use schemars::JsonSchema;
@@ -13,7 +14,7 @@ use crate::call::args::{Object, PointInput, Text, Within};
 use crate::call::paging::{Page, PageSize, PageToken, Paging};
 use crate::call::{Call, Callable, ReadBudget, page_tokens};
 use crate::scenes;
-use crate::scenes::blocks::{self, Blocks};
+use crate::scenes::blocks;
 
 /// Public groups that are not frozen: nearest first if `near` is given, else by name.
 #[derive(Deserialize, JsonSchema)]
@@ -43,25 +44,18 @@ impl Callable for DiscoverGroups {
         let caller = call.caller()?;
         let now = call.now();
         let terms = Terms::new(&self.query.unwrap_or_default());
-        let wanted = |group: &Group| group.is_discoverable(now) && terms.matches(&group.name);
-        let blocks = Blocks::loaded(call.work, call.uid)?;
-        let show = |work: &Work, group: Group| {
-            let scene = if wanted(&group) { scenes::group::open_loaded(work, &caller, &group.id)? } else { None };
-            let Some(scene) = scene else { return Ok(None) };
-            let blocked = blocks.is_blocked_by(work, scene.gatekeeper())?;
-            Ok(scene.unless_blocked(blocked).ok().map(GroupView::from))
+        let wanted = |group: &Group| group.is_discoverable(now) && terms.matches_group(group);
+        let show = |work: &Work, gate: Visibility, group: Group| {
+            if !wanted(&group) {
+                return Ok(None);
+            }
+            Ok(scenes::group::open_loaded(work, gate, &caller, &group.id, None)?.ok().map(GroupView::from))
         };
         let Some(centre) = self.near.map(Point::from) else {
             if self.radius_km.is_some() {
                 return Err(Refuse::RadiusWithoutNear.into());
             }
-            let reads = |group: &Group| {
-                blocks
-                    .block_by(&group.owner_uid)
-                    .into_iter()
-                    .chain(scenes::group::reads(&group.id, &caller.uid))
-                    .collect()
-            };
+            let reads = |group: &Group| scenes::group::reads(&group.id, &caller.uid);
             return paging.chained(call.work, queries::groups_matching(&terms), reads, show).await;
         };
 
@@ -72,7 +66,8 @@ impl Callable for DiscoverGroups {
         let resumed = paging.position(&scope, after_rank).await?;
         // Keep back the reads needed to show the page. Each group needs its book and the caller's membership. It also
         // needs the group itself if an earlier page found it, and the owner's block if the caller may be blocked.
-        let to_show = paging.size * (2 + usize::from(resumed.is_some()) + usize::from(blocks.may_be_blocked()));
+        let may_be_blocked = blocks::summary_of(call.work, call.uid).await?.mark.is_some();
+        let to_show = paging.size * (2 + usize::from(resumed.is_some()) + usize::from(may_be_blocked));
         let budget = |work: &Work| Paging::reads_left(work).saturating_sub(to_show);
         let mut frontier = match resumed {
             Some(frontier) => frontier,
@@ -87,8 +82,10 @@ impl Callable for DiscoverGroups {
 
         call.work.load(ids.iter().flat_map(|id| scenes::group::reads(id, &caller.uid)).collect()).await?;
         let groups = call.work.peek_all(ids.iter().map(keys::group).collect()).await?;
-        call.work.load(groups.iter().filter_map(|group| blocks.block_by(&group.owner_uid)).collect()).await?;
-        let items = groups.into_iter().filter_map(|group| show(call.work, group).transpose()).collect::<Result<_>>()?;
+        let show_all = |work: &Work, gate: Visibility| {
+            groups.iter().filter_map(|group| show(work, gate, group.clone()).transpose()).collect::<Result<_>>()
+        };
+        let items = call.work.consult(show_all).await??;
         let next_page_token =
             if frontier.is_empty() { None } else { Some(page_tokens::encrypt(call.app, &scope, &frontier).await?) };
         Ok(Page { items, next_page_token })

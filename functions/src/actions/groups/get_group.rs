@@ -1,9 +1,9 @@
 use octane_policy::GroupId;
-use octane_store::Path;
+use octane_store::{Path, keys};
 use schemars::JsonSchema;
 use serde::Deserialize;
 
-use super::view::GroupResult;
+use super::view::{GroupResult, GroupView};
 use crate::app::error::Result;
 use crate::call::args::TypedInviteCode;
 use crate::call::{Call, Callable};
@@ -35,6 +35,16 @@ impl Callable for GetGroup {
     async fn run(self, call: &mut Call<'_>) -> Result<GroupResult> {
         let scene = call.open_invited(self.group_id.as_ref(), self.invite_code.as_deref()).await?;
         scene.may_read()?;
-        Ok(GroupResult { group: scene.into() })
+        let mut hidden_ride_ids = None;
+        if scene.is_run_by_caller() {
+            call.work.load(scenes::group::seat_reads(&scene.book, call.uid)).await?;
+            let mut rides = Vec::new();
+            for ride in call.work.peek_all(scene.book.rides.ids().map(keys::ride).collect()).await? {
+                let seat = scenes::ride::seat(call.work, &ride.id, call.uid)?;
+                rides.push((ride, seat));
+            }
+            hidden_ride_ids = call.work.consult(|_, gate| gate.hidden_rides(&scene, &rides)).await?;
+        }
+        Ok(GroupResult { group: GroupView::from(scene).with_hidden_rides(hidden_ride_ids) })
     }
 }

@@ -54,6 +54,6 @@ impl Callable for JoinGroup {
             scenes::blocks::guard(call.work, call.uid).await?;
         }
         scenes::group::save(call.work, &scene, effects)?;
-        Ok(JoinResult { membership, group_id: scene.group.id })
+        Ok(JoinResult { membership, group_id: scene.group.id.clone() })
     }
 }

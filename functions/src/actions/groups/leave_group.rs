@@ -31,7 +31,7 @@ impl Callable for LeaveGroup {
     }
 
     async fn run(self, call: &mut Call<'_>) -> Result<Empty> {
-        let mut scene = call.open_group_for_safety(&self.group_id).await?;
+        let mut scene = call.open_group(&self.group_id, None).await?;
         let mut seats = scenes::group::seats(call.work, &scene.book, call.uid).await?;
         let effects = scene.leave(&mut seats)?;
         scenes::group::save(call.work, &scene, effects)?;

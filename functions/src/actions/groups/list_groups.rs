@@ -1,4 +1,5 @@
 use octane_policy::groups::Membership;
+use octane_policy::visibility::Visibility;
 use octane_store::{Work, queries};
 use schemars::JsonSchema;
 use serde::Deserialize;
@@ -27,8 +28,9 @@ impl Callable for ListGroups {
         let paging = call.paging(self.page_size, self.page_token);
         let caller = call.caller()?;
         let reads = |membership: &Membership| scenes::group::reads(&membership.group_id, &caller.uid);
-        let show = |work: &Work, membership: Membership| {
-            Ok(scenes::group::open_loaded(work, &caller, &membership.group_id)?.map(GroupView::from))
+        let show = |work: &Work, gate: Visibility, membership: Membership| {
+            let scene = scenes::group::open_loaded(work, gate, &caller, &membership.group_id, None)?;
+            Ok(scene.ok().filter(|scene| scene.is_listed()).map(GroupView::from))
         };
         paging.joined(call.work, queries::groups_joined(&caller.uid), reads, show).await
     }

@@ -1,10 +1,11 @@
 use octane_policy::GroupId;
 use octane_policy::groups::Standing;
+use octane_policy::visibility::Person;
 use octane_store::{Path, queries};
 use schemars::JsonSchema;
 use serde::Deserialize;
 
-use crate::actions::views::{Person, people};
+use crate::actions::views::people;
 use crate::app::error::Result;
 use crate::call::paging::{Page, PageSize, PageToken};
 use crate::call::{Call, Callable, ReadBudget};
@@ -26,12 +27,14 @@ impl Callable for ListJoinRequests {
     type Output = Page<Person>;
 
     fn reads(&self, call: &Call) -> Vec<Path> {
-        scenes::group::reads(&self.group_id, call.uid)
+        scenes::group::reads_for_visitor(&self.group_id, call.uid)
     }
 
     async fn run(self, call: &mut Call<'_>) -> Result<Self::Output> {
-        call.open_group(&self.group_id, None).await?.may_administer()?;
+        let scene = call.open_group(&self.group_id, None).await?;
+        scene.may_administer()?;
         let query = queries::members_standing(&self.group_id, Standing::Requested);
-        people(&call.paging(self.page_size, self.page_token), call.work, query, |request| &request.uid).await
+        let (paging, owner) = (call.paging(self.page_size, self.page_token), Some(&scene.group.owner_uid));
+        people(&paging, call.work, query, |request| &request.uid, |gate, _, asker| gate.asker(owner, asker)).await
     }
 }

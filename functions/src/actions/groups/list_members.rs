@@ -1,16 +1,15 @@
 use octane_policy::GroupId;
 use octane_policy::groups::{GroupRole, Membership, Standing};
 use octane_policy::transfers::Prospects;
+use octane_policy::visibility::{Person, Visibility};
 use octane_store::{Path, Work, keys, queries};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use crate::actions::views::{Person, listed_account};
 use crate::app::error::Result;
 use crate::call::paging::{Page, PageSize, PageToken};
 use crate::call::{Call, Callable, ReadBudget};
 use crate::scenes;
-use crate::scenes::blocks::Blocks;
 
 /// The group's members. For members only.
 #[derive(Deserialize, JsonSchema)]
@@ -47,16 +46,12 @@ impl Callable for ListMembers {
     async fn run(self, call: &mut Call<'_>) -> Result<Self::Output> {
         let scene = call.open_group(&self.group_id, None).await?;
         scene.may_list_members()?;
-        let blocks = Blocks::of(call.work, call.uid).await?;
-        let reads = |member: &Membership| {
-            blocks.block_of(&member.uid).into_iter().chain([keys::account(&member.uid).path]).collect()
-        };
-        let show = |work: &Work, membership: Membership| {
-            let blocked = blocks.has_blocked(work, &membership.uid)?;
-            Ok(listed_account(work, &membership.uid)?.and_then(|member| {
+        let reads = |member: &Membership| vec![keys::account(&member.uid).path];
+        let show = |work: &Work, gate: Visibility, membership: Membership| {
+            Ok(work.loaded(&keys::account(&membership.uid))?.and_then(|member| {
                 Some(Member {
-                    person: Person::of(&member),
-                    blocked,
+                    person: gate.member(&scene, &member)?,
+                    blocked: gate.has_blocked(&scene.caller.uid, &member.uid),
                     prospects: scene.prospects_of(&member, &membership),
                     role: scene.group.role_of(&member, &membership, scene.now)?,
                 })

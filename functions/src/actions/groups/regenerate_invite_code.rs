@@ -33,6 +33,6 @@ impl Callable for RegenerateInviteCode {
         let mut scene = call.open_group(&self.group_id, None).await?;
         scene.regenerate_invite_code(random::entropy())?;
         call.work.save(&scene.book)?;
-        Ok(NewInviteCode { invite_code: scene.book.invite_code })
+        Ok(NewInviteCode { invite_code: scene.book.invite_code.clone() })
     }
 }

@@ -2,7 +2,8 @@
 
 use octane_policy::groups::{GroupRole, GroupScene, GroupSettings, GroupType, InviteCode, OwnerSettings, Standing};
 use octane_policy::values::Place;
-use octane_policy::{GroupId, Uid};
+use octane_policy::visibility::{GroupWords, Seen};
+use octane_policy::{GroupId, RideId, Uid};
 use schemars::JsonSchema;
 use serde::Serialize;
 
@@ -27,6 +28,10 @@ pub struct GroupView {
     /// For the owner and admins only.
     #[serde(skip_serializing_if = "Option::is_none")]
     invite_code: Option<InviteCode>,
+    /// In `get-group`, for the owner and admins only: the unfinished rides that count towards the group's limit but that
+    /// the caller cannot see. `detach-ride` takes these ids.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    hidden_ride_ids: Option<Vec<RideId>>,
 }
 
 #[derive(Serialize, JsonSchema)]
@@ -38,22 +43,31 @@ struct Settings {
     owners: OwnerSettings,
 }
 
-impl From<GroupScene> for GroupView {
-    fn from(scene: GroupScene) -> Self {
+impl GroupView {
+    pub fn with_hidden_rides(self, hidden_ride_ids: Option<Vec<RideId>>) -> Self {
+        Self { hidden_ride_ids, ..self }
+    }
+}
+
+impl From<Seen<GroupScene>> for GroupView {
+    fn from(scene: Seen<GroupScene>) -> Self {
+        let GroupWords { name, description, base_location, .. } = scene.words();
+        let group = &scene.group;
         Self {
+            id: group.id.clone(),
+            owner_uid: group.owner_uid.clone(),
+            name,
+            description,
+            kind: group.kind,
+            base_location,
+            member_count: group.member_count,
+            frozen: group.is_frozen(scene.now),
+            taken_down: group.taken_down,
+            settings: Settings { shared: group.settings, owners: group.owner_settings },
+            join_requested: scene.membership.standing == Standing::Requested,
             my_role: scene.role(),
             invite_code: scene.invite_code().cloned(),
-            frozen: scene.group.is_frozen(scene.now),
-            id: scene.group.id,
-            owner_uid: scene.group.owner_uid,
-            name: scene.group.name,
-            description: scene.group.description,
-            kind: scene.group.kind,
-            base_location: scene.group.base_location,
-            member_count: scene.group.member_count,
-            settings: Settings { shared: scene.group.settings, owners: scene.group.owner_settings },
-            taken_down: scene.group.taken_down,
-            join_requested: scene.membership.standing == Standing::Requested,
+            hidden_ride_ids: None,
         }
     }
 }

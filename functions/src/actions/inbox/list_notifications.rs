@@ -1,17 +1,17 @@
-use octane_policy::messages::{self, NoticeKind, Variant};
+use octane_policy::messages::{NoticeKind, Variant};
 use octane_policy::rides::RideField;
 use octane_policy::values::NoticeId;
+use octane_policy::visibility::{NoticeWords, Visibility};
 use octane_policy::{GroupId, OfferId, RideId, Time, Uid};
 use octane_store::documents::InboxNotice;
-use octane_store::{Path, Work, queries};
+use octane_store::{Path, Work, keys, queries};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use crate::actions::views::{account_if_visible, person_reads};
 use crate::app::error::Result;
 use crate::call::paging::{Page, PageSize, PageToken};
 use crate::call::{Call, Callable, ReadBudget};
-use crate::scenes::blocks::{self, Blocks};
+use crate::scenes::blocks;
 
 /// The caller's notices, newest first.
 #[derive(Deserialize, JsonSchema)]
@@ -40,10 +40,10 @@ pub struct Notice {
     /// The other person concerned.
     #[serde(skip_serializing_if = "Option::is_none")]
     uid: Option<Uid>,
-    /// That person's current name. Absent if they are hidden from the caller.
+    /// That person's current name. Absent if they are hidden from the caller, or the caller has blocked them.
     #[serde(skip_serializing_if = "Option::is_none")]
     name: Option<String>,
-    /// The ride's or the group's name when the notice was made.
+    /// The ride's or the group's name when the notice was made. Absent if the caller could not be told it.
     #[serde(skip_serializing_if = "Option::is_none")]
     title: Option<String>,
     /// The name of the group that a ride has left.
@@ -57,37 +57,23 @@ pub struct Notice {
 }
 
 impl Notice {
-    fn of(InboxNotice { id, created_at, read, notice }: InboxNotice, name: Option<String>) -> Self {
-        let messages::Notice {
-            kind,
-            message,
-            deadline,
-            ride_id,
-            group_id,
-            offer_id,
-            uid,
-            title,
-            group_title,
-            variant,
-            changed,
-            ..
-        } = notice;
+    fn of(InboxNotice { id, created_at, read, notice }: InboxNotice, words: NoticeWords) -> Self {
         Self {
             id,
-            kind,
-            message,
+            kind: notice.kind,
+            message: words.message,
             created_at,
             read,
-            deadline,
-            ride_id,
-            group_id,
-            offer_id,
-            uid,
-            name,
-            title,
-            group_title,
-            variant,
-            changed,
+            deadline: notice.deadline,
+            ride_id: notice.ride_id,
+            group_id: notice.group_id,
+            offer_id: notice.offer_id,
+            uid: notice.uid,
+            name: words.name,
+            title: words.title,
+            group_title: words.group_title,
+            variant: notice.variant,
+            changed: notice.changed,
         }
     }
 }
@@ -103,12 +89,11 @@ impl Callable for ListNotifications {
     }
 
     async fn run(self, call: &mut Call<'_>) -> Result<Self::Output> {
-        let blocks = Blocks::loaded(call.work, call.uid)?;
-        let reads = |row: &InboxNotice| row.notice.uid.iter().flat_map(|uid| person_reads(&blocks, uid)).collect();
-        let show = |work: &Work, row: InboxNotice| {
-            let person =
-                row.notice.uid.as_ref().map(|uid| account_if_visible(work, &blocks, uid)).transpose()?.flatten();
-            Ok(Some(Notice::of(row, person.and_then(|person| person.name))))
+        let reads = |row: &InboxNotice| row.notice.uid.iter().map(|uid| keys::account(uid).path).collect();
+        let show = |work: &Work, gate: Visibility, row: InboxNotice| {
+            let named = row.notice.uid.as_ref().map(|uid| work.loaded(&keys::account(uid))).transpose()?.flatten();
+            let words = gate.stored_notice(call.uid, &row.notice, named.as_ref());
+            Ok(Some(Notice::of(row, words)))
         };
         let paging = call.paging(self.page_size, self.page_token);
         paging.joined(call.work, queries::inbox(call.uid).passing_over_newer(), reads, show).await

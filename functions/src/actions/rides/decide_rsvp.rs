@@ -1,5 +1,6 @@
+use octane_policy::visibility::Visibility;
 use octane_policy::{RideId, Uid};
-use octane_store::Path;
+use octane_store::{Path, Work};
 use schemars::JsonSchema;
 use serde::Deserialize;
 
@@ -7,7 +8,7 @@ use crate::actions::views::Empty;
 use crate::app::error::Result;
 use crate::call::{Call, Callable};
 use crate::scenes;
-use crate::scenes::blocks::{self, Blocks};
+use crate::scenes::blocks;
 
 /// Approves or rejects a pending RSVP. For the owner and admins. Approval gives the rider the `yes` or `maybe` that
 /// they asked for. Rejection bars them from the ride, even if they have since answered `no`.
@@ -28,10 +29,16 @@ impl Callable for DecideRsvp {
         [scenes::ride::reads_with(&self.ride_id, call.uid, &self.uid), vec![blocks::summary(&self.uid)]].concat()
     }
 
+    fn later_reads(&self, call: &Call) -> Vec<Path> {
+        scenes::ride::later_reads(call.work, &self.ride_id, &self.uid)
+    }
+
     async fn run(self, call: &mut Call<'_>) -> Result<Empty> {
         let mut scene = call.open_ride(&self.ride_id).await?;
         let (person, mut seat) = scenes::ride::rider(call.work, &self.ride_id, &self.uid).await?;
-        let blocks = Blocks::loaded(call.work, &self.uid)?.summary;
+        let is_void = |_: &Work, gate: Visibility| gate.voids_request(scene.ride.owner_uid.as_ref(), &self.uid);
+        let person = if seat.waiting.is_some() && call.work.consult(is_void).await? { None } else { person };
+        let blocks = blocks::summary_of(call.work, &self.uid).await?;
         let effects = scene.decide_rsvp_and_warn(person.as_ref(), &mut seat, self.approve, &blocks)?;
         scenes::ride::save(call.work, &scene, effects)?;
         call.work.save(&seat)?;

@@ -1,12 +1,13 @@
 use octane_policy::RideId;
 use octane_policy::groups::GroupScene;
 use octane_policy::rides::Ride;
+use octane_policy::visibility::Seen;
 use octane_store::{Path, Priority, keys};
 use schemars::JsonSchema;
 use serde::Deserialize;
 
 use crate::actions::views::Empty;
-use crate::app::error::Result;
+use crate::app::error::{Error, Result};
 use crate::call::{Call, Callable};
 use crate::scenes;
 
@@ -38,14 +39,13 @@ impl Callable for DetachRide {
 }
 
 /// Opens a ride and its group for the group's owner or an admin. Anyone else is refused.
-pub async fn open(call: &mut Call<'_>, id: &RideId) -> Result<(GroupScene, Ride)> {
+pub async fn open(call: &mut Call<'_>, id: &RideId) -> Result<(Seen<GroupScene>, Ride)> {
     let ride = call.work.get(&keys::ride(id)).await?.ok_or_else(Ride::missing)?;
     if let Some(group_id) = &ride.group_id {
-        call.work.load_guarded(scenes::group::reads(group_id, call.uid)).await?;
-        if let Some(group) =
-            scenes::group::open_loaded(call.work, &call.caller()?, group_id)?.filter(|group| group.presides_over(&ride))
-        {
-            return Ok((group, ride));
+        match call.open_group(group_id, None).await {
+            Ok(group) if group.is_listed() && group.presides_over(&ride) => return Ok((group, ride)),
+            Ok(_) | Err(Error::Refused(_)) => {}
+            Err(failure) => return Err(failure),
         }
     }
     call.open_ride(id).await?.may_read()?;

@@ -1,19 +1,18 @@
 use octane_policy::RideId;
 use octane_policy::rides::{RideRole, Rsvp, Seat};
 use octane_policy::transfers::Prospects;
+use octane_policy::visibility::{Person, Visibility};
 use octane_store::{Path, Work, keys, queries};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use crate::actions::views::{Person, listed_account};
 use crate::app::error::Result;
 use crate::call::paging::{Page, PageSize, PageToken};
 use crate::call::{Call, Callable, ReadBudget};
 use crate::scenes;
-use crate::scenes::blocks::Blocks;
 
 /// The riders who said `yes` or `maybe`, in the order in which they joined. If the ride requires approval, only its
-/// riders can list them.
+/// riders can list them. A caller who is not going does not get the riders who have blocked them.
 #[derive(Deserialize, JsonSchema)]
 #[serde(rename_all = "camelCase", deny_unknown_fields)]
 pub struct ListParticipants {
@@ -49,19 +48,23 @@ impl Callable for ListParticipants {
     async fn run(self, call: &mut Call<'_>) -> Result<Self::Output> {
         let scene = call.open_ride(&self.ride_id).await?;
         scene.may_list_riders()?;
-        let blocks = Blocks::of(call.work, call.uid).await?;
-        let show = |work: &Work, seat: Seat| {
-            let blocked = blocks.has_blocked(work, &seat.uid)?;
-            Ok(listed_account(work, &seat.uid)?.map(|rider| Participant {
-                person: Person::of(&rider),
+        // Leaving a group cancels a seat unless its rider has started, so only those riders' memberships are needed.
+        let group = self.ride_id.home_group();
+        let membership = |seat: &Seat| Some(keys::membership(group.as_ref()?, &seat.uid)).filter(|_| seat.started);
+        let reads = |seat: &Seat| {
+            membership(seat).map(|key| key.path).into_iter().chain([keys::account(&seat.uid).path]).collect()
+        };
+        let show = |work: &Work, gate: Visibility, seat: Seat| {
+            let Some(rider) = work.loaded(&keys::account(&seat.uid))? else { return Ok(None) };
+            let membership = membership(&seat).map(|key| work.loaded(&key)).transpose()?.flatten();
+            Ok(gate.rider(&scene, &rider, &seat, membership.as_ref()).map(|person| Participant {
+                person,
                 rsvp: seat.rsvp,
-                blocked,
+                blocked: gate.has_blocked(&scene.caller.uid, &rider.uid),
                 prospects: scene.prospects_of(&rider),
                 role: scene.ride.role_of(&rider, &seat, scene.now),
             }))
         };
-        let reads =
-            |seat: &Seat| blocks.block_of(&seat.uid).into_iter().chain([keys::account(&seat.uid).path]).collect();
         let paging = call.paging(self.page_size, self.page_token);
         paging.joined(call.work, queries::riders(&self.ride_id), reads, show).await
     }

@@ -1,5 +1,6 @@
 use octane_policy::groups::GroupBook;
 use octane_policy::rides::{Ride, RideScene, Seat};
+use octane_policy::visibility::{Seen, Visibility};
 use octane_policy::{GroupId, RideId, Time};
 use octane_store::{Cursor, Path, Work, keys, queries};
 use schemars::JsonSchema;
@@ -12,7 +13,7 @@ use crate::call::paging::{Page, PageSize, PageToken, Paging};
 use crate::call::{Call, Callable, ReadBudget};
 use crate::jobs::timing::backfill_seat_times;
 use crate::scenes;
-use crate::scenes::blocks::Blocks;
+use crate::scenes::blocks;
 
 /// Lists a group's rides or, without `groupId`, the rides that the caller owns, is going to or has asked to join.
 /// Without `when`, a group's rides come latest start first, and the caller's come most recently joined first.
@@ -41,7 +42,10 @@ impl Callable for ListRides {
     type Output = Page<RideView>;
 
     fn reads(&self, call: &Call) -> Vec<Path> {
-        self.group_id.as_ref().map(|id| scenes::group::reads_for_visitor(id, call.uid)).unwrap_or_default()
+        match &self.group_id {
+            Some(id) => scenes::group::reads_for_visitor(id, call.uid),
+            None => vec![blocks::summary(call.uid)],
+        }
     }
 
     async fn run(self, call: &mut Call<'_>) -> Result<Self::Output> {
@@ -54,9 +58,9 @@ impl Callable for ListRides {
     }
 }
 
-fn view(scene: Option<RideScene>, when: Option<When>) -> Option<RideView> {
+fn view(scene: Option<Seen<RideScene>>, when: Option<When>) -> Option<RideView> {
     let fits = |scene: &RideScene| when.is_none_or(|when| scene.ride.is_completed(scene.now) == (when == When::Past));
-    scene.filter(fits).map(RideView::from)
+    scene.filter(|scene| scene.is_listed() && fits(scene)).map(RideView::from)
 }
 
 async fn of_caller(call: &mut Call<'_>, paging: &Paging<'_>, when: Option<When>) -> Result<Page<RideView>> {
@@ -70,8 +74,9 @@ async fn of_caller(call: &mut Call<'_>, paging: &Paging<'_>, when: Option<When>)
         Some(When::Upcoming) => queries::seats_ahead(uid, call.now()),
         Some(When::Past) => queries::seats_behind(uid, call.now()),
     };
-    let show = |work: &Work, seat: Seat| {
-        Ok(view(scenes::ride::open_loaded(work, &caller, &seat.ride_id)?.filter(RideScene::is_in_own_list), when))
+    let show = |work: &Work, gate: Visibility, seat: Seat| {
+        let scene = scenes::ride::open_loaded(work, gate, &caller, &seat.ride_id)?;
+        Ok(view(scene.ok().filter(|scene| scene.is_in_own_list()), when))
     };
     paging.joined(call.work, query, |seat| scenes::ride::reads(&seat.ride_id, uid), show).await
 }
@@ -84,15 +89,9 @@ async fn of_group(
 ) -> Result<Page<RideView>> {
     let group = call.open_group(id, None).await?;
     group.may_list_rides()?;
-    let blocks = Blocks::of(call.work, call.uid).await?;
-    let reads = |ride: &Ride| {
-        let block = ride.owner_uid.as_ref().and_then(|owner| blocks.block_by(owner));
-        block.into_iter().chain(scenes::ride::reads(&ride.id, &group.caller.uid)).collect()
-    };
-    let show = |work: &Work, ride: Ride| {
-        let Some(scene) = scenes::ride::open_loaded(work, &group.caller, &ride.id)? else { return Ok(None) };
-        let blocked = blocks.is_blocked_by(work, scene.gatekeeper())?;
-        Ok(view(scene.unless_blocked(blocked).ok(), when))
+    let reads = |ride: &Ride| scenes::ride::reads(&ride.id, &group.caller.uid);
+    let show = |work: &Work, gate: Visibility, ride: Ride| {
+        Ok(view(scenes::ride::open_loaded(work, gate, &group.caller, &ride.id)?.ok(), when))
     };
     match when {
         Some(When::Upcoming) => pending(call.work, paging, &group.book, reads, show).await,
@@ -106,21 +105,16 @@ async fn pending(
     paging: &Paging<'_>,
     book: &GroupBook,
     reads: impl Fn(&Ride) -> Vec<Path>,
-    show: impl Fn(&Work, Ride) -> Result<Option<RideView>>,
+    show: impl Fn(&Work, Visibility, Ride) -> Result<Option<RideView>>,
 ) -> Result<Page<RideView>> {
     let scope = format!("upcoming in {}", book.group_id);
     let after: Option<(Time, RideId)> = paging.position(&scope, |token| Cursor::decode(&scope, token)).await?;
     let rides = work.peek_all(book.rides.ids().map(keys::ride).collect()).await?;
     work.load(rides.iter().flat_map(reads).collect()).await?;
-    let mut shown = Vec::new();
-    for ride in rides {
-        let position = (ride.start_at, ride.id.clone());
-        if let Some(view) = show(work, ride)?
-            && Some(&position) > after.as_ref()
-        {
-            shown.push((position, view));
-        }
-    }
+    let show_all = |work: &Work, gate: Visibility| rides.iter().map(|ride| show(work, gate, ride.clone())).collect();
+    let views: Result<Vec<_>> = work.consult(show_all).await?;
+    let positioned = rides.into_iter().zip(views?).filter_map(|(ride, view)| Some(((ride.start_at, ride.id), view?)));
+    let mut shown: Vec<_> = positioned.filter(|(position, _)| Some(position) > after.as_ref()).collect();
     shown.sort_by(|(one, _), (other, _)| one.cmp(other));
     let has_more = shown.len() > paging.size;
     let next_page_token = has_more.then(|| Cursor::encode(&scope, &shown[paging.size - 1].0));

@@ -1,9 +1,10 @@
 use octane_policy::RideId;
+use octane_policy::visibility::Person;
 use octane_store::{Path, queries};
 use schemars::JsonSchema;
 use serde::Deserialize;
 
-use crate::actions::views::{Person, people};
+use crate::actions::views::people;
 use crate::app::error::Result;
 use crate::call::paging::{Page, PageSize, PageToken};
 use crate::call::{Call, Callable, ReadBudget};
@@ -25,12 +26,14 @@ impl Callable for ListRsvpRequests {
     type Output = Page<Person>;
 
     fn reads(&self, call: &Call) -> Vec<Path> {
-        scenes::ride::reads(&self.ride_id, call.uid)
+        scenes::ride::reads_for_visitor(&self.ride_id, call.uid)
     }
 
     async fn run(self, call: &mut Call<'_>) -> Result<Self::Output> {
-        call.open_ride(&self.ride_id).await?.may_list_outsiders()?;
+        let scene = call.open_ride(&self.ride_id).await?;
+        scene.may_list_outsiders()?;
         let paging = call.paging(self.page_size, self.page_token);
-        people(&paging, call.work, queries::rsvp_requests(&self.ride_id), |seat| &seat.uid).await
+        let (query, owner) = (queries::rsvp_requests(&self.ride_id), scene.ride.owner_uid.as_ref());
+        people(&paging, call.work, query, |seat| &seat.uid, |gate, _, asker| gate.asker(owner, asker)).await
     }
 }

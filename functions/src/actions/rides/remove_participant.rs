@@ -28,9 +28,10 @@ impl Callable for RemoveParticipant {
     }
 
     async fn run(self, call: &mut Call<'_>) -> Result<Empty> {
-        let mut scene = call.open_ride_for_safety(&self.ride_id).await?;
+        let mut scene = call.open_ride(&self.ride_id).await?;
         let (mut person, mut seat) = scenes::ride::rider(call.work, &self.ride_id, &self.uid).await?;
-        let effects = scene.remove_rider(person.as_mut().map(|person| (person, &mut seat)))?;
+        let relation = scenes::ride::group_relation(call.work, &scene.ride, &self.uid)?;
+        let effects = scene.remove_and_bar(person.as_mut().map(|person| (person, &mut seat)), relation)?;
         scenes::ride::save(call.work, &scene, effects)?;
         call.work.save(&seat)?;
         if let Some(person) = &person {

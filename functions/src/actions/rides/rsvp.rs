@@ -10,7 +10,7 @@ use crate::app::error::Result;
 use crate::call::args::AnyCase;
 use crate::call::{Call, Callable};
 use crate::scenes;
-use crate::scenes::blocks::{self, Blocks};
+use crate::scenes::blocks;
 
 /// Answers `yes`, `maybe` or `no`. It never costs a slot, and is locked to `yes` once the caller has started. On a
 /// ride that needs approval, a newcomer's `yes` or `maybe` is `pending`.
@@ -35,14 +35,9 @@ impl Callable for AnswerRsvp {
     }
 
     async fn run(self, call: &mut Call<'_>) -> Result<RideResult> {
-        let answer = self.status.0;
-        let mut scene = if answer.leaves_ride() {
-            call.open_ride_for_safety(&self.ride_id).await?
-        } else {
-            call.open_ride(&self.ride_id).await?
-        };
+        let mut scene = call.open_ride(&self.ride_id).await?;
         let boards = positions::boards_in_use(&scene.ride);
-        let effects = scene.rsvp_and_warn(answer, &Blocks::loaded(call.work, call.uid)?.summary)?;
+        let effects = scene.rsvp_and_warn(self.status.0, &blocks::summary_of(call.work, call.uid).await?)?;
         if scene.seat.waiting.is_some() {
             blocks::guard(call.work, call.uid).await?;
         }
@@ -50,6 +45,6 @@ impl Callable for AnswerRsvp {
             call.work.announce_boards(&scene.ride);
         }
         scenes::ride::save(call.work, &scene, effects)?;
-        Ok(RideResult { ride: scene.without_hidden_words().into() })
+        Ok(RideResult { ride: scene.into() })
     }
 }

@@ -2,6 +2,7 @@
 
 use octane_policy::rides::{RideRole, RideScene, RideStatus, Rsvp, Seat};
 use octane_policy::values::Place;
+use octane_policy::visibility::{RideWords, Seen};
 use octane_policy::{GroupId, RideId, Time, Uid};
 use schemars::JsonSchema;
 use serde::Serialize;
@@ -61,28 +62,30 @@ impl MyRsvp {
     }
 }
 
-impl From<RideScene> for RideView {
-    fn from(RideScene { caller, ride, seat, now }: RideScene) -> Self {
+impl From<Seen<RideScene>> for RideView {
+    fn from(scene: Seen<RideScene>) -> Self {
+        let RideWords { title, description, origin, destination, stops, .. } = scene.words();
+        let RideScene { caller, ride, seat, now } = &*scene;
         Self {
-            status: ride.status(now),
-            frozen: ride.is_frozen(now),
-            my_role: seat.is_going().then(|| ride.role_of(&caller, &seat, now)),
-            my_rsvp: MyRsvp::of(&seat),
-            taken_down: ride.taken_down,
-            settings: RideSettings { require_approval: ride.require_approval },
-            id: ride.id,
-            owner_uid: ride.owner_uid,
-            group_id: ride.group_id,
-            title: ride.title,
-            description: ride.description,
+            id: ride.id.clone(),
+            owner_uid: ride.owner_uid.clone(),
+            group_id: ride.group_id.clone(),
+            title,
+            description,
             start_at: ride.start_at,
             end_at: ride.end_at,
-            origin: ride.origin,
-            destination: ride.destination,
-            stops: ride.stops,
+            origin,
+            destination,
+            stops,
             max_riders: ride.max_riders,
             rider_count: ride.rider_count,
+            status: ride.status(*now),
             started: ride.started,
+            frozen: ride.is_frozen(*now),
+            taken_down: ride.taken_down,
+            settings: RideSettings { require_approval: ride.require_approval },
+            my_rsvp: MyRsvp::of(seat),
+            my_role: seat.is_going().then(|| ride.role_of(caller, seat, *now)),
         }
     }
 }

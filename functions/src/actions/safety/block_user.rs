@@ -1,4 +1,4 @@
-use octane_policy::safety::BlockScene;
+use octane_policy::safety::{Block, BlockScene};
 use octane_policy::social::Pair;
 use octane_policy::{Asset, GroupId, RideId, Uid};
 use octane_store::{Path, Work, keys};
@@ -39,8 +39,9 @@ impl Callable for BlockUser {
             already_blocked: call.work.get(&keys::block(call.uid, &self.uid)).await?.is_some(),
             now: call.now(),
         };
+        let name = call.work.consult(|_, gate| gate.name_to_keep(&scene)).await?;
         let Some(block) = scene.block()? else { return Ok(Empty {}) };
-        call.work.save(&block)?;
+        call.work.save(&Block { name, ..block })?;
         call.work.save(&scene.pair)?;
         call.work.put(&summary_key, &scene.summary)?;
         call.work.mark_blocked(&self.uid);

@@ -35,6 +35,7 @@ pub struct ReportView {
     words: Words,
 }
 
+#[expect(clippy::disallowed_fields, reason = "the reader is an operator")]
 impl From<Report> for ReportView {
     fn from(Report { id, created_at, reason, note, reporter_uid, subject_uid, asset, words, .. }: Report) -> Self {
         let ride_id = asset.as_ref().and_then(Asset::ride_id).cloned();

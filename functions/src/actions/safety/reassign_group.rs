@@ -45,6 +45,7 @@ impl Callable for ReassignGroup {
             call.work.save(recipient)?;
         }
         call.work.save(&scene.owner)?;
+        scenes::group::review_requests(call.work, &self.group_id, &self.to_uid).await?;
         Ok(Empty {})
     }
 }

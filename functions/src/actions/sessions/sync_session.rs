@@ -99,6 +99,7 @@ impl SyncSession {
     }
 }
 
+#[expect(clippy::disallowed_fields, reason = "riders on one map see each other's names, whatever their blocks")]
 async fn other_riders(call: &mut Call<'_>, ride: &RideId) -> Result<Vec<RiderPosition>> {
     let cache = &call.app.running_rides;
     let mut riders = Vec::new();

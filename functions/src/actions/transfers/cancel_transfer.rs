@@ -24,6 +24,7 @@ impl Callable for CancelTransfer {
     }
 
     async fn run(self, call: &mut Call<'_>) -> Result<OfferResult> {
-        super::answer(call, &self.offer_id, OfferScene::cancel).await
+        let scene = super::answer(call, &self.offer_id, OfferScene::cancel).await?;
+        OfferResult::of(call, &scene).await
     }
 }

@@ -26,6 +26,8 @@ impl Callable for DeclineTransfer {
 
     async fn run(self, call: &mut Call<'_>) -> Result<OfferResult> {
         let dismissed_upsell = self.dismissed_upsell.unwrap_or(false);
-        super::answer(call, &self.offer_id, |scene, caller| scene.decline(caller, dismissed_upsell)).await
+        let scene =
+            super::answer(call, &self.offer_id, |scene, caller| scene.decline(caller, dismissed_upsell)).await?;
+        OfferResult::of(call, &scene).await
     }
 }

@@ -1,3 +1,5 @@
+use octane_policy::transfers::OfferScene;
+use octane_policy::visibility::Visibility;
 use octane_store::{Work, queries};
 use schemars::JsonSchema;
 use serde::Deserialize;
@@ -24,10 +26,9 @@ impl Callable for ListTransfers {
 
     async fn run(self, call: &mut Call<'_>) -> Result<Self::Output> {
         let uid = call.uid;
-        let show = |work: &Work, offer| {
-            Ok(scenes::offer::assemble(work, offer)?
-                .filter(|scene| scene.is_open() && !scene.is_hidden_from(uid))
-                .map(|scene| scene.offer.into()))
+        let show = |work: &Work, gate: Visibility, offer| {
+            let open = scenes::offer::assemble(work, offer)?.filter(OfferScene::is_open);
+            Ok(open.and_then(|scene| gate.offer(uid, &scene)).map(OfferView::from))
         };
         let paging = call.paging(self.page_size, self.page_token);
         paging.joined(call.work, queries::open_offers_of(call.uid), scenes::offer::reads, show).await

@@ -10,7 +10,6 @@ mod view;
 use octane_policy::transfers::{Offer, OfferScene};
 use octane_policy::{Decision, Effects, OfferId, Uid};
 
-use self::view::OfferResult;
 use crate::app::error::Result;
 use crate::call::Call;
 use crate::scenes;
@@ -20,9 +19,9 @@ async fn answer(
     call: &mut Call<'_>,
     id: &OfferId,
     transition: impl FnOnce(&mut OfferScene, &Uid) -> Decision<Effects>,
-) -> Result<OfferResult> {
+) -> Result<OfferScene> {
     let mut scene = scenes::offer::find(call.work, Some(id)).await?.ok_or_else(Offer::missing)?;
     let effects = transition(&mut scene, call.uid)?;
     scenes::offer::save(call.work, &scene, effects)?;
-    Ok(OfferResult { offer: scene.offer.into() })
+    Ok(scene)
 }

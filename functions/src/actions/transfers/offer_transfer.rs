@@ -38,16 +38,15 @@ impl Callable for OfferTransfer {
             Asset::Group(id) => offer_group(call, &id, &self.to_uid).await?,
         };
         call.work.save(&offer)?;
-        Ok(OfferResult { offer: offer.into() })
+        let scene = scenes::offer::assemble(call.work, offer)?.ok_or_else(Offer::missing)?;
+        OfferResult::of(call, &scene).await
     }
 }
 
 async fn offer_ride(call: &mut Call<'_>, id: &RideId, to: &Uid) -> Result<Offer> {
     let mut ride = call.open_ride(id).await?;
     let latest = settle_latest(call.work, ride.ride.offer_id.as_ref()).await?;
-    let (person, mut seat) = scenes::ride::rider(call.work, id, to).await?;
-    let blocked = blocks::between(call.work, call.uid, to).await?;
-    let person = if blocked { None } else { person };
+    let (person, mut seat) = scenes::ride::candidate(call.work, &ride, to).await?;
     let rider = person.as_ref().map(|person| (person, &mut seat));
     let (offer, effects) = ride.offer(latest.as_ref(), rider, OfferId::new(random::entropy()))?;
     scenes::ride::save(call.work, &ride, effects)?;
@@ -58,9 +57,8 @@ async fn offer_ride(call: &mut Call<'_>, id: &RideId, to: &Uid) -> Result<Offer>
 async fn offer_group(call: &mut Call<'_>, id: &GroupId, to: &Uid) -> Result<Offer> {
     let mut group = call.open_group(id, None).await?;
     let latest = settle_latest(call.work, group.book.offer_id.as_ref()).await?;
-    let (person, mut membership) = scenes::group::member(call.work, id, to).await?;
-    let blocked = blocks::between(call.work, call.uid, to).await?;
-    let person = if blocked { None } else { person };
+    let (_, mut membership) = scenes::group::member(call.work, id, to).await?;
+    let person = blocks::reachable(call.work, call.uid, to).await?;
     let member = person.as_ref().map(|person| (person, &mut membership));
     let (offer, effects) = group.offer(latest.as_ref(), member, OfferId::new(random::entropy()))?;
     scenes::group::save(call.work, &group, effects)?;

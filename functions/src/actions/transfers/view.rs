@@ -1,9 +1,13 @@
 //! An offer as its parties see it.
 
-use octane_policy::transfers::{Offer, OfferStatus};
+use octane_policy::transfers::{Offer, OfferScene, OfferStatus};
+use octane_policy::visibility::Seen;
 use octane_policy::{GroupId, OfferId, RideId, Time, Uid};
 use schemars::JsonSchema;
 use serde::Serialize;
+
+use crate::app::error::Result;
+use crate::call::Call;
 
 #[derive(Serialize, JsonSchema)]
 #[serde(rename_all = "camelCase")]
@@ -22,15 +26,15 @@ pub struct OfferView {
     status: OfferStatus,
 }
 
-impl From<Offer> for OfferView {
-    fn from(offer: Offer) -> Self {
+impl From<Seen<Offer>> for OfferView {
+    fn from(offer: Seen<Offer>) -> Self {
         Self {
-            id: offer.id,
+            id: offer.id.clone(),
             ride_id: offer.label.asset.ride_id().cloned(),
             group_id: offer.label.asset.group_id().cloned(),
-            title: offer.label.name,
-            from_uid: offer.from_uid,
-            to_uid: offer.to_uid,
+            title: offer.title().to_owned(),
+            from_uid: offer.from_uid.clone(),
+            to_uid: offer.to_uid.clone(),
             expires_at: offer.expires_at,
             status: offer.status,
         }
@@ -39,5 +43,12 @@ impl From<Offer> for OfferView {
 
 #[derive(Serialize, JsonSchema)]
 pub struct OfferResult {
-    pub offer: OfferView,
+    offer: OfferView,
+}
+
+impl OfferResult {
+    pub async fn of(call: &mut Call<'_>, scene: &OfferScene) -> Result<Self> {
+        let offer = call.work.consult(|_, gate| gate.offer(call.uid, scene)).await?;
+        Ok(Self { offer: offer.ok_or_else(Offer::missing)?.into() })
+    }
 }

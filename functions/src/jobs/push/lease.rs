@@ -4,10 +4,12 @@ use std::collections::HashMap;
 
 use futures::future::{join_all, try_join_all};
 use octane_policy::Uid;
+use octane_policy::accounts::Tally;
 use octane_policy::effects::Task;
 use octane_policy::limits::DEVICES_PUSHED;
 use octane_policy::messages::Notice;
-use octane_policy::values::Span;
+use octane_policy::values::{NoticeId, Span};
+use octane_policy::visibility::{Seen, Visibility};
 use octane_store::documents::{Device, InboxNotice, Job};
 use octane_store::queries::{self, MOST_ALTERNATIVES};
 use octane_store::{Batch, Key, Located, Row, Store, StoreError, StoreResult, Work, keys};
@@ -22,8 +24,19 @@ const LEASE: Span = Span::seconds(30);
 pub struct Leased {
     pub key: Key<Job>,
     pub job: Job,
-    pub notice: InboxNotice,
+    pub notice_id: NoticeId,
+    pub notice: Seen<Notice>,
     pub devices: Vec<Device>,
+}
+
+/// A push that has a notice and a device, and has yet to pass the gate and its rate.
+struct Wanted<'a> {
+    key: &'a Key<Job>,
+    job: &'a Job,
+    reader: &'a Uid,
+    stored: InboxNotice,
+    devices: Vec<Device>,
+    tally: Option<Key<Tally>>,
 }
 
 #[derive(Default)]
@@ -66,41 +79,61 @@ pub async fn lease(app: &App, mut work: Work, job_keys: &[Key<Job>]) -> Result<L
     work.load(with_devices.flat_map(|(_, _, uid, notice, _)| [notice.path.clone(), keys::account(uid).path]).collect())
         .await?;
     // Drop the pushes that have no device, are no longer wanted or are too old.
-    let mut ready = Vec::new();
+    let mut wanted = Vec::new();
     for (key, job, uid, notice, devices) in addressed {
         let notice = if devices.is_empty() { Ok(None) } else { notice_to_push(&work, uid, &notice) };
         match notice {
-            Ok(Some(notice)) if Notice::is_fresh(notice.created_at, now) => {
-                let tally = notice.notice.topic().map(|topic| keys::tally(uid, &topic));
-                ready.push((tally, Leased { key: key.clone(), job: job.clone(), notice, devices }));
+            Ok(Some(stored)) if Notice::is_fresh(stored.created_at, now) => {
+                let tally = stored.notice.topic().map(|topic| keys::tally(uid, &topic));
+                wanted.push(Wanted { key, job, reader: uid, stored, devices, tally });
             }
             Ok(_) => leases.drop_job(&mut work, key),
             Err(error) => leases.unreadable.push((key.clone(), error.into())),
         }
     }
 
-    // Drop the pushes that repeat a topic too often, and lease the rest.
-    work.load(ready.iter().filter_map(|(tally, _)| Some(tally.as_ref()?.path.clone())).collect()).await?;
-    for (tally_key, push) in ready {
-        if let Some(key) = tally_key {
-            let mut tally = match work.loaded(&key) {
-                Ok(tally) => tally.unwrap_or_default(),
-                Err(error) => {
-                    leases.unreadable.push((push.key, error.into()));
-                    continue;
-                }
-            };
-            if tally.take(app.rates.repeated_pushes, Some(push.notice.id.as_str()), now).is_err() {
-                leases.drop_job(&mut work, &push.key);
-                continue;
+    // Drop the pushes that the gate no longer passes or that repeat a topic too often, and lease the rest.
+    let tallies = wanted.iter().filter_map(|push| Some(push.tally.as_ref()?.path.clone()));
+    let facts = wanted.iter().flat_map(|push| work.notice_reads(push.reader, &push.stored.notice));
+    work.load(tallies.chain(facts).collect()).await?;
+    let passed: Vec<_> = work.consult(|work, gate| wanted.iter().map(|push| push.screen(work, gate)).collect()).await?;
+    for (Wanted { key, job, stored, devices, tally, .. }, passed) in wanted.into_iter().zip(passed) {
+        let take_turn = |notice| Ok(within_rate(app, &mut work, tally, &stored.id)?.then_some(notice));
+        match passed.and_then(|notice| notice.map_or(Ok(None), take_turn)) {
+            Ok(Some(notice)) => {
+                work.put(key, &Job { due_at: now + LEASE, ..job.clone() })?;
+                leases.leased.push(Leased {
+                    key: key.clone(),
+                    job: job.clone(),
+                    notice_id: stored.id,
+                    notice,
+                    devices,
+                });
             }
-            work.put(&key, &tally)?;
+            Ok(None) => leases.drop_job(&mut work, key),
+            Err(error) => leases.unreadable.push((key.clone(), error.into())),
         }
-        work.put(&push.key, &Job { due_at: now + LEASE, ..push.job.clone() })?;
-        leases.leased.push(push);
     }
     work.commit().await?;
     Ok(leases)
+}
+
+impl Wanted<'_> {
+    fn screen(&self, work: &Work, gate: Visibility) -> StoreResult<Option<Seen<Notice>>> {
+        let facts = work.notice_facts(self.reader, self.job.actor.as_ref(), &self.stored.notice)?;
+        Ok(gate.push(self.stored.notice.clone(), &facts))
+    }
+}
+
+/// Counts a push against its topic, if it has one. Returns false if the topic has had too many.
+fn within_rate(app: &App, work: &mut Work, key: Option<Key<Tally>>, id: &NoticeId) -> StoreResult<bool> {
+    let Some(key) = key else { return Ok(true) };
+    let mut tally = work.loaded(&key)?.unwrap_or_default();
+    let is_allowed = tally.take(app.rates.repeated_pushes, Some(id.as_str()), work.now()).is_ok();
+    if is_allowed {
+        work.put(&key, &tally)?;
+    }
+    Ok(is_allowed)
 }
 
 /// The notice, if it still exists and its reader gets pushes.

@@ -12,7 +12,10 @@ use futures::{FutureExt, StreamExt};
 use octane_firebase::fcm::{Delivery, Fate, Fcm, Message};
 use octane_firebase::http::Outage;
 use octane_policy::effects::Task;
-use octane_store::documents::{InboxNotice, Job};
+use octane_policy::messages::Notice;
+use octane_policy::values::NoticeId;
+use octane_policy::visibility::Seen;
+use octane_store::documents::Job;
 use octane_store::{Key, Located, Work};
 use serde_json::json;
 use tokio::sync::Semaphore;
@@ -108,7 +111,7 @@ struct Sender {
 
 impl Sender {
     async fn send(self: Arc<Self>, push: Leased) -> Sent {
-        let message = message(&push.notice);
+        let message = message(&push.notice_id, &push.notice);
         let sends: Vec<_> = push.devices.iter().map(|device| self.to_device(&device.token, &message)).collect();
         let deliveries = join_all(sends).instrument(failure::span(&push.key, push.job.queued_by.as_ref())).await;
         Sent { push, deliveries }
@@ -169,7 +172,7 @@ async fn record(mut work: Work, all: &[Sent]) -> Result {
     Ok(())
 }
 
-fn message(InboxNotice { id, notice, .. }: &InboxNotice) -> Message<'_> {
+fn message<'a>(id: &'a NoticeId, notice: &'a Seen<Notice>) -> Message<'a> {
     let fields = [
         ("noticeId", json!(id)),
         ("kind", json!(notice.kind)),
@@ -179,5 +182,5 @@ fn message(InboxNotice { id, notice, .. }: &InboxNotice) -> Message<'_> {
     ];
     let data: BTreeMap<_, _> =
         fields.iter().filter_map(|(name, value)| Some((*name, value.as_str()?.to_owned()))).collect();
-    Message { id: id.as_str(), text: &notice.message, data }
+    Message { id: id.as_str(), text: notice.text(), data }
 }

@@ -48,6 +48,9 @@ pub struct AuditEntry {
     pub by: Option<Uid>,
     /// The operator's note.
     pub note: Option<String>,
+    /// For a bar: the user could see the asset until then. Without this, their export does not name it.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub seen: bool,
 }
 
 impl AuditKind {
@@ -69,7 +72,7 @@ impl AuditKind {
     }
 
     pub(crate) fn because(self, why: impl Into<String>) -> AuditEntry {
-        AuditEntry { kind: self, why: why.into(), ride_id: None, group_id: None, by: None, note: None }
+        AuditEntry { kind: self, why: why.into(), ride_id: None, group_id: None, by: None, note: None, seen: false }
     }
 }
 

@@ -111,7 +111,7 @@ tasks! {
     /// its owner has blocked.
     ApproveWaiting { ride_id: RideId } => Delivery.in_format(2);
 
-    /// Tells each rider who has blocked `uid` that they have taken a seat.
+    /// `uid` has taken a seat. Warns the riders who have blocked them, and warns them of the riders whom they have blocked.
     WarnBlockers { ride_id: RideId, uid: Uid } => Delivery.in_format(2).naming([uid]);
 
     /// Makes a removed member's seats work again once they have been let back in.
@@ -132,4 +132,7 @@ tasks! {
 
     /// Writes the log line of a new report.
     AlertOperators { report_id: ReportId } => Delivery.in_format(2);
+
+    /// Ends the requests to join a group of the people whom its new owner has blocked.
+    ReviewJoinRequests { group_id: GroupId } => Delivery.in_format(3);
 }

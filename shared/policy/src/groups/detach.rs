@@ -44,12 +44,14 @@ impl GroupScene {
             false => NoticeText::RideDetachedByGroup { asset: &label, group: &group },
         });
         let removed = if owner_removed { ride.owner_uid.as_ref() } else { None };
-        effects.announce(&label, Audience::Everyone, removed, announcement.clone());
+        // The owner can export this entry, and may have left the group.
+        let why = announcement.clone().without_group_title().message;
+        effects.announce(&label, Audience::Everyone, removed, announcement);
         if let Some(owner) = removed {
             effects.notify(owner, notice(NoticeText::OwnRideDetached { asset: &label, group: &group }));
         }
         if let Some(owner) = &ride.owner_uid {
-            let entry = AuditKind::RideDetached.because(announcement.message);
+            let entry = AuditKind::RideDetached.because(why);
             effects.audit(owner, entry.about(&label).done_by(&self.caller.uid));
         }
         effects

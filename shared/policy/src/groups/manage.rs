@@ -122,6 +122,7 @@ impl GroupScene {
 
     /// Whether the owner could make the caller an admin.
     pub fn may_become_admin(&self) -> Decision {
+        self.check_not_withheld()?;
         self.check_member()?;
         Refuse::AlreadyGroupOwner.unless(!self.is_owner())?;
         self.caller.may_become_admin(self.now)

@@ -1,7 +1,7 @@
 //! Removing someone from a group, barring them, and readmitting them.
 
 use super::{GroupRole, GroupScene, Membership, Standing};
-use crate::effects::AuditKind;
+use crate::effects::{AuditEntry, AuditKind};
 use crate::messages::NoticeText;
 use crate::rides::{EndReason, Ride, Seat};
 use crate::{Account, Decision, Effects, Refuse};
@@ -18,13 +18,15 @@ impl GroupScene {
         self.may_administer()?;
 
         let (person, membership) = member.ok_or(Refuse::PersonIsNotMember)?;
-        let was_in_group = membership.is_member() || self.is_on_pending_ride(person, seats);
+        let was_member = membership.is_member();
+        let was_in_group = was_member || self.is_on_pending_ride(person, seats);
         Refuse::PersonIsNotMember.unless(was_in_group || (bar && !person.is_being_purged(self.now)))?;
         let role = self.group.role_of(person, membership, self.now);
         let caller_outranks = self.is_owner() || matches!(role, None | Some(GroupRole::Member));
         Refuse::AdminCannotRemoveAdmin.unless(caller_outranks)?;
         Refuse::GroupOwnerCannotLeave.unless(role != Some(GroupRole::Owner))?;
 
+        membership.seen |= was_in_group || membership.standing == Standing::Requested;
         let mut effects = membership.depart(person, &mut self.group, &mut self.book, seats, self.now);
         // If the first release has already removed this person, `seats_marked` stays false. That removal may have left
         // unmarked seats on rides that have been detached since.
@@ -42,14 +44,15 @@ impl GroupScene {
             }
         }
         if was_in_group {
-            let label = self.group.label();
+            // Someone who had already left may never have seen the group's present name.
+            let label = self.group.label().named_if(was_member);
             let notice = NoticeText::MemberRemoved { asset: &label }.notice();
             effects.notify(&person.uid, notice.clone());
             let entry = AuditKind::MemberRemoved.because(notice.message).about(&label);
             effects.audit(&person.uid, entry.done_by(&self.caller.uid));
         }
         if bar {
-            effects.merge(self.set_bar(membership, true));
+            effects.merge(self.set_bar(membership, true, was_member));
         }
         Ok(effects)
     }
@@ -67,14 +70,15 @@ impl GroupScene {
         if self.is_on_pending_ride(person, seats) {
             return self.remove_or_bar(Some((person, request)), seats, true);
         }
+        request.seen |= request.standing == Standing::Requested;
         request.move_to(Standing::Outside, &mut self.group, &mut self.book);
-        Ok(self.set_bar(request, true))
+        Ok(self.set_bar(request, true, false))
     }
 
     /// Lifts a bar. Someone who was removed still needs approval to join. It also succeeds if they are not barred.
     pub fn readmit(&self, membership: &mut Membership) -> Decision<Effects> {
         self.may_administer()?;
-        Ok(self.set_bar(membership, false))
+        Ok(self.set_bar(membership, false, false))
     }
 
     /// Whether the person is still on one of the group's pending rides. A member who leaves keeps the rides that they
@@ -84,7 +88,8 @@ impl GroupScene {
         pending.any(|(ride, seat)| seat.hears_news() || person.session_on(&ride.id).is_some())
     }
 
-    fn set_bar(&self, membership: &mut Membership, barred: bool) -> Effects {
+    /// `seen` says that the person was a member until now.
+    fn set_bar(&self, membership: &mut Membership, barred: bool, seen: bool) -> Effects {
         let label = self.group.label();
         let mut effects = Effects::none();
         if membership.barred != barred {
@@ -93,7 +98,7 @@ impl GroupScene {
                 true => AuditKind::Barred.because(format!("Barred from the {label}.")),
                 false => AuditKind::Readmitted.because(format!("Readmitted to the {label}.")),
             };
-            effects.audit(&membership.uid, entry.about(&label).done_by(&self.caller.uid));
+            effects.audit(&membership.uid, AuditEntry { seen, ..entry.about(&label).done_by(&self.caller.uid) });
         }
         effects
     }

@@ -1,7 +1,7 @@
-//! Who can see a group, and the checks that the actions on a group share.
+//! The checks that the actions on a group share.
 
-use super::{Group, GroupBook, GroupRole, GroupType, InviteCode, Membership, Standing};
-use crate::{Account, Decision, Refusal, Refuse, Time, Uid};
+use super::{Group, GroupBook, GroupRole, InviteCode, Membership};
+use crate::{Account, Decision, Refusal, Refuse, Time};
 
 /// The facts for a decision about a group: the caller, a group that they may see, and their membership.
 #[derive(Clone, Debug)]
@@ -26,72 +26,22 @@ impl Group {
 }
 
 impl GroupScene {
-    /// With [`GroupScene::unless_blocked`], the one place that decides whether a group exists for a caller.
-    pub fn open(
-        caller: Account,
-        group: Option<(Group, GroupBook)>,
-        membership: Option<Membership>,
-        invite_code: Option<&str>,
-        now: Time,
-    ) -> Decision<Self> {
-        let scene = Self::open_for_safety(caller, group, membership, invite_code, now)?;
-        if scene.group.taken_down && !scene.is_owner() { Err(Group::missing()) } else { Ok(scene) }
-    }
-
-    /// As [`GroupScene::open`], but a member can still leave or report after a takedown.
-    pub fn open_for_safety(
-        caller: Account,
-        group: Option<(Group, GroupBook)>,
-        membership: Option<Membership>,
-        invite_code: Option<&str>,
-        now: Time,
-    ) -> Decision<Self> {
-        let (group, book) = group.ok_or_else(Group::missing)?;
-        let membership = membership.unwrap_or_else(|| Membership::outside(group.id.clone(), caller.uid.clone()));
-        let invited = invite_code.is_some_and(|typed| group.is_opened_by(&book, typed));
-        let open_to_them = (group.kind == GroupType::Public || invited) && !group.taken_down && !membership.barred;
-        let visible = membership.is_member() || open_to_them;
-        if visible { Ok(Self { caller, group, book, membership, now }) } else { Err(Group::missing()) }
-    }
-
-    /// The user whose block would hide the group from the caller. That is the owner, unless the caller is a member.
-    pub fn gatekeeper(&self) -> Option<&Uid> {
-        (!self.membership.is_member()).then_some(&self.group.owner_uid)
-    }
-
-    /// `blocked` says whether the [`GroupScene::gatekeeper`] has blocked the caller.
-    pub fn unless_blocked(self, blocked: bool) -> Decision<Self> {
-        if blocked { Err(Group::missing()) } else { Ok(self) }
-    }
-
-    /// As [`GroupScene::open`], but someone who asked to join needs no code to take that back.
-    pub fn open_to_cancel_request(
-        caller: Account,
-        group: Option<(Group, GroupBook)>,
-        membership: Option<Membership>,
-        now: Time,
-    ) -> Decision<Self> {
-        match (group, membership) {
-            (Some((group, book)), Some(membership))
-                if membership.standing == Standing::Requested && !group.taken_down =>
-            {
-                Ok(Self { caller, group, book, membership, now })
-            }
-            (group, membership) => Self::open(caller, group, membership, None, now),
-        }
-    }
-
     pub fn role(&self) -> Option<GroupRole> {
         self.group.role_of(&self.caller, &self.membership, self.now)
     }
 
+    /// Whether the caller is the owner or a working admin.
+    pub fn is_run_by_caller(&self) -> bool {
+        matches!(self.role(), Some(GroupRole::Owner | GroupRole::Admin))
+    }
+
     /// The invite code, for those who may see it.
     pub fn invite_code(&self) -> Option<&InviteCode> {
-        let is_owner_or_admin = matches!(self.role(), Some(GroupRole::Owner | GroupRole::Admin));
-        (is_owner_or_admin && self.may_read().is_ok()).then_some(&self.book.invite_code)
+        (self.is_run_by_caller() && self.may_read().is_ok()).then_some(&self.book.invite_code)
     }
 
     pub fn may_read(&self) -> Decision {
+        self.check_not_withheld()?;
         if self.is_owner() { Ok(()) } else { self.check_not_frozen() }
     }
 
@@ -110,7 +60,7 @@ impl GroupScene {
     pub fn may_administer(&self) -> Decision {
         self.check_available()?;
         let subscribed = self.caller.is_subscriber(self.now);
-        let is_owner_or_admin = matches!(self.role(), Some(GroupRole::Owner | GroupRole::Admin));
+        let is_owner_or_admin = self.is_run_by_caller();
         let unsubscribed =
             if is_owner_or_admin { Refuse::GroupAdminNeedsSubscription } else { Refuse::NotGroupAdminOrSubscriber };
         unsubscribed.unless(subscribed)?;
@@ -143,7 +93,13 @@ impl GroupScene {
         self.check_not_frozen()
     }
 
+    /// A group that has been taken down exists for its owner alone, except to leave or report it.
+    pub(crate) fn check_not_withheld(&self) -> Decision {
+        Refuse::NoSuchGroup.unless(!self.group.taken_down || self.is_owner())
+    }
+
     pub(crate) fn check_not_taken_down(&self) -> Decision {
+        self.check_not_withheld()?;
         Refuse::GroupTakenDown.unless(!self.group.taken_down)
     }
 

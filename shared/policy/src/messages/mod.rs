@@ -11,3 +11,6 @@ pub(crate) use notice_catalogue::NoticeText;
 pub use notice_catalogue::notice_catalogue;
 pub use refusal::{Decision, Reason, Refusal};
 pub use refusal_catalogue::{Reader, Refuse};
+
+/// Stands in a list for a name that its reader may not learn.
+pub(crate) const UNKNOWN_NAME: &str = "Unknown rider";

@@ -167,10 +167,10 @@ impl Notice {
         now < created_at + PUSH_LIFE
     }
 
-    /// Whether the notice also goes to people who wait for approval. They must learn that the ride has left its group
-    /// before they are let in.
+    /// Whether the notice also goes to people who wait for approval. They must learn that the ride has changed, or has
+    /// left its group, before they are let in.
     pub fn is_for_those_waiting(&self) -> bool {
-        self.kind == NoticeKind::RideDetached
+        matches!(self.kind, NoticeKind::RideUpdated | NoticeKind::RideDetached)
     }
 
     /// The key under which pushes of this notice are rate-limited. `None` if nobody could cause the notice over and
@@ -197,6 +197,28 @@ impl Notice {
     pub(super) fn about(self, Label { asset, name }: &Label) -> Self {
         let title = Some(name.clone()).filter(|name| !name.is_empty());
         Self { ride_id: asset.ride_id().cloned(), group_id: asset.group_id().cloned(), title, ..self }
+    }
+
+    pub(crate) fn without_asset(self) -> Self {
+        Self { ride_id: None, group_id: None, ..self.without_titles() }
+    }
+
+    /// Takes the titles out of the fields and the text. Every text quotes its asset before anything else.
+    pub(crate) fn without_titles(mut self) -> Self {
+        if let Some(title) = self.title.take() {
+            self.message = self.message.replacen(&Label::quoted(&title), "", 1);
+        }
+        self.without_group_title()
+    }
+
+    /// A text quotes the group last, so a ride's title that imitates the group's name cannot be taken for it.
+    pub(crate) fn without_group_title(mut self) -> Self {
+        if let Some(title) = self.group_title.take()
+            && let Some((before, after)) = self.message.rsplit_once(&Label::quoted(&title))
+        {
+            self.message = [before, after].concat();
+        }
+        self
     }
 
     pub(crate) fn naming(self, uid: &Uid) -> Self {

@@ -30,9 +30,7 @@ impl RideScene {
         effects
     }
 
-    /// Whether the ride appears in the caller's own list. A completed ride does not if their request was never
-    /// answered. A block does not withdraw a request on a completed ride, so listing it could show the caller a
-    /// blocker's ride.
+    /// Whether the ride appears in the caller's own list. A completed ride does not if their request was never answered.
     pub fn is_in_own_list(&self) -> bool {
         self.seat.waiting.is_none() || !self.ride.is_completed(self.now)
     }
@@ -56,7 +54,11 @@ impl RideScene {
         let is_open = |seat: &Seat| (seat.waiting.is_some() || was_withdrawn(seat)) && !self.ride.has_let_in(seat);
         let (_, seat) =
             requester.filter(|(person, seat)| is_open(seat) && person.is_listed()).ok_or(Refuse::NoSuchRsvpRequest)?;
-        Ok(if approve { self.ride.approve(seat) } else { self.ride.bar(seat, &self.caller.uid) })
+        Ok(if approve {
+            self.ride.approve(seat)
+        } else {
+            self.ride.bar(seat, &self.caller.uid, seat.waiting.is_some())
+        })
     }
 }
 

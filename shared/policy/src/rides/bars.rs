@@ -1,7 +1,7 @@
 //! Removing and barring a rider, and readmitting them.
 
-use super::{EndReason, Ride, RideRole, RideScene, Seat};
-use crate::effects::AuditKind;
+use super::{Access, EndReason, GroupRelation, Ride, RideRole, RideScene, Seat};
+use crate::effects::{AuditEntry, AuditKind};
 use crate::messages::NoticeText;
 use crate::{Account, Decision, Effects, Refuse, Uid};
 
@@ -13,8 +13,12 @@ impl RideScene {
     }
 
     /// Removes and bars a rider. This works on anyone with an account, so a rider cannot avoid the bar by leaving
-    /// first. A spent slot is not returned.
-    pub fn remove_rider(&mut self, rider: Option<(&mut Account, &mut Seat)>) -> Decision<Effects> {
+    /// first. A spent slot is not returned. `relation` is the rider's.
+    pub fn remove_and_bar(
+        &mut self,
+        rider: Option<(&mut Account, &mut Seat)>,
+        relation: GroupRelation,
+    ) -> Decision<Effects> {
         self.may_remove_rider()?;
         let (person, seat) =
             rider.filter(|(person, _)| !person.is_being_purged(self.now)).ok_or_else(Account::missing)?;
@@ -22,13 +26,15 @@ impl RideScene {
         Refuse::AdminCannotRemoveAdmin.unless(self.is_owner() || role == RideRole::Participant)?;
         Refuse::RideOwnerCannotLeave.unless(role != RideRole::Owner)?;
         let mut effects = self.ride.revoke_voided_grant(person, seat);
+        let saw_ride = matches!(self.ride.access(seat, relation), Access::Rider | Access::Asker);
         if seat.hears_news() {
-            effects.notify(&person.uid, NoticeText::ParticipantRemoved { asset: &self.ride.label() }.notice());
+            let label = self.ride.label().named_if(saw_ride);
+            effects.notify(&person.uid, NoticeText::ParticipantRemoved { asset: &label }.notice());
         }
         if !seat.barred {
             effects.merge(person.eject_from_ride(seat, EndReason::Removed, self.now));
         }
-        effects.merge(self.ride.bar(seat, &self.caller.uid));
+        effects.merge(self.ride.bar(seat, &self.caller.uid, saw_ride));
         Ok(effects)
     }
 
@@ -52,12 +58,13 @@ impl RideScene {
 }
 
 impl Ride {
-    pub(super) fn bar(&mut self, seat: &mut Seat, by: &Uid) -> Effects {
+    /// `seen` says that the person could see the ride until now.
+    pub(super) fn bar(&mut self, seat: &mut Seat, by: &Uid, seen: bool) -> Effects {
         let mut effects = if seat.holds_place() { self.unseat_rider(seat) } else { Effects::none() };
         if !seat.barred {
             seat.barred = true;
             let entry = AuditKind::RiderRemoved.because(format!("Removed and barred from the {}.", self.label()));
-            effects.audit(&seat.uid, entry.about(&self.label()).done_by(by));
+            effects.audit(&seat.uid, AuditEntry { seen, ..entry.about(&self.label()).done_by(by) });
         }
         effects
     }

@@ -139,6 +139,7 @@ impl RideScene {
 
     /// Whether the owner could make the caller an admin.
     pub fn may_become_admin(&self) -> Decision {
+        self.check_not_withheld()?;
         self.check_participant()?;
         Refuse::AlreadyRideOwner.unless(!self.is_owner())?;
         self.caller.may_become_admin(self.now)

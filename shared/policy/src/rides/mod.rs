@@ -1,5 +1,6 @@
 //! Rides, their riders and their navigation segments.
 
+mod access;
 mod approval;
 mod bars;
 mod create;
@@ -11,11 +12,13 @@ mod scene;
 mod session;
 mod start;
 
+pub(crate) use access::Access;
+pub use access::GroupRelation;
 pub use approval::Waiting;
 pub use create::RideDraft;
 pub use intercom::patrol_intercom;
 pub use manage::{RideChanges, RideRevision};
-pub use scene::{GroupRelation, RideScene};
+pub use scene::RideScene;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 pub use session::{EndReason, Features, Session, Tier};
@@ -189,6 +192,9 @@ pub struct Seat {
     /// The rider was removed from the ride's group, so the seat works only while they are a member again.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub expelled: bool,
+    /// The seat numbers of the blocked riders whom this rider has been warned of. Unlike UIDs, they need no purge.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub warned_of: Vec<u32>,
 }
 
 impl Seat {
@@ -208,6 +214,7 @@ impl Seat {
             waiting: None,
             barred: false,
             expelled: false,
+            warned_of: Vec::new(),
         }
     }
 

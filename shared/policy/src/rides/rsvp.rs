@@ -4,16 +4,10 @@ use super::{Ride, RideScene, Rsvp, Seat};
 use crate::groups::Membership;
 use crate::{Account, Decision, Effects, Refuse, Time};
 
-impl Rsvp {
-    /// Whether the answer leaves the ride. A rider can leave even a ride that is frozen or taken down.
-    pub fn leaves_ride(self) -> bool {
-        self == Self::No
-    }
-}
-
 impl RideScene {
     pub fn may_rsvp(&self, answer: Rsvp) -> Decision {
-        let is_leaving = answer.leaves_ride() && self.seat.holds_place() && !self.is_owner();
+        // A rider can leave even a ride that is frozen or taken down.
+        let is_leaving = answer == Rsvp::No && self.seat.holds_place() && !self.is_owner();
         if !is_leaving {
             self.check_available()?;
         }
@@ -96,9 +90,14 @@ impl Ride {
     }
 
     /// Disables a seat that a removed member has kept. The mark goes on the seat because the ride can outlast the group
-    /// and its memberships. A ride that was detached before the removal is not affected.
+    /// and its memberships. A ride that was detached before the removal is not affected. On a detached ride of their
+    /// own, the mark takes effect if they hand the ride over.
     pub fn expel(&self, seat: &mut Seat, membership: &Membership) {
-        seat.expelled |= membership.is_excluded_from(self) && seat.is_going() && !self.is_owned_by(&seat.uid);
+        let is_excluded = match self.is_owned_by(&seat.uid) {
+            true => self.detached && membership.removed,
+            false => membership.is_excluded_from(self),
+        };
+        seat.expelled |= is_excluded && seat.is_going();
     }
 }
 

@@ -69,8 +69,12 @@ pub struct Session {
 impl Session {
     /// The session's true state at `now`. A session ends when its ride does, even if that has not been recorded yet.
     pub fn as_of(mut self, ride: &Ride, now: Time) -> Self {
-        self.runs_until_at_least = ride.end_at;
-        if ride.is_completed(self.ended_at.unwrap_or(now)) {
+        let ended_with_ride = ride.is_completed(self.ended_at.unwrap_or(now));
+        // A rider whose session ended earlier may have lost the ride since, and must not learn of an extension.
+        if self.is_active() || ended_with_ride {
+            self.runs_until_at_least = ride.end_at;
+        }
+        if ended_with_ride {
             self.ended_at = Some(ride.end_at);
             self.end_reason = Some(EndReason::RideEnded);
         }

@@ -7,9 +7,9 @@ use crate::effects::Task;
 use crate::groups::{Group, GroupBook, Membership, Standing};
 use crate::limits::BLOCKS_PER_USER;
 use crate::messages::NoticeText;
-use crate::rides::{Ride, RideScene, Rsvp, Seat};
+use crate::rides::{Access, GroupRelation, Ride, RideScene, Rsvp, Seat};
 use crate::social::{Bond, Pair};
-use crate::{Account, Asset, Decision, Effects, Refuse, Time, Uid};
+use crate::{Account, Asset, Decision, Effects, GroupId, Refuse, Time, Uid};
 
 /// A record that the user `by` has blocked the user `uid`.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
@@ -18,6 +18,9 @@ pub struct Block {
     pub by: Uid,
     pub uid: Uid,
     pub created_at: Time,
+    /// The blocked user's name at that time, if the blocker could see it.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub name: Option<String>,
 }
 
 /// A summary of one user's blocks, which lets nearly every call skip reading the blocks themselves. No app can read it.
@@ -43,17 +46,33 @@ impl BlockSummary {
         let person = person.filter(|person| !person.is_being_purged(now)).ok_or_else(Account::missing)?;
         Refuse::TooManyBlocks.unless(self.made < BLOCKS_PER_USER)?;
         self.made += 1;
-        Ok(Block { by: caller.clone(), uid: person.uid.clone(), created_at: now })
+        Ok(Block { by: caller.clone(), uid: person.uid.clone(), created_at: now, name: None })
     }
 
     pub fn remove(&mut self) {
         self.made = self.made.saturating_sub(1);
     }
 
-    /// Queues a warning to the riders who have blocked this user, if there may be any. Call it when the user was not
-    /// going before and may have just taken `seat`.
+    /// Queues the warnings between this user and the other riders, if there may be a block either way. Call it when the
+    /// user was not going before and may have just taken `seat`.
     pub fn warn_blockers(&self, seat: &Seat) -> Effects {
-        if self.mark.is_some() { seat.warn_blockers() } else { Effects::none() }
+        if self.mark.is_some() || self.made > 0 { seat.warn_blockers() } else { Effects::none() }
+    }
+
+    /// Runs [`Membership::restore`] for this user. A seat that works again brings the same warnings as a new one.
+    pub fn restore_and_warn(&self, membership: &Membership, seat: &mut Seat) -> Effects {
+        let was_expelled = seat.expelled;
+        membership.restore(seat);
+        if was_expelled { self.warn_blockers(seat) } else { Effects::none() }
+    }
+
+    /// Call it when this user has taken over a group. The requests of people whom they have blocked must then end.
+    pub fn review_join_requests(&self, group_id: &GroupId) -> Effects {
+        let mut effects = Effects::none();
+        if self.made > 0 {
+            effects.run(Task::ReviewJoinRequests { group_id: group_id.clone() });
+        }
+        effects
     }
 }
 
@@ -126,7 +145,7 @@ impl Seat {
         self.waiting.is_some() || self.offer_id.is_some()
     }
 
-    /// If this seat's rider is going, queues the job that warns the riders who have blocked them.
+    /// If this seat's rider is going, queues the job that warns of blocks between them and the other riders.
     pub fn warn_blockers(&self) -> Effects {
         let mut effects = Effects::none();
         if self.is_going() {
@@ -173,15 +192,30 @@ impl Ride {
         effects
     }
 
-    /// Tells the rider in `blocker` that someone whom they have blocked is going, so that they can decide whether to
-    /// ride.
-    pub fn warn_of(&self, blocked: &Seat, blocker: &Seat, now: Time) -> Effects {
-        let label = self.label();
-        let mut effects = Effects::none();
-        if blocked.is_going() && blocker.hears_news() && !self.is_completed(now) {
-            let notice = NoticeText::BlockedRiderJoined { asset: &label }.notice();
-            effects.notify(&blocker.uid, notice.naming(&blocked.uid));
+    /// Tells a rider that someone whom they have blocked is going, so that they can decide whether to ride. A rider is
+    /// told once of each person, and only if their own seat works.
+    pub fn warn_once(
+        &self,
+        (blocker, relation): (&mut Seat, GroupRelation),
+        (person, seat, membership): (&Account, &Seat, Option<&Membership>),
+        now: Time,
+    ) -> Effects {
+        let is_due = matches!(self.access(blocker, relation), Access::Owner | Access::Rider)
+            && self.lists(person, seat, membership)
+            && !self.is_completed(now);
+        match seat.number {
+            Some(number) if is_due && !blocker.warned_of.contains(&number) => {
+                blocker.warned_of.push(number);
+                self.warning(seat, blocker)
+            }
+            _ => Effects::none(),
         }
+    }
+
+    pub(crate) fn warning(&self, blocked: &Seat, blocker: &Seat) -> Effects {
+        let mut effects = Effects::none();
+        let notice = NoticeText::BlockedRiderJoined { asset: &self.label() }.notice();
+        effects.notify(&blocker.uid, notice.naming(&blocked.uid));
         effects
     }
 

@@ -46,6 +46,9 @@ pub struct Report {
     pub ledger_keys: Vec<LedgerKey>,
     pub asset: Option<Asset>,
     pub words: Words,
+    /// The reporter could not see the words when they made the report, so their export leaves them out.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub words_hidden: bool,
 }
 
 /// What is being reported. The calling code has checked that the reporter can see it.
@@ -93,6 +96,7 @@ impl Complaint {
             ledger_keys: subject.map(|person| person.ledger_keys.clone()).unwrap_or_default(),
             asset,
             words: Words { name: name.cloned(), description: description.cloned(), places },
+            words_hidden: false,
         };
         let entry = AuditKind::Reported.because(format!("Report {} was made.", report.id));
         let mut effects = report.audit_subject(entry.done_by(&self.reporter));

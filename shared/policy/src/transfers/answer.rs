@@ -119,7 +119,7 @@ impl OfferScene {
                 subject.recipient.rsvp = Some(Rsvp::Yes);
                 subject.recipient.admin_spell = None;
                 subject.sender.admin_spell = former_owners_grant;
-                if subject.sender_circle == GroupRelation::Outsider {
+                if subject.sender_circle == GroupRelation::Outsider || subject.sender.expelled {
                     effects.merge(subject.ride.withdraw_former_member(sender, &mut subject.sender));
                 }
                 effects.merge(subject.ride.queue_request_review());

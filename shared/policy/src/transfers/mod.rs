@@ -78,7 +78,7 @@ pub struct RideSubject {
     pub ride: Ride,
     pub sender: Seat,
     pub recipient: Seat,
-    /// The sender's relation to the ride's group.
+    /// The sender's relation to the ride's group, from [`GroupRelation::of_sender`].
     pub sender_circle: GroupRelation,
 }
 

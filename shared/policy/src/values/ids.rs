@@ -184,13 +184,27 @@ impl Label {
     /// Leaves out the name of an asset that has been taken down. The name may be what was reported, so no notice may
     /// repeat it.
     pub(crate) fn new(asset: Asset, name: &str, taken_down: bool) -> Self {
-        Self { asset, name: if taken_down { String::new() } else { name.to_owned() } }
+        Self { asset, name: name.to_owned() }.named_if(!taken_down)
+    }
+
+    /// A name as it follows "ride" or "group" in a sentence.
+    pub(crate) fn quoted(name: &str) -> String {
+        format!(" “{name}”")
+    }
+
+    /// Leaves out the name unless the reader may learn it.
+    pub(crate) fn named_if(self, may_name: bool) -> Self {
+        if may_name { self } else { Self { name: String::new(), ..self } }
     }
 }
 
 impl fmt::Display for Label {
     fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
         let kind = if self.asset.ride_id().is_some() { "ride" } else { "group" };
-        if self.name.is_empty() { formatter.write_str(kind) } else { write!(formatter, "{kind} “{}”", self.name) }
+        if self.name.is_empty() {
+            formatter.write_str(kind)
+        } else {
+            write!(formatter, "{kind}{}", Self::quoted(&self.name))
+        }
     }
 }

@@ -9,11 +9,11 @@ use octane_policy::{Account, Decision, Effect};
 use crate::support::*;
 
 fn reopen(scene: &RideScene, ride: &Ride, relation: GroupRelation) -> Decision<RideScene> {
-    RideScene::open(scene.caller.clone(), Some(ride.clone()), Some(scene.seat.clone()), relation, at(0))
+    open_ride(scene.caller.clone(), Some(ride.clone()), Some(scene.seat.clone()), relation)
 }
 
 fn remove(by: &mut RideScene, rider: &mut RideScene) -> Decision<Vec<String>> {
-    by.remove_rider(Some((&mut rider.caller, &mut rider.seat))).map(told)
+    by.remove_and_bar(Some((&mut rider.caller, &mut rider.seat)), GroupRelation::NoGroup).map(told)
 }
 
 fn needing_approval() -> RideScene {
@@ -68,7 +68,7 @@ fn an_admin_removes_only_plain_riders_and_a_stranger_is_barred_quietly() {
     assert_eq!([remove(&mut one, &mut other), remove(&mut one, &mut owner)].map(outcome), ["NotOwner"; 2]);
     assert_eq!(outcome(remove(&mut owner.clone(), &mut owner)), "OwnerCannotLeave");
     assert_eq!(outcome(remove(&mut stranger, &mut one)), "NotAdmin");
-    assert_eq!(outcome(one.remove_rider(None)), "NotFound");
+    assert_eq!(outcome(one.remove_and_bar(None, GroupRelation::NoGroup)), "NotFound");
     assert_eq!(remove(&mut one, &mut stranger).unwrap(), ["audit ann RiderRemoved"]);
     assert_eq!((stranger.seat.rsvp, stranger.seat.barred), (None, true));
     assert_eq!(outcome(remove(&mut owner, &mut other)), "ok");
@@ -158,7 +158,7 @@ fn club_with_rides() -> (GroupScene, GroupScene, Vec<(Ride, Seat)>) {
     let clubs_ride = club.create_ride(draft(0, HOUR), Entropy(2)).unwrap().ride;
     let mut ann = member(subscriber("ann"), &club);
     let own = ann.create_ride(draft(0, HOUR), Entropy(3)).unwrap();
-    let mut riding = RideScene::open(own.caller, Some(clubs_ride), None, GroupRelation::Member, at(0)).unwrap();
+    let mut riding = open_ride(own.caller, Some(clubs_ride), None, GroupRelation::Member).unwrap();
     let _ = riding.rsvp(Rsvp::Yes).unwrap();
     let _ = start(&mut riding);
     (club.group, club.book, ann.caller) = (ann.group.clone(), ann.book.clone(), riding.caller);
@@ -191,7 +191,7 @@ fn a_removed_members_rides_are_detached_and_their_seats_stop_working() {
     assert_eq!((own_seat.expelled, seat.is_going(), seat.hears_news()), (false, true, false));
 
     let sees = |seat: &Seat, relation| {
-        outcome(RideScene::open(ann.caller.clone(), Some(clubs.clone()), Some(seat.clone()), relation, at(0)))
+        outcome(open_ride(ann.caller.clone(), Some(clubs.clone()), Some(seat.clone()), relation))
     };
     assert_eq!(
         [GroupRelation::NoGroup, GroupRelation::Member].map(|relation| sees(seat, relation)),
@@ -199,11 +199,9 @@ fn a_removed_members_rides_are_detached_and_their_seats_stop_working() {
     );
     let started = Seat { expelled: false, ..seat.clone() };
     assert_eq!(
-        [GroupRelation::Outsider, GroupRelation::Member].map(|relation| started.hears_news_in(clubs, relation)),
-        [false, true]
+        [GroupRelation::Outsider, GroupRelation::Member].map(|relation| sees(&started, relation)),
+        ["NotFound", "ok"]
     );
-    assert!(!seat.hears_news_in(clubs, GroupRelation::Member));
-    assert!(own_seat.hears_news_in(own, GroupRelation::Outsider));
     let around = |ride, group, seats_marked| {
         let membership = octane_policy::groups::Membership { seats_marked, ..ann.membership.clone() };
         GroupRelation::around(ride, group, Some(&membership))
@@ -245,7 +243,7 @@ fn leaving_first_avoids_neither_a_removal_nor_a_bar() {
     let _ = club.remove_or_bar(Some((&mut ann.caller, &mut ann.membership)), &mut seats, true).unwrap();
     assert_eq!((seats[0].0.detached, ann.membership.seats_marked), (true, false));
     let open = |ann: &GroupScene| {
-        GroupScene::open(
+        unblocked().group(
             ann.caller.clone(),
             Some((club.group.clone(), club.book.clone())),
             Some(ann.membership.clone()),
@@ -327,7 +325,7 @@ fn the_owner_can_keep_changes_from_admins_and_switch_invites_off() {
     )
     .unwrap();
     assert_eq!(
-        outcome(GroupScene::open(free("ann"), Some((club.group, club.book)), None, Some("000000000000"), at(0))),
+        outcome(unblocked().group(free("ann"), Some((club.group, club.book)), None, Some("000000000000"), at(0))),
         "NotFound"
     );
 }
@@ -359,7 +357,10 @@ fn getting_out_first_avoids_no_bar_and_no_watch_on_the_room() {
         outcome(club.remove_or_bar(Some((&mut purged, &mut ann.membership)), &mut [], true)),
         "RecipientNotEligible"
     );
-    assert_eq!(outcome(owner.remove_rider(Some((&mut purged, &mut stranger.seat)))), "NotFound");
+    assert_eq!(
+        outcome(owner.remove_and_bar(Some((&mut purged, &mut stranger.seat)), GroupRelation::NoGroup)),
+        "NotFound"
+    );
     seats[1].1.expelled = true;
     assert_eq!(
         outcome(club.clone().remove_or_bar(
@@ -382,7 +383,7 @@ fn a_rider_who_started_and_was_readmitted_is_locked_only_at_yes() {
     let mut owner = ride(0, HOUR);
     let mut ann = going(free("ann"), &owner.ride);
     start(&mut ann);
-    let _ = owner.remove_rider(Some((&mut ann.caller, &mut ann.seat))).unwrap();
+    let _ = owner.remove_and_bar(Some((&mut ann.caller, &mut ann.seat)), GroupRelation::NoGroup).unwrap();
     let _ = owner.readmit(&mut ann.seat).unwrap();
     let answers = [Rsvp::Maybe, Rsvp::No, Rsvp::Yes, Rsvp::Maybe].map(|answer| outcome(ann.rsvp(answer)));
     assert_eq!(answers, ["ok", "ok", "ok", "RsvpLocked"]);

@@ -8,8 +8,7 @@ use octane_policy::{Account, GroupId, OfferId};
 use crate::support::*;
 
 fn reopen(scene: &GroupScene, code: Option<&str>) -> String {
-    let group = Some((scene.group.clone(), scene.book.clone()));
-    outcome(GroupScene::open(scene.caller.clone(), group, Some(scene.membership.clone()), code, scene.now))
+    outcome(reopen_group(scene, code))
 }
 
 fn seat_of(scene: octane_policy::rides::RideScene) -> (Ride, Seat) {
@@ -54,7 +53,7 @@ fn a_private_group_exists_for_members_and_for_its_code() {
 
     let to_cancel = |scene: &GroupScene| {
         let group = Some((scene.group.clone(), scene.book.clone()));
-        outcome(GroupScene::open_to_cancel_request(scene.caller.clone(), group, Some(scene.membership.clone()), at(0)))
+        outcome(unblocked().group_to_cancel_request(scene.caller.clone(), group, Some(scene.membership.clone()), at(0)))
     };
     assert_eq!(to_cancel(&stranger), "NotFound");
     stranger.membership.standing = Standing::Requested;

@@ -24,3 +24,4 @@ mod support;
 mod transfers;
 mod typing;
 mod values;
+mod visibility;

@@ -36,38 +36,13 @@ fn a_block_ends_friendships_requests_and_offers_but_no_seat_or_membership() {
     let mut rider = going(free("ann"), &owner.ride);
     rider.seat.offer_id = Some(OfferId::new(Entropy(1)));
     assert_eq!(told(rider.ride.part_with(&mut rider.seat)), ["SettleOffer"]);
-    assert_eq!((rider.gatekeeper(), visit(free("bob"), &owner.ride).gatekeeper()), (None, Some(&uid("owner"))));
-    assert_eq!([true, false].map(|blocked| outcome(rider.clone().unless_blocked(blocked))), ["NotFound", "ok"]);
 
     let (mut inside, mut asker) = (member(free("ann"), &club), outsider(free("bob"), &club));
     asker.membership.standing = Standing::Requested;
     for scene in [&mut inside, &mut asker] {
         let _ = scene.membership.part_with_owner(&mut scene.group, &mut scene.book);
     }
-    assert_eq!(
-        (inside.gatekeeper(), asker.gatekeeper(), asker.membership.standing),
-        (None, Some(&uid("owner")), Standing::Outside)
-    );
-    assert_eq!([true, false].map(|blocked| outcome(asker.clone().unless_blocked(blocked))), ["NotFound", "ok"]);
-}
-
-#[test]
-fn a_blocker_on_the_ride_is_told_when_the_blocked_person_takes_a_seat() {
-    let ride = ride(0, HOUR).ride;
-    let (seated, absent) = (going(free("ann"), &ride).seat, visit(free("bob"), &ride).seat);
-    let marked = BlockSummary { made: 0, mark: Some("mark".to_owned()) };
-    assert_eq!(told(marked.warn_blockers(&seated)), ["WarnBlockers"]);
-    assert_eq!([marked.warn_blockers(&absent), BlockSummary::default().warn_blockers(&seated)].map(told), [NOTHING; 2]);
-    assert_eq!(told(ride.warn_of(&going(free("cy"), &ride).seat, &seated, at(0))), ["tell ann BlockedRiderJoined"]);
-    assert_eq!(
-        [
-            ride.warn_of(&absent, &seated, at(0)),
-            ride.warn_of(&seated, &absent, at(0)),
-            ride.warn_of(&seated, &seated, at(HOUR))
-        ]
-        .map(told),
-        [NOTHING; 3]
-    );
+    assert_eq!((inside.membership.standing, asker.membership.standing), (Standing::Member, Standing::Outside));
 }
 
 fn report(reported: Reported, subject: Option<&Account>) -> octane_policy::Decision<(Report, Vec<String>)> {
@@ -137,21 +112,13 @@ fn a_ride_that_is_taken_down_is_its_owners_to_read_or_delete_and_its_riders_to_g
         owner.may_rsvp(Rsvp::No),
     ];
     assert_eq!(refused.map(outcome), ["TakenDown"; 8]);
-    assert_eq!(
-        outcome(RideScene::open(owner.caller.clone(), Some(owner.ride.clone()), None, GroupRelation::Outsider, at(0))),
-        "ok"
-    );
+    assert_eq!(outcome(open_ride(owner.caller.clone(), Some(owner.ride.clone()), None, GroupRelation::Outsider)), "ok");
     for relation in [GroupRelation::NoGroup, GroupRelation::Member] {
-        let for_safety = |seat: Option<Seat>| {
-            RideScene::open_for_safety(subscriber("ann"), Some(owner.ride.clone()), seat, relation, at(0))
-        };
-        assert_eq!(
-            outcome(RideScene::open(subscriber("ann"), Some(owner.ride.clone()), Some(rider.clone()), relation, at(0))),
-            "NotFound"
-        );
+        let for_safety = |seat: Option<Seat>| open_ride(subscriber("ann"), Some(owner.ride.clone()), seat, relation);
         assert_eq!(outcome(for_safety(stranger.clone())), "NotFound");
         let scene = for_safety(Some(rider.clone())).unwrap();
-        assert_eq!([scene.clone(), ride(0, HOUR)].map(|scene| scene.without_hidden_words().ride.title), ["", "Run"]);
+        let hidden = [scene.may_read(), scene.may_rsvp(Rsvp::Yes), scene.may_start(READY), scene.may_become_admin()];
+        assert_eq!(hidden.map(outcome), ["NotFound"; 4]);
         assert_eq!([scene.may_rsvp(Rsvp::No), scene.may_remove_rider()].map(outcome), ["ok", "NotFound"]);
         assert_eq!(
             outcome(for_safety(Some(Seat { admin_spell: Some(0), ..rider.clone() })).unwrap().may_remove_rider()),
@@ -192,24 +159,20 @@ fn a_group_that_is_taken_down_keeps_its_rides_for_their_riders_only() {
         ["TakenDown"; 5]
     );
 
-    let parts = || Some((club.group.clone(), club.book.clone()));
-    let open = |who: &GroupScene| {
-        outcome(GroupScene::open(who.caller.clone(), parts(), Some(who.membership.clone()), None, at(0)))
-    };
-    assert_eq!([open(&club), open(&ann)], ["ok", "NotFound"]);
-    let for_safety = |who: &GroupScene| {
-        GroupScene::open_for_safety(who.caller.clone(), parts(), Some(who.membership.clone()), None, at(0))
-    };
-    assert_eq!([for_safety(&ann).unwrap().may_leave(), for_safety(&asker).map(drop)].map(outcome), ["ok", "NotFound"]);
+    let reopen = |who: &GroupScene| reopen_group(&GroupScene { group: club.group.clone(), ..who.clone() }, None);
+    let inside = reopen(&ann).unwrap();
+    assert_eq!([inside.may_read(), inside.may_list_members(), inside.may_become_admin()].map(outcome), ["NotFound"; 3]);
+    assert_eq!([inside.may_leave(), reopen(&asker).map(drop)].map(outcome), ["ok", "NotFound"]);
+    let parts = Some((club.group.clone(), club.book.clone()));
     assert_eq!(
-        outcome(GroupScene::open_to_cancel_request(asker.caller, parts(), Some(asker.membership), at(0))),
+        outcome(unblocked().group_to_cancel_request(asker.caller, parts, Some(asker.membership), at(0))),
         "NotFound"
     );
 
     let relation = GroupRelation::around(&ride, Some(&club.group), Some(&ann.membership));
     let seat = Seat { rsvp: Some(Rsvp::Yes), ..Seat::vacant(ride.id.clone(), uid("ann")) };
     assert_eq!(
-        [Some(seat), None].map(|seat| outcome(RideScene::open(free("ann"), Some(ride.clone()), seat, relation, at(0)))),
+        [Some(seat), None].map(|seat| outcome(open_ride(free("ann"), Some(ride.clone()), seat, relation))),
         ["ok", "NotFound"]
     );
 }

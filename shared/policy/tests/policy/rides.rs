@@ -61,14 +61,14 @@ fn status_follows_the_clock_or_the_first_start() {
 fn a_group_ride_exists_for_members_and_its_owner_and_later_only_for_its_riders() {
     let mut club = group();
     let created = club.create_ride(draft(0, HOUR), Entropy(2)).unwrap();
-    let open = |caller, seat, relation| RideScene::open(caller, Some(created.ride.clone()), seat, relation, at(0));
+    let open = |caller, seat, relation| open_ride(caller, Some(created.ride.clone()), seat, relation);
     assert_eq!(outcome(open(free("ann"), None, GroupRelation::Member)), "ok");
     assert_eq!(outcome(open(free("ann"), None, GroupRelation::Outsider)), "NotFound");
     assert_eq!(outcome(open(free("owner"), None, GroupRelation::Outsider)), "ok");
     assert_eq!(outcome(open(free("ann"), None, GroupRelation::NoGroup)), "NotFound");
     assert_eq!(open(free("ann"), Some(created.seat.clone()), GroupRelation::NoGroup).unwrap().ride.group_id, None);
     assert!(open(free("ann"), None, GroupRelation::Member).unwrap().ride.group_id.is_some());
-    assert_eq!(outcome(RideScene::open(free("ann"), None, None, GroupRelation::NoGroup, at(0))), "NotFound");
+    assert_eq!(outcome(open_ride(free("ann"), None, None, GroupRelation::NoGroup)), "NotFound");
 
     let (inside, outside) = (club.membership.clone(), outsider(free("ann"), &club).membership);
     let relations = [

@@ -2,8 +2,9 @@ use octane_policy::billing::{Deadlines, Holdings, Lookup, Reference, StoreName, 
 use octane_policy::effects::Task;
 use octane_policy::groups::{GroupDraft, GroupScene, GroupSettings, GroupType, InviteCode};
 use octane_policy::messages::Notice;
-use octane_policy::rides::{GroupRelation, Ride, RideDraft, RideScene, Rsvp, StartRequest, Started};
+use octane_policy::rides::{GroupRelation, Ride, RideDraft, RideScene, Rsvp, Seat, StartRequest, Started};
 use octane_policy::values::{Entropy, LedgerKey, Place, SubscriptionKey};
+use octane_policy::visibility::Visibility;
 use octane_policy::{Account, Decision, Effect, Effects, GroupId, Time, Uid};
 
 pub const HOUR: i64 = 3_600;
@@ -61,8 +62,28 @@ pub fn ride(start: i64, end: i64) -> RideScene {
     subscriber("owner").create_ride(draft(start, end), Entropy(1), at(0)).unwrap()
 }
 
+/// The gate in a world where nobody has blocked anybody.
+pub fn unblocked() -> Visibility<'static> {
+    Visibility::new(&|_, _| false)
+}
+
+pub fn open_ride(
+    caller: Account,
+    ride: Option<Ride>,
+    seat: Option<Seat>,
+    relation: GroupRelation,
+) -> Decision<RideScene> {
+    unblocked().ride(caller, ride, seat, relation, at(0)).map(|seen| RideScene::clone(&seen))
+}
+
+/// The scene's group as its caller would find it now.
+pub fn reopen_group(scene: &GroupScene, code: Option<&str>) -> Decision<GroupScene> {
+    let GroupScene { caller, group, book, membership, now } = scene.clone();
+    unblocked().group(caller, Some((group, book)), Some(membership), code, now).map(|seen| GroupScene::clone(&seen))
+}
+
 pub fn visit(caller: Account, ride: &Ride) -> RideScene {
-    RideScene::open(caller, Some(ride.clone()), None, GroupRelation::NoGroup, at(0)).unwrap()
+    open_ride(caller, Some(ride.clone()), None, GroupRelation::NoGroup).unwrap()
 }
 
 pub fn going(caller: Account, ride: &Ride) -> RideScene {
@@ -92,7 +113,8 @@ pub fn group() -> GroupScene {
 }
 
 pub fn outsider(caller: Account, of: &GroupScene) -> GroupScene {
-    GroupScene::open(caller, Some((of.group.clone(), of.book.clone())), None, None, of.now).unwrap()
+    let group = Some((of.group.clone(), of.book.clone()));
+    GroupScene::clone(&unblocked().group(caller, group, None, None, of.now).unwrap())
 }
 
 pub fn member(caller: Account, of: &GroupScene) -> GroupScene {

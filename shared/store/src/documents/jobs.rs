@@ -1,9 +1,9 @@
 //! Stored jobs: when each is due, which sweep runs it, and how far it has got.
 
 use gcloud_sdk::google::firestore::v1::Value;
-use octane_policy::Time;
 use octane_policy::billing::{Departure, Question};
 use octane_policy::effects::{JobId, Queue, Task};
+use octane_policy::{Time, Uid};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
@@ -68,11 +68,14 @@ pub struct Job {
     pub last_error: Option<String>,
     /// The id of the request that queued this job, directly or through other jobs.
     pub queued_by: Option<String>,
+    /// The user whose act the job follows up. It decides what its notices may tell those who have blocked that user.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub actor: Option<Uid>,
 }
 
 impl Job {
     pub fn new(task: Task, due_at: Time) -> Self {
-        Self { task, due_at, cursor: None, failures: 0, last_error: None, queued_by: None }
+        Self { task, due_at, cursor: None, failures: 0, last_error: None, queued_by: None, actor: None }
     }
 
     /// The key under which to store this job. A timer's id is a hash of its subject, so setting the timer again
@@ -103,7 +106,8 @@ impl Document for Job {
     }
 
     fn derived(&self) -> Vec<(&'static str, Value)> {
-        let spec = self.task.spec();
+        let mut spec = self.task.spec();
+        spec.people.extend(self.actor.iter().filter(|actor| !self.task.spec().people.contains(actor)));
         vec![("sweep", value(spec.queue)), ("people", value(spec.people))]
     }
 }
@@ -162,7 +166,7 @@ mod tests {
 
     #[test]
     fn a_summary_knows_a_push_by_its_stored_kind() {
-        let uid = octane_policy::Uid::try_from("ann".to_owned()).unwrap();
+        let uid = Uid::try_from("ann".to_owned()).unwrap();
         let push = Task::Push { uid: uid.clone(), notice_id: NoticeId::new(Entropy(1)), reached: Vec::new() };
         let is_push = |task| {
             serde_json::from_value::<JobSummary>(serde_json::json!(Job::new(task, Time::EPOCH))).unwrap().is_push()

@@ -14,7 +14,7 @@ use serde::de::DeserializeOwned;
 use crate::{Key, Path, StoreError, StoreResult};
 
 /// The newest format that this release reads or writes, of any kind of document.
-pub const FORMAT: i64 = 2;
+pub const FORMAT: i64 = 3;
 /// The format that every release reads.
 pub(crate) const FIRST_FORMAT: i64 = 1;
 pub(crate) const FORMAT_FIELD: &str = "format";

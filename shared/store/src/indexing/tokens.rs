@@ -4,6 +4,9 @@
 //! of its words. A search uses the index to find rows with a token for its longest words, and then checks each row
 //! against all of its words.
 
+use octane_policy::Account;
+use octane_policy::groups::Group;
+
 use std::collections::BTreeSet;
 
 use octane_policy::values::names::is_invisible;
@@ -52,6 +55,14 @@ impl Terms {
             !self.words.is_empty() && self.words.iter().all(|word| starts.iter().any(|start| start.starts_with(word)))
         };
         fold(name).starts_with(&self.start) || has_every_word()
+    }
+
+    pub fn matches_account(&self, account: &Account) -> bool {
+        account.name.as_ref().is_some_and(|name| self.matches(name))
+    }
+
+    pub fn matches_group(&self, group: &Group) -> bool {
+        self.matches(&group.name)
     }
 
     /// The tokens to ask the index for. A name that matches every word has at least one of them.

@@ -35,6 +35,9 @@ impl Work {
     /// Like [`Work::commit`], but also reports whether a position was written for a rider who is off the map.
     pub async fn commit_with_outcome(mut self) -> StoreResult<CommitOutcome> {
         let due = self.keep();
+        if !self.staged_earlier.outgoing.is_empty() {
+            Box::pin(self.screen_notices()).await?;
+        }
         let Staged { mut guarded, writes: changed, patches, .. } = std::mem::take(&mut self.staged_earlier);
         if changed.is_empty() && patches.is_empty() {
             return Ok(CommitOutcome::default());

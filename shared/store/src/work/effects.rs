@@ -2,11 +2,9 @@
 
 use octane_policy::effects::Task;
 use octane_policy::limits::ENDED_SESSION_LIFE;
-use octane_policy::messages::Notice;
-use octane_policy::values::NoticeId;
-use octane_policy::{Effect, Effects, Time, Uid};
+use octane_policy::{Effect, Effects, Time};
 
-use crate::documents::{AuditEvent, EndedSession, InboxNotice, Job};
+use crate::documents::{AuditEvent, EndedSession, Job};
 use crate::firestore::codec::value;
 use crate::firestore::patch::Patch;
 use crate::{Key, StoreResult, Work, keys, random};
@@ -47,15 +45,6 @@ impl Work {
         Ok(())
     }
 
-    /// Puts a notice in a user's inbox, and queues its push if it has one.
-    pub fn notify(&mut self, uid: &Uid, notice: Notice) -> StoreResult<()> {
-        let id = NoticeId::new(random::ordered());
-        if notice.is_pushed() {
-            self.schedule(self.now(), Task::Push { uid: uid.clone(), notice_id: id.clone(), reached: Vec::new() })?;
-        }
-        self.put(&keys::notice(uid, &id), &InboxNotice { id, created_at: self.now(), read: false, notice })
-    }
-
     /// Queues a job that is due at once, but leaves it for a sweep to run instead of this request.
     pub fn leave_to_sweep(&mut self, task: Task) -> StoreResult<()> {
         self.schedule(self.now(), task)?;
@@ -65,12 +54,19 @@ impl Work {
 
     /// Queues a job. If it is already due, the commit returns it so that this request can run it.
     pub fn schedule(&mut self, due_at: Time, task: Task) -> StoreResult<()> {
-        let job = Job { queued_by: self.queued_by.clone(), ..Job::new(task, due_at) };
+        self.queue(due_at, task).map(drop)
+    }
+
+    pub(super) fn queue(&mut self, due_at: Time, task: Task) -> StoreResult<Key<Job>> {
+        let is_due = due_at <= self.now();
+        // What a timer does is nobody's act.
+        let actor = if is_due { self.actor.clone() } else { None };
+        let job = Job { queued_by: self.queued_by.clone(), actor, ..Job::new(task, due_at) };
         let key = job.new_key();
         self.put(&key, &job)?;
-        if due_at <= self.now() {
-            self.staged.due_jobs.push((key, job.task));
+        if is_due {
+            self.staged.due_jobs.push((key.clone(), job.task));
         }
-        Ok(())
+        Ok(key)
     }
 }

@@ -6,15 +6,17 @@ pub mod commit;
 pub mod contention;
 mod effects;
 mod fields;
+mod notices;
 mod positions;
 mod size;
+mod visibility;
 
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 
 use futures::future::try_join_all;
 use gcloud_sdk::google::firestore::v1::Value;
-use octane_policy::Time;
 use octane_policy::rides::Session;
+use octane_policy::{Time, Uid};
 use serde::{Deserialize, Serialize};
 
 use crate::firestore::client::Stored;
@@ -36,6 +38,7 @@ pub struct Work {
     /// What earlier decisions staged, and [`Work::keep`] set aside for the same commit.
     pub(crate) staged_earlier: Staged,
     pub(crate) queued_by: Option<String>,
+    pub(crate) actor: Option<Uid>,
     pub(crate) contention: Option<Contention>,
     reads_left: usize,
     round_trips: usize,
@@ -51,6 +54,7 @@ pub(crate) struct Staged {
     pub writes: BTreeMap<Path, Option<Fields>>,
     pub patches: Vec<Patch>,
     pub due_jobs: DueJobs,
+    pub outgoing: Vec<notices::Outgoing>,
     /// The session whose position one of the patches writes.
     pub position_of: Option<Session>,
 }
@@ -78,6 +82,7 @@ impl Work {
             staged: Staged::default(),
             staged_earlier: Staged::default(),
             queued_by: None,
+            actor: None,
             contention: None,
             reads_left: usize::MAX,
             round_trips: 0,
@@ -99,6 +104,11 @@ impl Work {
     /// Sets the request id that jobs queued from now on will carry, so that their log lines can name the request.
     pub fn queue_jobs_as(&mut self, request_id: Option<String>) {
         self.queued_by = request_id;
+    }
+
+    /// Says whose act causes the notices that are staged from now on, and those of the jobs that are due at once.
+    pub fn act_as(&mut self, actor: Option<Uid>) {
+        self.actor = actor;
     }
 
     /// Firestore's clock at the latest read, if there has been one.
@@ -297,16 +307,17 @@ impl Work {
     /// Ends the current decision and keeps its changes. The next decision sees them, and one commit carries both.
     /// Returns the jobs that the decision queued which can run as soon as that commit succeeds.
     pub fn keep(&mut self) -> DueJobs {
-        let Staged { mut guarded, writes, patches, due_jobs, position_of } = std::mem::take(&mut self.staged);
+        let Staged { mut guarded, writes, patches, due_jobs, outgoing, position_of } = std::mem::take(&mut self.staged);
         // A write carries its own precondition.
         guarded.retain(|path| !writes.contains_key(path) && !self.staged_earlier.writes.contains_key(path));
         if self.staged_earlier.writes.is_empty() && self.staged_earlier.patches.is_empty() {
             // The earlier decisions changed nothing, so their guards can be dropped.
-            self.staged_earlier = Staged { guarded, writes, patches, due_jobs: Vec::new(), position_of };
+            self.staged_earlier = Staged { guarded, writes, patches, due_jobs: Vec::new(), outgoing, position_of };
         } else {
             self.staged_earlier.guarded.extend(guarded);
             self.staged_earlier.writes.extend(writes);
             self.staged_earlier.patches.extend(patches);
+            self.staged_earlier.outgoing.extend(outgoing);
         }
         due_jobs
     }
@@ -325,6 +336,11 @@ impl Work {
         self.staged_write(path).map_or_else(|| self.fields_as_read(path), Option::as_ref)
     }
 
+    /// Whether the document has been loaded or has a staged write.
+    fn is_known(&self, path: &Path) -> bool {
+        self.is_loaded(path) || self.staged_write(path).is_some()
+    }
+
     fn staged_write(&self, path: &Path) -> Option<&Option<Fields>> {
         self.staged.writes.get(path).or_else(|| self.staged_earlier.writes.get(path))
     }
@@ -332,8 +348,7 @@ impl Work {
     /// Stages a write, unless the document is known to have these fields already.
     fn stage_write(&mut self, path: &Path, fields: Option<Fields>) {
         self.staged.writes.remove(path);
-        let known = self.is_loaded(path) || self.staged_write(path).is_some();
-        if !known || self.fields_now(path) != fields.as_ref() {
+        if !self.is_known(path) || self.fields_now(path) != fields.as_ref() {
             self.staged.writes.insert(path.clone(), fields);
         }
     }

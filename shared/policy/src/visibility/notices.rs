@@ -1,0 +1,139 @@
+//! Which notices and pushes reach a reader, and with which words.
+
+use super::assets::Sight;
+use super::{Seen, Visibility};
+use crate::groups::{Group, Membership};
+use crate::messages::{Notice, NoticeKind, RideField, Variant};
+use crate::rides::{GroupRelation, Ride, Seat};
+use crate::{Account, Asset, Uid};
+
+/// The facts about one notice's reader. The documents are those of [`Notice::subject`], and are `None` if missing.
+#[derive(Clone, Debug)]
+pub struct NoticeFacts {
+    pub reader: Uid,
+    /// The user whose act caused the notice.
+    pub actor: Option<Uid>,
+    pub ride: Option<Ride>,
+    pub seat: Option<Seat>,
+    /// The group that the notice is about, or the one in which its ride was created.
+    pub group: Option<Group>,
+    pub membership: Option<Membership>,
+}
+
+/// The words of a notice in its reader's inbox.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct NoticeWords {
+    pub message: String,
+    pub title: Option<String>,
+    pub group_title: Option<String>,
+    /// The present name of the person whom the notice names.
+    pub name: Option<String>,
+}
+
+/// What becomes of a notice about an asset that its reader cannot see.
+enum IfHidden {
+    /// It says what the reader has just lost. Its sender has left out the title if they could not see it until then.
+    Delivered,
+    /// It is about the reader's offer, so it arrives, but does not say what was offered.
+    Anonymous,
+    Dropped,
+}
+
+impl Visibility<'_> {
+    /// The notice as it may be put in its reader's inbox, if it may.
+    pub fn notice(self, notice: Notice, facts: &NoticeFacts) -> Option<Notice> {
+        let is_blocked = |uid: Option<&Uid>| uid.is_some_and(|uid| self.has_blocked(&facts.reader, uid));
+        let is_from_blocked = is_blocked(facts.actor.as_ref()) || is_blocked(notice.uid.as_ref());
+        if is_from_blocked && !notice.passes_block() {
+            return None;
+        }
+        let group = facts.group.as_ref();
+        let sight_of_group = || match group {
+            Some(group) => {
+                let outside = Membership::outside(group.id.clone(), facts.reader.clone());
+                self.sight_of_group(group, facts.membership.as_ref().unwrap_or(&outside), false)
+            }
+            None => Sight::Hidden,
+        };
+        let may_name_group = || group.is_some_and(|group| !group.taken_down && !is_blocked(Some(&group.owner_uid)));
+        let (sight, may_name) = match (notice.subject(), &facts.ride) {
+            (None, _) => (Sight::Full, true),
+            (Some(Asset::Group(_)), _) => (sight_of_group(), may_name_group()),
+            (Some(Asset::Ride(_)), None) => (Sight::Hidden, false),
+            (Some(Asset::Ride(_)), Some(ride)) => {
+                let vacant = Seat::vacant(ride.id.clone(), facts.reader.clone());
+                let relation = GroupRelation::around(ride, group, facts.membership.as_ref());
+                let sight = self.sight_of_ride(ride, facts.seat.as_ref().unwrap_or(&vacant), relation);
+                (sight, !ride.taken_down && !is_blocked(ride.owner_uid.as_ref()))
+            }
+        };
+        match (sight, notice.if_hidden()) {
+            (Sight::Hidden, IfHidden::Dropped) => None,
+            (Sight::Hidden, IfHidden::Anonymous) => Some(notice.without_asset()),
+            _ if is_from_blocked || !may_name => Some(notice.without_titles()),
+            _ if notice.group_title.is_none() || (may_name_group() && sight_of_group() == Sight::Full) => Some(notice),
+            _ => Some(notice.without_group_title()),
+        }
+    }
+
+    /// The notice as it may be pushed now. A push can wait for days, so it passes the gate again.
+    pub fn push(self, notice: Notice, facts: &NoticeFacts) -> Option<Seen<Notice>> {
+        // A block ends an offer and settles a request. A push at that moment would announce the block.
+        let may_be_from_block = matches!(notice.kind, NoticeKind::TransferCancelled | NoticeKind::RsvpApproved);
+        if may_be_from_block && facts.actor.iter().chain(&notice.uid).any(|uid| self.has_blocked(uid, &facts.reader)) {
+            return None;
+        }
+        self.notice(notice, facts).map(Seen)
+    }
+
+    /// A notice that is already in the reader's inbox. Its text stays as it was. `named` is the person whom it names.
+    pub fn stored_notice(self, reader: &Uid, notice: &Notice, named: Option<&Account>) -> NoticeWords {
+        NoticeWords {
+            message: notice.message.clone(),
+            title: notice.title.clone(),
+            group_title: notice.group_title.clone(),
+            name: named.and_then(|person| self.stranger(reader, person)).map(|person| person.name),
+        }
+    }
+}
+
+impl Seen<Notice> {
+    pub fn text(&self) -> &str {
+        &self.message
+    }
+}
+
+impl Notice {
+    /// The asset that the gate must be shown. A deletion's notice has none, since nothing is left to read.
+    pub fn subject(&self) -> Option<Asset> {
+        let asset = self.ride_id.clone().map(Asset::Ride).or(self.group_id.clone().map(Asset::Group));
+        asset.filter(|_| self.kind != NoticeKind::AssetDeleted)
+    }
+
+    /// Whether the reader needs the notice, even if someone whom they have blocked caused it.
+    fn passes_block(&self) -> bool {
+        use NoticeKind::*;
+        use RideField::*;
+        match self.kind {
+            RideUpdated => {
+                self.changed.iter().any(|field| matches!(field, StartAt | EndAt | Origin | Destination | Stops))
+            }
+            AdminRevoked => self.variant == Some(Variant::Lapse),
+            RideDetached | RideEnding | HandoffStarted | AssetFrozen | AssetRestored | AssetDeleted | TakenDown
+            | ParticipantRemoved | MemberRemoved | BlockedRiderJoined | TransferAccepted | SubscriptionLapsed => true,
+            TransferOffered | TransferDeclined | TransferCancelled | TransferExpired | AdminGranted | AdminLost
+            | JoinRequested | JoinApproved | RsvpRequested | RsvpApproved | BuddyRequested | BuddyAccepted => false,
+        }
+    }
+
+    fn if_hidden(&self) -> IfHidden {
+        use NoticeKind::*;
+        match self.kind {
+            ParticipantRemoved | MemberRemoved | TransferAccepted => IfHidden::Delivered,
+            AdminRevoked if self.variant == Some(Variant::Lapse) => IfHidden::Delivered,
+            TransferDeclined | TransferCancelled | TransferExpired => IfHidden::Anonymous,
+            _ => IfHidden::Dropped,
+        }
+    }
+}

@@ -1,0 +1,167 @@
+use octane_policy::groups::GroupType;
+use octane_policy::messages::{Notice, NoticeKind, RideField, Variant, notice_catalogue};
+use octane_policy::visibility::NoticeFacts;
+
+use super::*;
+
+/// She is a member of the club and is going on its ride, and "bob" has acted.
+fn facts() -> NoticeFacts {
+    let (club, ride) = club_with_ride();
+    let (seat, membership) = (Some(seat("ann", &ride, "going")), Some(membership(&club, "ann", "member")));
+    NoticeFacts {
+        reader: uid("ann"),
+        actor: Some(uid("bob")),
+        ride: Some(ride),
+        seat,
+        group: Some(club.group),
+        membership,
+    }
+}
+
+fn changed(change: impl FnOnce(&mut NoticeFacts)) -> NoticeFacts {
+    let mut facts = facts();
+    change(&mut facts);
+    facts
+}
+
+/// Each notice in the catalogue, as if it were about the club's ride.
+fn all() -> impl Iterator<Item = Notice> {
+    let (ride_id, title) = (Some(club_with_ride().1.id), Some("Run".to_owned()));
+    let message = "The ride “Run”.".to_owned();
+    notice_catalogue().into_iter().map(move |notice| Notice {
+        ride_id: ride_id.clone(),
+        title: title.clone(),
+        message: message.clone(),
+        ..notice
+    })
+}
+
+fn of_kind(kind: NoticeKind) -> Notice {
+    all().find(|notice| notice.kind == kind).unwrap()
+}
+
+fn about_group(kind: NoticeKind) -> Notice {
+    Notice { ride_id: None, group_id: Some(group().group.id), ..of_kind(kind) }
+}
+
+/// "dropped", "bare" with neither the id nor the title, "untitled" or "whole".
+fn fate(notice: &Notice, facts: &NoticeFacts, blocks: &str) -> &'static str {
+    let Some(passed) = with_blocks(blocks, |gate| gate.notice(notice.clone(), facts)) else { return "dropped" };
+    assert_eq!(passed.message, if passed.title.is_some() { "The ride “Run”." } else { "The ride." });
+    match (passed.ride_id.is_some() || passed.group_id.is_some(), passed.title.is_some()) {
+        (true, true) => "whole",
+        (true, false) => "untitled",
+        (false, false) => "bare",
+        (false, true) => "title alone",
+    }
+}
+
+/// The kinds in the catalogue that meet this fate, sorted. A lapse's loss of a role is marked with a star.
+fn kinds(wanted: &str, facts: &NoticeFacts, blocks: &str) -> String {
+    let is_lapse = |notice: &Notice| notice.kind == NoticeKind::AdminRevoked && notice.variant == Some(Variant::Lapse);
+    let name = |notice: Notice| format!("{:?}{}", notice.kind, if is_lapse(&notice) { "*" } else { "" });
+    let names =
+        std::collections::BTreeSet::from_iter(all().filter(|notice| fate(notice, facts, blocks) == wanted).map(name));
+    Vec::from_iter(names).join(" ")
+}
+
+#[test]
+fn a_blocked_persons_act_sends_only_what_the_reader_needs_and_no_title() {
+    assert!(all().all(|notice| fate(&notice, &facts(), "bob>ann owner>ann") == "whole"));
+    let needed = "AdminRevoked* AssetDeleted AssetFrozen AssetRestored BlockedRiderJoined HandoffStarted MemberRemoved \
+        ParticipantRemoved RideDetached RideEnding SubscriptionLapsed TakenDown TransferAccepted";
+    assert_eq!([kinds("untitled", &facts(), "ann>bob"), kinds("whole", &facts(), "ann>bob")], [needed, ""]);
+
+    let naming = Notice { uid: Some(uid("cy")), ..of_kind(NoticeKind::RsvpRequested) };
+    assert_eq!(fate(&naming, &facts(), "ann>cy"), "dropped");
+    let update = |changed| fate(&Notice { changed, ..of_kind(NoticeKind::RideUpdated) }, &facts(), "ann>bob");
+    use RideField::*;
+    assert_eq!([StartAt, EndAt, Origin, Destination, Stops].map(|field| update(vec![Title, field])), ["untitled"; 5]);
+    assert_eq!(update(vec![Title, Description, MaxRiders]), "dropped");
+}
+
+#[test]
+fn a_notice_has_no_title_from_a_blocked_owner_or_after_a_takedown() {
+    let ride_down = changed(|facts| facts.ride.as_mut().unwrap().taken_down = true);
+    let group_down = changed(|facts| facts.group.as_mut().unwrap().taken_down = true);
+    let (of_ride, of_group) = (of_kind(NoticeKind::AdminGranted), about_group(NoticeKind::AdminGranted));
+    let fates =
+        |notice| [fate(notice, &facts(), "ann>owner"), fate(notice, &ride_down, ""), fate(notice, &group_down, "")];
+    assert_eq!(
+        [fates(&of_ride), fates(&of_group)],
+        [["untitled", "untitled", "whole"], ["untitled", "whole", "untitled"]]
+    );
+}
+
+#[test]
+fn of_a_hidden_asset_a_reader_hears_only_that_they_have_lost_it() {
+    let barred = changed(|facts| facts.seat = Some(seat("ann", facts.ride.as_ref().unwrap(), "barred")));
+    let lost = "AdminRevoked* AssetDeleted MemberRemoved ParticipantRemoved TransferAccepted";
+    let offers = "TransferCancelled TransferDeclined TransferExpired";
+    assert_eq!(["whole", "bare", "untitled"].map(|fate| kinds(fate, &barred, "")), [lost, offers, ""]);
+
+    // A deleted asset may have been taken down first, so only the notice of its deletion can say.
+    let gone = changed(|facts| (facts.ride, facts.seat, facts.group) = (None, None, None));
+    assert_eq!(["whole", "bare"].map(|fate| kinds(fate, &gone, "")), ["AssetDeleted", offers]);
+    let private = changed(|facts| (facts.group.as_mut().unwrap().kind, facts.membership) = (GroupType::Private, None));
+    let fates = |facts| {
+        use NoticeKind::*;
+        [JoinApproved, MemberRemoved, TransferCancelled].map(|kind| fate(&about_group(kind), facts, ""))
+    };
+    assert_eq!([fates(&private), fates(&gone)], [["dropped", "whole", "bare"], ["dropped", "untitled", "bare"]]);
+}
+
+#[test]
+fn a_detachment_names_the_group_only_to_those_who_can_see_it() {
+    let (mut club, mut ride) = club_with_ride();
+    // Each name imitates the other's quotation.
+    (ride.title, club.group.name) = ("A “B “A””".to_owned(), "B “A”".to_owned());
+    let effects = club.detach_ride(&mut ride).unwrap();
+    let notice = notices(&effects)[0];
+    let told = |change: fn(&mut NoticeFacts), blocks| {
+        let mut facts = NoticeFacts { ride: Some(Ride { owner_uid: None, ..ride.clone() }), ..facts() };
+        change(&mut facts);
+        let passed = with_blocks(blocks, |gate| gate.notice(notice.clone(), &facts)).unwrap();
+        (passed.message.replace(". Only its riders can see it.", ""), passed.group_title.is_some())
+    };
+    let whole = ("The ride “A “B “A””” has been taken out of the group “B “A””".to_owned(), true);
+    let partial = ("The ride “A “B “A””” has been taken out of the group".to_owned(), false);
+    assert_eq!([told(|_| {}, ""), told(|facts| facts.membership = None, "")], [whole.clone(), whole]);
+    assert_eq!(told(|facts| facts.membership = None, "owner>ann"), partial);
+    assert_eq!([told(|_| {}, "ann>owner"), told(|facts| facts.group = None, "")], [partial.clone(), partial]);
+    assert_eq!(told(|_| {}, "ann>bob"), ("The ride has been taken out of the group".to_owned(), false));
+}
+
+#[test]
+fn what_a_block_ends_is_not_pushed_to_the_blocked_person() {
+    use NoticeKind::*;
+    let push = |notice: Notice, blocks| {
+        with_blocks(blocks, |gate| gate.push(notice, &facts())).map(|seen| seen.text().to_owned())
+    };
+    let text = |text: &str| Some(text.to_owned());
+    for kind in [TransferCancelled, RsvpApproved] {
+        assert_eq!(["", "bob>ann"].map(|blocks| push(of_kind(kind), blocks)), [text("The ride “Run”."), None]);
+    }
+    assert_eq!(push(Notice { uid: Some(uid("cy")), ..of_kind(TransferCancelled) }, "cy>ann"), None);
+    assert_eq!(
+        ["bob>ann", "ann>bob"].map(|blocks| push(of_kind(RideEnding), blocks)),
+        [text("The ride “Run”."), text("The ride.")]
+    );
+}
+
+#[test]
+fn a_stored_notice_keeps_its_text_and_loses_the_name_to_a_block_either_way() {
+    let notice = Notice { group_title: Some("Club".to_owned()), ..of_kind(NoticeKind::RideDetached) };
+    for (blocks, name) in [("", Some("BOB")), ("ann>bob", None), ("bob>ann", None)] {
+        let words = with_blocks(blocks, |gate| gate.stored_notice(&uid("ann"), &notice, Some(&free("bob"))));
+        assert_eq!((words.name.as_deref(), &words.message), (name, &notice.message));
+        assert_eq!((&words.title, &words.group_title), (&notice.title, &notice.group_title));
+    }
+}
+
+#[test]
+fn those_who_wait_hear_that_the_ride_has_changed() {
+    let kinds =
+        std::collections::BTreeSet::from_iter(all().filter(Notice::is_for_those_waiting).map(|notice| notice.kind));
+    assert_eq!(Vec::from_iter(kinds), [NoticeKind::RideUpdated, NoticeKind::RideDetached]);
+}
