@@ -2,14 +2,15 @@
 import { buddyRequest, groupWithRide, paying, rideOnOffer, riding, signedIn } from '../../support/stage.js';
 import { ANY_STATE } from '../grid/cast.js';
 import { latestPurchase } from '../simulation/model/purchases.js';
-import { byAnyone, byOperator, byRider, oneOf, STORES } from './makers.js';
+import { byAnyone, byOperator, byRider, oneOf, phoneOf, STORES } from './makers.js';
 
 const NAMES = ['Asha', 'Ashok', 'Émile', 'emma', 'Zoë', 'Ravi'];
 const LONG_NAMES = ['Ravi Ashok Sharma', 'Emma D’Souza', 'राहुल शर्मा'];
 
 const inStatus = (status, args) => byRider((user) => user.status === status, args);
-const named = (s) => ({ name: s.maybe(0.4, s.pick(LONG_NAMES)) ?? s.pick(NAMES) });
-const device = (s) => ({ token: `device-${s.below(20)}` });
+const named = (s) => ({ name: s.text(s.maybe(0.4, s.pick(LONG_NAMES)) ?? s.pick(NAMES)) });
+const device = (s, me) => ({ token: phoneOf(s.chance(0.7) ? me : s.anyone()) });
+const byRiderWithNoPhone = (s) => byRider((user) => s.world.devices.get(phoneOf(user)) !== user, device)(s);
 const someUids = (s) => Array.from({ length: 6 }, () => s.mostly([...s.world.users.keys()], () => 'nobody'));
 
 function presentPurchase(s) {
@@ -76,14 +77,14 @@ export default {
     races: () => ({ leaver: {}, quitter: {} }),
     simulation: [2.5, inStatus('to_be_deleted')],
   },
-  'register-device': { args: { token: 'phone' }, races: () => ({ guest: {} }), simulation: [1, byAnyone(device)] },
+  'register-device': { args: { token: 'phone' }, races: () => ({ guest: {} }), simulation: [4, byRiderWithNoPhone] },
   'unregister-device': {
     args: { token: 'phone' },
     alsoFor: ANY_STATE,
     stage: { after: 'register-device' },
     simulation: [1, byAnyone(device)],
   },
-  'list-notifications': { stage: { after: 'offer-transfer', by: 'member' }, simulation: [2, byAnyone()] },
+  'list-notifications': { stage: { after: 'offer-transfer', by: 'member' }, simulation: [4, byAnyone()] },
   'mark-notifications-read': {
     stage: { scene: buddyRequest, by: 'recipient', data: ({ recipient }) => noticeIds(recipient) },
     grid: { data: ({ asked }) => noticeIds(asked) },

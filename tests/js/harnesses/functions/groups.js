@@ -9,16 +9,22 @@ const withOutsider = async (sandbox) => ({ ...(await asking(sandbox)), rider: aw
 const namingFriend = ({ friend }) => ({ uid: friend.uid });
 
 const groupFields = (s) => ({
-  name: s.pick(['Dawn patrol', 'Dusk riders', 'Hill club']),
+  name: s.text(s.pick(['Dawn patrol', 'Dusk riders', 'Hill club'])),
   type: s.pick(['public', 'public', 'private']),
-  description: s.maybe(0.3, s.pick(['Sundays', 'All paces'])),
-  baseLocation: s.pick(TOWNS),
+  description: s.maybe(0.5, s.text('All paces')),
+  baseLocation: s.place(),
   settings: {
     requireApproval: s.maybe(0.7, s.flag()),
     membersCanCreateRides: s.maybe(0.8, s.chance(0.7)),
     ...Object.fromEntries(OWNER_SETTINGS.map((setting) => [setting, s.maybe(0.25, s.chance(0.3))])),
   },
 });
+
+/** An app's form sends back what it has not changed. */
+function groupChange(s, { name, description, baseLocation }) {
+  const fields = { ...groupFields(s), ...s.maybe(0.4, { name, description, baseLocation }) };
+  return Object.fromEntries(Object.entries(fields).filter(s.flag));
+}
 
 const search = (s) => ({
   near: s.maybe(0.5, { ...s.pick(TOWNS), name: undefined }),
@@ -57,7 +63,7 @@ export default {
     stage: { scene: groupWithMember, by: 'owner' },
     grid: { group: (c) => c.managing },
     races: (w) => ({ owner: { groupId: w.club, type: 'private' } }),
-    simulation: [8, onGroup((s) => Object.fromEntries(Object.entries(groupFields(s)).filter(s.flag)))],
+    simulation: [8, onGroup(groupChange)],
   },
   'delete-group': {
     stage: { scene: groupWithRide, by: 'owner' },

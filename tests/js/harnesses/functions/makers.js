@@ -1,13 +1,16 @@
 // A maker gives a random call as [caller, arguments], or nothing if the world offers no such call.
 // Its parameter `s` holds the simulation's world and its random choices: see simulation/calls.js.
+// Whatever a rider types comes from `s.text`, `s.place` or `s.point`, so that the search for leaks can find it.
 const none = () => ({});
 
 export const STORES = ['google', 'apple', 'revenuecat'];
-export const PLACE_IDS = ['place-a', 'place-b', 'place-c', 'place-d'];
 export const TOWNS = [
   { name: 'Bengaluru', lat: 12.97, lng: 77.59 },
   { name: 'Pune', lat: 18.52, lng: 73.86 },
 ];
+
+/** A rider keeps their phone when they come back under a new UID. */
+export const phoneOf = ({ person }) => `phone-of-${person.googleId}`;
 
 export const idOf = (asset) => ({ [`${asset.kind}Id`]: asset.id });
 

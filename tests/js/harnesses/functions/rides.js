@@ -4,7 +4,7 @@ import { groupWithMember, rideWithRider } from '../../support/stage.js';
 import { ANY_STATE } from '../grid/cast.js';
 import { DEADLINE } from '../races/world.js';
 import { DAY, HOUR, MINUTE, SECOND } from '../simulation/model/terms.js';
-import { byAnyone, byInvitation, byOutsider, oneOf, onGroup, onRide, promotion, TOWNS } from './makers.js';
+import { byAnyone, byInvitation, byOutsider, oneOf, onGroup, onRide, promotion } from './makers.js';
 
 const LEADS = [0, HOUR, HOUR, HOUR, 2 * HOUR, 3 * HOUR, 2 * DAY, 9 * DAY, 20 * DAY, 31 * DAY];
 const EDGE_LEADS = [-5 * MINUTE, -5 * MINUTE - SECOND, 31 * DAY + SECOND];
@@ -23,19 +23,22 @@ function newRide(s) {
   const group = s.maybe(0.5, s.someGroup());
   const me = group ? s.actorFor(group) : s.anyone();
   const favorite = s.maybe(0.2, s.pick([...me.favorites.keys()]));
-  const draft = { title: 'Ride', ...schedule(s), origin: favorite ? { favorite } : TOWNS[0], destination: TOWNS[1] };
+  const words = { title: s.text('Ride'), description: s.maybe(0.5, s.text('Bring water')) };
+  const draft = { ...words, ...schedule(s), origin: favorite ? { favorite } : s.place(), destination: s.place() };
   const limits = { maxRiders: s.maybe(0.3, 1 + s.below(3)), settings: s.maybe(0.25, { requireApproval: true }) };
   return [me, { ...draft, groupId: group?.id, ...limits }];
 }
 
 const rideChange = (s, ride) =>
   s.pick([
-    { title: s.pick(['Coast run', 'Night run']) },
+    s.pick([{ title: s.text('Coast run') }, { title: s.text('Night run') }, { description: s.text('Fuel first') }]),
+    // An app's form sends back what it has not changed.
+    { title: ride.title, origin: ride.origin, destination: s.flag() ? ride.destination : s.place() },
     { maxRiders: 1 + s.below(6) },
     { endAt: ride.endAt + s.pick([HOUR, SECOND, -SECOND, -MINUTE]) },
     schedule(s),
     { settings: { requireApproval: s.flag() } },
-    s.pick([{ origin: s.pick(TOWNS) }, { destination: s.pick(TOWNS) }, { stops: TOWNS.filter(s.flag) }]),
+    s.pick([{ origin: s.place() }, { destination: s.place() }, { stops: [s.place(), s.place()].filter(s.flag) }]),
   ]);
 
 export default {

@@ -1,7 +1,7 @@
 // Removals, bars, approval, blocks, reports, takedowns and the export.
 import * as scenes from '../../support/stage.js';
 import { ANY_STATE } from '../grid/cast.js';
-import { byAnyone, byRider, idOf, onAsset, oneOf, onGroup, onRide } from './makers.js';
+import { byAnyone, byInvitation, byRider, idOf, onAsset, oneOf, onGroup, onRide } from './makers.js';
 
 const REASONS = ['spam', 'harassment', 'unsafe', 'inappropriate', 'other'];
 
@@ -16,8 +16,13 @@ const onWaiting = (more) => onHeld((world) => world.liveRides.filter((ride) => !
 const onBarred = (more) => onHeld((world) => world.assets, 'barred', more);
 const verdict = (s, { uid }) => ({ uid, approve: s.chance(0.7) });
 const lateVerdict = onHeld((world) => world.liveRides, 'leavers', verdict);
-const complaint = (s) => ({ reason: s.pick(REASONS), note: `note ${s.world.notesWritten++}` });
+const complaint = (s) => ({ reason: s.pick(REASONS), note: s.text('Note') });
 const aboutUser = byAnyone((s) => ({ uid: s.anyone().uid, ...complaint(s) }));
+function aboutInvitation(s) {
+  const [, args] = byInvitation(s) ?? [];
+  return args && [s.anyone(), { ...args, ...complaint(s) }];
+}
+
 const byBlocker = (args) => byRider((user) => user.blocks.size > 0, args);
 const asOperator = (s, args) => args && [s.mostlyOperator(), args];
 
@@ -121,7 +126,7 @@ export default {
       despiteTakedown: (c) => c.owner || c.inside,
     },
     races: () => ({ rider: { uid: 'leaver' } }),
-    simulation: [6, oneOf(onRide(complaint), onGroup(complaint), aboutUser)],
+    simulation: [6, oneOf(onRide(complaint), onGroup(complaint), aboutInvitation, aboutUser)],
   },
   'list-reports': {
     forOperators: true,
@@ -153,6 +158,6 @@ export default {
   'export-account': {
     alsoFor: ANY_STATE,
     stage: { after: 'accept-buddy-request', by: 'sender' },
-    simulation: [2, byAnyone()],
+    simulation: [3, byAnyone()],
   },
 };

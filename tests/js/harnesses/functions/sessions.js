@@ -15,7 +15,10 @@ const start = (s) => ({
   preciseLocation: s.chance(0.9),
   confirmYes: s.maybe(0.7, true),
 });
-const fix = (s) => ({ position: s.maybe(0.8, { lat: s.below(80), lng: 77 }), preciseLocation: s.maybe(0.05, false) });
+const fix = (s) => ({
+  position: s.maybe(0.8, s.point({ lat: s.below(80), lng: 77 })),
+  preciseLocation: s.maybe(0.05, false),
+});
 const POSITION = { lat: 13.1, lng: 77.6 };
 
 export default {

@@ -2,11 +2,13 @@
 import { documentsIn } from '../../support/database.js';
 import { PLACE } from '../../support/sandbox.js';
 import { buddyRequest, FAVORITE, strangers, withStaleFavorite } from '../../support/stage.js';
-import { byAnyone, oneOf, PLACE_IDS, TOWNS } from './makers.js';
+import { byAnyone, oneOf } from './makers.js';
 
 const QUERIES = ['ash', 'EM', 'zoe', 'Rá'];
 const WORD_QUERIES = ['sharma', 'sha RAV', "d'sou", 'शर्मा', 'as\u200bh', 'harma'];
 const toAnyone = byAnyone((s) => ({ uid: s.anyone().uid }));
+
+const keptPlace = (s, user) => ({ placeId: s.pick([...user.favorites.keys()]) ?? s.place().placeId });
 
 function onBond(s) {
   const bonds = [...s.world.bonds.values()];
@@ -62,12 +64,12 @@ export default {
     args: { place: FAVORITE },
     grid: { data: () => ({ place: { ...PLACE, placeId: 'lake' } }) },
     races: () => ({ rider: { place: { ...PLACE, placeId: 'nandi' } } }),
-    simulation: [4, byAnyone((s) => ({ place: { ...TOWNS[0], placeId: s.pick(PLACE_IDS) } }))],
+    simulation: [4, byAnyone((s) => ({ place: { ...s.place(), ...s.maybe(0.4, keptPlace(s, s.anyone())) } }))],
   },
   'remove-favorite': {
     args: { placeId: FAVORITE.placeId },
     stage: { after: 'add-favorite' },
-    simulation: [2, byAnyone((s) => ({ placeId: s.pick(PLACE_IDS) }))],
+    simulation: [2, byAnyone(keptPlace)],
   },
   'list-favorites': {
     writes: true,

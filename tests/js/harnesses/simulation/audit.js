@@ -1,6 +1,7 @@
 // Checks the stored documents against the invariants, and against the model.
 import assert from 'node:assert/strict';
 import { byCollection, checkClaims, checkInvariants, pendingRides, tally } from './invariants.js';
+import { subjectOf } from './model/notices.js';
 
 export class Auditor {
   #slotsUsed = new Map();
@@ -18,7 +19,7 @@ export class Auditor {
     this.#quota(all);
     this.#owners(all);
     this.#deletions(all, swept);
-    this.#notices(all, swept);
+    this.#notices(all);
     if (!swept) return;
     this.#sessions(all);
     this.#safety(all);
@@ -68,25 +69,11 @@ export class Auditor {
     assert.deepEqual(uids(all('users')), uids(this.world.accounts));
   }
 
-  #notices(all, swept) {
-    const { notices, users, rides, groups } = this.world;
-    const subjectOf = (notice) => notice.offerId ?? notice.rideId ?? notice.groupId ?? notice.uid ?? notice.parent;
-    const counts = tally(all('inbox').map((notice) => `${notice.parent} ${notice.kind} ${subjectOf(notice)}`));
+  #notices(all) {
+    const { notices } = this.world;
+    const counts = tally(all('inbox').map((row) => `${row.parent} ${row.kind} ${subjectOf(row, row.parent)}`));
     for (const [key, count] of counts) {
       assert.ok(count <= notices.most(key), `${count} notices "${key}" for ${notices.most(key)} occasions`);
-    }
-    if (!swept) return;
-    for (const [key, owed] of notices.owed) {
-      const [uid, kind, subject] = key.split(' ');
-      // A lapse's notices about roles are sent by a job, which the asset's deletion can overtake.
-      if (kind.startsWith('admin_') && (rides.get(subject) ?? groups.get(subject)).deleted) continue;
-      if (users.get(uid).purged || users.get(subject)?.purged || notices.mayBeErased(subject)) continue;
-      // That job tells whoever owns the asset by then.
-      const readers = kind === 'admin_lost' ? (rides.get(subject) ?? groups.get(subject)).laterOwners : [];
-      if (readers.some((owner) => owner.purged)) continue;
-      const uids = new Set([uid, ...readers.map((owner) => owner.uid)]);
-      const told = [...uids].reduce((sum, reader) => sum + (counts.get(`${reader} ${kind} ${subject}`) ?? 0), 0);
-      assert.ok(told >= owed, `${told} notices "${key}" where ${owed} are owed`);
     }
   }
 

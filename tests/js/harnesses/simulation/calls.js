@@ -1,8 +1,9 @@
 // Makes up calls, with the maker that each function's description has.
 import { FUNCTIONS } from '../functions/index.js';
+import { TOWNS } from '../functions/makers.js';
 import { HOUR } from './model/terms.js';
 
-export { PLACE_IDS, STORES } from '../functions/makers.js';
+export { STORES } from '../functions/makers.js';
 
 /** By function, its weight and what gives [caller, arguments], or nothing if the world offers no such call. */
 export function callMakers(world, random, people) {
@@ -10,7 +11,7 @@ export function callMakers(world, random, people) {
   return Object.fromEntries(FUNCTIONS.map(({ name, simulation: [weight, make] }) => [name, [weight, () => make(s)]]));
 }
 
-function choices(world, random, { riders, operator }) {
+export function choices(world, random, { riders, operator }) {
   const pick = (items) => random.pick(items);
   const chance = (probability) => random.chance(probability);
   const anyone = () => pick(riders);
@@ -20,6 +21,9 @@ function choices(world, random, { riders, operator }) {
   const someoneIn = (asset) => mostly(pick([asset.people, asset.people, [...asset.admins]]), anyone);
   return {
     ...{ world, riders, pick, chance, anyone, mostly, recent, someoneIn },
+    text: (words) => world.marks.text(words),
+    point: (near) => world.marks.point(near),
+    place: (town = pick(TOWNS)) => world.marks.place(town),
     below: (limit) => random.below(limit),
     flag: () => chance(0.5),
     maybe: (probability, value) => (chance(probability) ? value : undefined),

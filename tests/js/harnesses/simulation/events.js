@@ -1,7 +1,8 @@
 // The steps that are not calls: the clock, the sweeps, the stores and Places.
 import assert from 'node:assert/strict';
 import { request } from '../../support/sandbox.js';
-import { PLACE_IDS } from './calls.js';
+import { choices } from './calls.js';
+import { listen } from './leaks/firestore.js';
 import { SWEEPS } from './model/sweeps.js';
 import { DAY, HOUR, MINUTE, SECOND } from './model/terms.js';
 import { lateWebhook, removeDoubt, storeEvent } from './stores.js';
@@ -28,16 +29,20 @@ async function moveClock(run) {
 
 export async function sweepAll(run) {
   await removeDoubt(run);
+  await run.catchUp();
   run.note('all sweeps');
   const { failed, failing } = await run.sandbox.sweep();
   assert.equal(failing, 0, 'jobs that keep failing');
   assert.equal(failed, 0, `${failed} jobs failed`);
   for (const sweep of Object.values(SWEEPS)) sweep(run.world);
+  await run.catchUp({ swept: true });
+  run.watch.assertNothingOwed();
 }
 
 async function sweepOne(run) {
   const [name, copies] = [run.random.pick(Object.keys(SWEEPS)), run.random.pick([1, 2])];
   await removeDoubt(run);
+  await run.catchUp();
   run.note(copies === 1 ? name : `${name} twice at once`);
   const send = () =>
     request(`${run.sandbox.url}/cron/${name}`, { headers: { authorization: `Bearer ${run.schedulerToken}` } });
@@ -45,13 +50,23 @@ async function sweepOne(run) {
     assert.ok(status === 200 && json.failed === 0, text);
   }
   SWEEPS[name](run.world);
+  await run.catchUp({ swept: true });
 }
 
 async function retirePlace(run) {
-  const placeId = run.random.pick(PLACE_IDS.slice(0, 2));
+  const placeId = run.random.pick(run.riders.flatMap((user) => [...user.favorites.keys()]));
+  if (!placeId) return;
   run.note('place goes stale', placeId);
   await run.sandbox.control('place', { placeId, valid: false });
   run.world.stalePlaces.add(placeId);
+}
+
+async function listenToAsset(run) {
+  const s = choices(run.world, run.random, run);
+  const riding = s.pick(run.riders.filter((user) => user.session));
+  const asset = s.pick([s.someRide(), s.someGroup(), riding?.session.ride]);
+  const me = asset && s.actorFor(asset);
+  if (me && !me.purged) await listen(run, me, asset);
 }
 
 /** [weight, step], on the scale of the calls' weights. */
@@ -61,5 +76,6 @@ export const EVENTS = {
   sweepOne: [12, sweepOne],
   storeEvent: [32, storeEvent],
   lateWebhook: [7, lateWebhook],
-  retirePlace: [0.7, retirePlace],
+  retirePlace: [1.5, retirePlace],
+  listen: [25, listenToAsset],
 };

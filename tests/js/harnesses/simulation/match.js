@@ -1,7 +1,7 @@
 const identity = (item) => item.id ?? item.uid ?? item.placeId;
 const sorted = (items) => items.toSorted((a, b) => (identity(a) < identity(b) ? -1 : 1));
 const differs = (path, got, wanted) =>
-  `${path} is ${JSON.stringify(got)}, expected ${JSON.stringify(wanted) ?? wanted}`;
+  `${path} is ${JSON.stringify(got)?.slice(0, 600)}, expected ${JSON.stringify(wanted) ?? wanted}`;
 
 /** A list pattern whose items must come with `rank` never falling. */
 export const inOrder = (patterns, rank) => Object.assign(patterns, { rank });

@@ -3,10 +3,14 @@ import assert from 'node:assert/strict';
 import { SIGNATURES } from '../../support/api.js';
 import { dump } from '../../support/database.js';
 import { startSandbox } from '../../support/sandbox.js';
+import { phoneOf } from '../functions/makers.js';
 import { Auditor } from './audit.js';
 import { startBursts } from './bursts.js';
 import { callMakers, STORES } from './calls.js';
 import { EVENTS, sweepAll } from './events.js';
+import { rummage } from './leaks/firestore.js';
+import { STALKINGS } from './leaks/stalkers.js';
+import { Watch } from './leaks/watch.js';
 import { mismatch } from './match.js';
 import { MISHAPS } from './mishaps.js';
 import { outcomeOf, predict, RULES, sceneOf, statusRefusal } from './model/index.js';
@@ -30,9 +34,11 @@ class Run {
   trace = [];
   #clients = new Map();
   #seen = new Map();
+  /** Whether this play has had a step that is not a call, after which anything may have been written. */
+  #isEventful = false;
 
-  constructor(sandbox, seed, coverage) {
-    Object.assign(this, { sandbox, coverage, random: new Random(seed) });
+  constructor(sandbox, seed, coverage, older) {
+    Object.assign(this, { sandbox, coverage, older, random: new Random(seed) });
   }
 
   async play(steps, beforeStep, bursts) {
@@ -45,18 +51,28 @@ class Run {
     let [nextAudit, nextBurst] = [STEPS_BETWEEN_AUDITS, 0];
     while (this.trace.length < steps) {
       await beforeStep?.(this);
-      await plays[this.random.weighted(weights)][1](this);
-      this.world.settle();
+      if (this.trace.length < steps) await plays[this.random.weighted(weights)][1](this);
+      await this.catchUp();
+      this.#isEventful = false;
       await this.#replacePurgedRiders();
       if (bursts && this.trace.length >= nextBurst) {
         nextBurst = this.trace.length + bursts.stepsBetween;
         await bursts.play();
+        await this.watch.skip();
       }
       if (this.trace.length < nextAudit || this.trace.length >= steps) continue;
       nextAudit += STEPS_BETWEEN_AUDITS;
       await this.#audit(auditor, this.random.chance(0.5));
     }
     await this.#audit(auditor, true);
+    // An export holds a rider's whole history.
+    for (const me of this.riders.filter((user) => user.hasAccount)) await this.call('export-account', me, {});
+  }
+
+  /** Brings the model and the search for leaks up to date with the steps that were not calls. */
+  async catchUp({ swept = false } = {}) {
+    this.world.settle();
+    await this.watch.review({ changed: this.#isEventful, swept });
   }
 
   clientOf(user) {
@@ -64,36 +80,58 @@ class Run {
   }
 
   /** From now on the user's token shows this Apple identity too. */
-  async signInWithApple(user, appleId) {
-    this.#clients.set(user, await this.sandbox.signIn(user.uid, { googleId: user.person.googleId, appleId }));
+  signInWithApple(user, appleId) {
+    return this.#connect(user, { googleId: user.person.googleId, appleId });
+  }
+
+  async #connect(user, token) {
+    this.#clients.set(user, this.watch.tap(user, await this.sandbox.signIn(user.uid, token)));
   }
 
   /** Records a step that is not a call. */
   note(kind, detail = '') {
     this.trace.push({ now: this.world.now, words: [kind, detail] });
     this.coverage.countEvent(kind);
+    this.#isEventful = true;
   }
 
   async moveClockTo(moment) {
-    this.note('clock', `+${(moment - this.world.now) / SECOND} s`);
+    await this.catchUp();
+    this.trace.push({ now: this.world.now, words: ['clock', `+${(moment - this.world.now) / SECOND} s`] });
+    this.coverage.countEvent('clock');
     await this.sandbox.control('clock', { to: new Date(moment).toISOString() });
     this.world.advanceTo(moment);
   }
 
-  /** Makes a call, and holds its answer to the model's. */
+  /** Makes a call, holds its answer to the model's, and searches all that it causes. */
   async call(name, me, args) {
+    await this.catchUp();
     const receipt = me.receipts.get(args.requestId);
     const [rule, scene] = [RULES[name], sceneOf(this.world, me, args)];
     const remembered = receipt && this.world.now < receipt.expiresAt && !rule.forgets?.(scene);
     if (remembered) return this.#repeat(receipt, me, args);
-    const { outcome, result } = await this.#send(name, this.#clients.get(me), args, predict(name, scene));
-    if (outcome !== OK) return rule.afterRefusal?.(scene, outcome);
+    const { outcome, result, error } = await this.#send(name, this.#clients.get(me), args, predict(name, scene));
+    const caller = me.isOperator ? undefined : me;
+    if (outcome !== OK) {
+      rule.afterRefusal?.(scene, outcome);
+      if (rule.hidesBlock?.(scene) && me.isEstrangedFrom(scene.other)) await this.#askOfNobody(name, scene, error);
+      return this.watch.review({ changed: this.#isEventful, caller });
+    }
     const problem = mismatch(result, rule.apply?.(scene, result));
     this.world.settle();
+    if (!rule.readOnly) this.world.knowledge.record(scene);
+    // An operator's look at an account can ask the store.
+    await this.watch.review({ changed: this.#isEventful || !rule.readOnly || args.refresh, caller });
     assert.ok(!problem, problem);
     // A receipt is a personal record, which a purge that is due might miss.
     if (args.requestId && !me.pastGrace)
       me.receipts.set(args.requestId, { name, args, result, expiresAt: this.world.now + DAY });
+  }
+
+  async #askOfNobody(name, { me, args }, refusal) {
+    const unknown = { ...args, [args.uid ? 'uid' : 'toUid']: 'nobody', requestId: undefined };
+    const { error } = await this.#clients.get(me).attempt(name, unknown);
+    assert.deepEqual(refusal, error, `Leak: ${name} tells a block from an unknown user: ${refusal.message}`);
   }
 
   async #repeat(receipt, me, args) {
@@ -103,6 +141,7 @@ class Run {
     const { outcome, result } = await this.#send(receipt.name, this.#clients.get(me), args, allowed);
     this.coverage.countEvent(same ? 'requestId repeated' : 'requestId reused');
     if (outcome === OK) assert.deepEqual(result, receipt.result);
+    await this.watch.review({ replayed: receipt.result });
   }
 
   async #send(name, client, args, allowed) {
@@ -118,7 +157,7 @@ class Run {
     );
     assert.ok(allowed.includes(outcome), `expected ${allowed.join(' or ')}, got ${outcome} (${answer.error?.message})`);
     this.coverage.countCall(name, outcome, allowed.length > 1);
-    if (outcome !== OK || !pageSize) return { outcome, result: answer.result };
+    if (outcome !== OK || !pageSize) return { ...answer, outcome };
     let { items, nextPageToken: pageToken } = answer.result;
     while (pageToken) {
       const page = await client.call(name, { ...args, pageSize: 200, pageToken });
@@ -130,17 +169,18 @@ class Run {
   #plays() {
     const makers = Object.entries(callMakers(this.world, this.random, this));
     return {
-      ...Object.fromEntries(makers.map(([name, [weight, make]]) => [name, [weight, () => this.#playCall(name, make)]])),
+      ...Object.fromEntries(makers.map(([name, [weight, make]]) => [name, [weight, () => this.playCall(name, make)]])),
       ...EVENTS,
       ...SCENARIOS,
       ...MISHAPS,
+      ...STALKINGS,
       repeat: [14, () => this.#playRepeat()],
       badToken: [0.5, () => this.#playBadToken(this.random.pick(makers)[0])],
     };
   }
 
   /** Of several candidates, takes one that should succeed, or else the one whose outcome this run has seen least. */
-  #playCall(name, make) {
+  playCall(name, make) {
     const candidates = [];
     const wantsSuccess = this.random.chance(0.65);
     for (let tried = 0; tried < CANDIDATES && candidates.at(-1)?.rank !== -1; tried++) {
@@ -174,14 +214,16 @@ class Run {
 
   async #audit(auditor, swept) {
     if (swept) await sweepAll(this);
-    auditor.check(await dump(this.sandbox), swept);
+    const database = await dump(this.sandbox);
+    auditor.check(database, swept);
+    await rummage(this, this.random.pick(this.riders), database);
     this.coverage.countEvent('audit');
   }
 
   async #signIn(person) {
     const user = this.world.addUser(`${person.googleId}-${++person.accounts}`, person);
     user.isTester = TESTERS.includes(user.uid);
-    this.#clients.set(user, await this.sandbox.signIn(user.uid, { googleId: person.googleId }));
+    await this.#connect(user, { googleId: person.googleId });
     return user;
   }
 
@@ -195,6 +237,7 @@ class Run {
   async #setUp() {
     const { sandbox, random } = this;
     this.world = new World(await sandbox.now(), (state) => this.coverage.countEvent(state));
+    this.watch = new Watch(this, this.older);
     this.schedulerToken = (await sandbox.control('service-token', { kind: 'scheduler' })).token;
     this.expiredClient = await sandbox.signIn('expired', { claims: { exp: 1 } });
     this.operator = Object.assign(this.world.addUser('operator', {}), { isOperator: true });
@@ -205,9 +248,12 @@ class Run {
       this.riders.push(user);
       if (index === RIDERS - 1) continue;
       await this.call('create-account', user, {});
-      await this.call('complete-onboarding', user, { name: 'Ravi' });
+      await this.call('complete-onboarding', user, { name: this.world.marks.text('Ravi') });
+      await this.call('register-device', user, { token: phoneOf(user) });
       if (!habits.frugal) await sendStoreEvent(this, user, { store: habits.store, event: 'purchase' }, 'delivered');
     }
+    await this.catchUp();
+    this.#isEventful = false;
   }
 
   lastSteps() {
@@ -232,12 +278,14 @@ function command(seed, steps, { callers, rough }) {
 
 /**
  * Plays one seed. A failure's message holds the last steps and the command that replays them. `start` takes the
- * options of `startSandbox`, and stands in for it. `callers` and `rough` are for `startBursts`.
+ * options of `startSandbox`, and stands in for it. `callers` and `rough` are for `startBursts`. `older` is for
+ * a run that an older build shares: its notices are not judged if it `hasServed()` since it was last asked, and
+ * `omits(debt)` says which it need not send.
  */
 export async function simulate(seed, steps, coverage, options = {}) {
-  const { start = startSandbox, beforeStep, ...crowd } = options;
+  const { start = startSandbox, beforeStep, older, ...crowd } = options;
   const sandbox = await start({ settings: SETTINGS });
-  const run = new Run(sandbox, seed, coverage);
+  const run = new Run(sandbox, seed, coverage, older);
   let bursts;
   try {
     if (crowd.callers) bursts = await startBursts(run, seed, crowd);

@@ -4,22 +4,31 @@ import { latestPurchase } from './model/purchases.js';
 import { DAY, END_WARNING, HOUR } from './model/terms.js';
 import { sendStoreEvent } from './stores.js';
 
-const PLACE = { name: 'Mysuru', lat: 12.3, lng: 76.64 };
+const TOWN = { name: 'Mysuru', lat: 12.3, lng: 76.64 };
 
-const activeRider = (run, wanted) => run.random.pick(run.riders.filter((user) => user.active && wanted(user)));
-const hasRoom = (user) => user.subscribed && user.pendingRides.length < 4;
+export const activeRider = (run, wanted) => run.random.pick(run.riders.filter((user) => user.active && wanted(user)));
+export const hasRoom = (user) => user.subscribed && user.pendingRides.length < 4;
 
-export async function host(run, owner, lead, groupId) {
-  const startAt = run.world.now + lead;
+export async function host(run, owner, lead, groupId, settings) {
+  const [{ marks }, startAt] = [run.world, run.world.now + lead];
   await run.call('create-ride', owner, {
-    title: 'Ride',
+    title: marks.text('Ride'),
     startAt,
     endAt: startAt + HOUR,
-    origin: PLACE,
-    destination: PLACE,
+    origin: marks.place(TOWN),
+    destination: marks.place(TOWN),
     groupId,
+    settings,
   });
   return run.world.liveRides.at(-1);
+}
+
+/** A public group, unless `fields` say otherwise. Gives the newest group, which is this one if it was allowed. */
+export async function found(run, owner, fields) {
+  const { marks } = run.world;
+  const draft = { name: marks.text('Hill club'), type: 'public', baseLocation: marks.place(TOWN) };
+  await run.call('create-group', owner, { ...draft, ...fields });
+  return run.world.liveGroups.at(-1);
 }
 
 /** A free rider starts a ride that is new to them, which takes a slot or is Essential. */

@@ -3,11 +3,15 @@ import assert from 'node:assert/strict';
 import { Coverage } from './coverage.js';
 import { simulate } from './run.js';
 
-export const CLUB = { name: 'Hill club', type: 'public', baseLocation: { name: 'Pune', lat: 18.52, lng: 73.86 } };
+const STEPS_OF_SET_UP = 39;
 
-/** Plays `script` straight after the set-up. The first six riders subscribe: at Play, Apple and RevenueCat in turn. */
-export async function play(script, counted = new Coverage()) {
+/**
+ * Plays `script` straight after the set-up. The first six riders subscribe: at Play, Apple and RevenueCat in turn.
+ * `options` are for `simulate`.
+ */
+export async function play(script, counted = new Coverage(), options = {}) {
   let played = false;
-  await simulate(6, 35, counted, { beforeStep: (run) => script(run).then(() => (played = true)) });
+  const beforeStep = (run) => script(run).then(() => (played = true));
+  await simulate(6, STEPS_OF_SET_UP + 1, counted, { ...options, beforeStep });
   assert.ok(played);
 }

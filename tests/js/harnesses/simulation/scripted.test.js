@@ -4,8 +4,8 @@ import { test } from 'node:test';
 import { sweepAll } from './events.js';
 import { erase, moveToAnonymous, moveToUser, outage } from './mishaps.js';
 import { DAY, END_WARNING, HOUR, SECOND } from './model/terms.js';
-import { host, SCENARIOS } from './scenarios.js';
-import { CLUB, play } from './script.js';
+import { found, host, SCENARIOS } from './scenarios.js';
+import { play } from './script.js';
 import { deliver, lateWebhook, sendStoreEvent } from './stores.js';
 
 const REVENUECAT = { store: 'revenuecat' };
@@ -14,7 +14,7 @@ const renewForAYear = (run, user) =>
 
 /** A new group, and a ride of it that can start at once, with these members going. */
 async function hostGroupRide(run, owner, ...members) {
-  await run.call('create-group', owner, CLUB);
+  await found(run, owner);
   const groupId = run.world.liveGroups[0].id;
   const ride = await host(run, owner, 0, groupId);
   for (const me of members) {
@@ -74,7 +74,7 @@ test('the model follows a ride that overruns, and a frozen group that is offered
     const playScenario = (name) => SCENARIOS[name][1](run);
     await playScenario('overrun');
     await sendStoreEvent(run, heir, { store: heir.person.store, event: 'renew', days: 365 }, 'delivered');
-    await run.call('create-group', owner, CLUB);
+    await found(run, owner);
     await run.call('join-group', heir, { inviteCode: run.world.liveGroups[0].inviteCodes[0] });
     await sendStoreEvent(run, owner, { store: owner.person.store, event: 'expire' }, 'delivered');
     await run.moveClockTo(owner.lapse.freezeAt);
@@ -154,7 +154,7 @@ for (const buysAgain of [false, true]) {
         await run.call('get-group', owner, { groupId });
         return run.world.liveGroups.some(({ id }) => id === groupId);
       };
-      await run.call('create-group', owner, CLUB);
+      await found(run, owner);
       const groupId = run.world.liveGroups[0].id;
       const movedAt = run.world.now;
       await moveToAnonymous(run, owner.purchases[0], 'delivered');
@@ -174,7 +174,7 @@ test('a deletion hold that the second copy of a webhook begins on the day of the
   play(async (run) => {
     const [user, movedAt] = [run.riders[2], run.world.now];
     const [customer] = user.purchases;
-    await run.call('create-group', user, CLUB);
+    await found(run, user);
     const [group] = run.world.liveGroups;
     await moveToAnonymous(run, customer, 'delivered');
     await erase(run, customer);

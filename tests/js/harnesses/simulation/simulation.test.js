@@ -2,8 +2,8 @@ import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { Coverage } from './coverage.js';
 import { simulate } from './run.js';
-import { SCENARIOS } from './scenarios.js';
-import { CLUB, play } from './script.js';
+import { found, SCENARIOS } from './scenarios.js';
+import { play } from './script.js';
 
 const SEEDS = [1, 2, 3];
 const STEPS = 1400;
@@ -18,10 +18,13 @@ test('the model follows requests that come to nothing, and a group that outlives
   play(async (run) => {
     const [owner, heir] = run.riders;
     const settings = { requireApproval: true };
-    await run.call('create-group', owner, { ...CLUB, settings });
+    await found(run, owner, { settings });
     const groupId = run.world.liveGroups[0].id;
     for (const name of ['join-group', 'cancel-join-request', 'join-group']) await run.call(name, heir, { groupId });
     await run.call('decide-join-request', owner, { groupId, uid: heir.uid, approve: true });
+    await run.call('set-group-admin', owner, { groupId, uid: heir.uid, admin: true });
+    await run.call('offer-transfer', owner, { groupId, toUid: heir.uid });
+    await run.call('decline-transfer', heir, { offerId: run.world.openOffers[0].id });
     await run.call('send-buddy-request', heir, { uid: owner.uid });
     await run.call('decline-buddy-request', owner, { uid: heir.uid });
     await SCENARIOS.saveClub[1](run);

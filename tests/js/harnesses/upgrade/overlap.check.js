@@ -6,17 +6,21 @@ import { DAY, HOUR } from '../../support/sandbox.js';
 import { ANONYMOUS, REVENUECAT } from '../../support/stand-ins.js';
 import { Coverage } from '../simulation/coverage.js';
 import { simulate } from '../simulation/run.js';
+import { isCorrected, isOmitted } from './corrections.js';
 import { startPair } from './pair.js';
 
 const [TOGETHER, ROLLED_BACK] = [1500, 1000];
 
 for (const seed of [1, 2, 3, 4]) {
   test(`the model holds with calls on either build, and then after a rollback, with seed ${seed}`, async () => {
-    let pair, landedOnNew;
+    let pair, world, landedOnNew, landedOnReleased;
+    const hasServed = () => landedOnReleased !== (landedOnReleased = pair.landed.released);
     await simulate(seed, TOGETHER + ROLLED_BACK, new Coverage(), {
-      start: async (options) => (pair = await startPair(seed, options)),
-      beforeStep({ trace }) {
-        if (trace.length < TOGETHER) return;
+      start: async (options) => (pair = await startPair(seed, options, (...call) => isCorrected(world, ...call))),
+      older: { hasServed, omits: isOmitted },
+      beforeStep(run) {
+        world = run.world;
+        if (run.trace.length < TOGETHER) return;
         pair.rollBack();
         landedOnNew ??= pair.landed.new;
       },
@@ -26,7 +30,7 @@ for (const seed of [1, 2, 3, 4]) {
   });
 }
 
-// The runs above leave these moves to this build: see `isCorrected`.
+// The runs above leave these moves to this build: see corrections.js.
 test('the release finishes the wait that this build began when a purchase moved to an anonymous id', async (t) => {
   const pair = await startPair();
   t.after(pair.stop);

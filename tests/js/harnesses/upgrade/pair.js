@@ -2,20 +2,16 @@
 import path from 'node:path';
 import { Random } from '../simulation/random.js';
 import { request, startSandbox } from '../../support/sandbox.js';
-
-/**
- * The release gets some answers to these wrong, so this build takes them all, even after the rollback. Its other wrong
- * answers are too rare for the seeds in use to meet: an offer that is voided as it expires, and a lock at `maybe`.
- */
-const isCorrected = (request) => /^inspect-account$|\$RCAnonymousID:/.test(request);
+import { isCorrectedWebhook } from './corrections.js';
 
 export const releasedBinary = (name) => path.join(process.env.OCTANE_RELEASED_BIN, name);
 
 /**
  * A sandbox whose calls, webhooks and sweeps each land on either build, until `rollBack` leaves the release alone.
- * `urls` names each build, and `landed` counts the choices.
+ * `urls` names each build, and `landed` counts the choices. A call for which `isCorrected(uid, name, data)` holds
+ * lands on this build, even after the rollback.
  */
-export async function startPair(seed = 1, options = {}) {
+export async function startPair(seed = 1, options = {}, isCorrected = () => false) {
   const sandbox = await startSandbox(options);
   const released = await startSandbox({
     executable: releasedBinary('octane-sandbox'),
@@ -39,7 +35,7 @@ export async function startPair(seed = 1, options = {}) {
     const rider = await signIn.apply(sandbox, who);
     const attempt = rider.attempt;
     rider.attempt = async (name, data, url) => {
-      url ??= isCorrected(name) ? urls.new : (pagesAt.get(data?.pageToken) ?? pick());
+      url ??= pagesAt.get(data?.pageToken) ?? (isCorrected(rider.uid, name, data) ? urls.new : pick());
       const answer = await attempt.call(rider, name, data, url);
       if (answer.result?.nextPageToken) pagesAt.set(answer.result.nextPageToken, url);
       return answer;
@@ -58,7 +54,7 @@ export async function startPair(seed = 1, options = {}) {
     landed,
     rollBack: () => (serving = ['released']),
     stop: () => Promise.all([released.stop(), stop()]),
-    deliver: (webhook, url) => deliver(webhook, url ?? (isCorrected(JSON.stringify(webhook)) ? urls.new : pick())),
+    deliver: (webhook, url) => deliver(webhook, url ?? (isCorrectedWebhook(webhook) ? urls.new : pick())),
     sweep: async (url = pick()) => (await request(`${url}/sandbox/sweep`)).json,
     async control(name, body) {
       const answer = await control(name, body);

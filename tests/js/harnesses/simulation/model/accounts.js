@@ -1,4 +1,5 @@
 import { knownPurchases, lookUp, presumeMove } from './billing.js';
+import { exportProblem } from './export.js';
 import { latestPurchase } from './purchases.js';
 import { DAY } from './terms.js';
 import { accessEnd } from './user.js';
@@ -84,31 +85,28 @@ export const accountRules = {
     alsoFor: ['to_be_deleted'],
     refuse: ({ me }) => me.pastGrace && 'GRACE_PERIOD_OVER',
     apply({ world, me }) {
+      if (!me.purgeAt) return account({ me });
       me.purgeAt = null;
       // A blocker may have taken a seat while no list showed this rider.
-      for (const { id } of world.liveRides.filter((ride) => ride.includes(me)))
-        world.notices.occasion('blocked_rider_joined', id);
+      for (const ride of world.liveRides) ride.warnOfBlocks(me);
       return account({ me });
     },
   },
   'export-account': {
     alsoFor: ANY_ACCOUNT,
     readOnly: true,
-    apply:
-      ({ me }) =>
-      (records) => {
-        const named = (kind) => records.filter((record) => kind.test(record.kind)).map(({ data }) => data.uid);
-        const blocked = [...me.blocks].map(({ uid }) => uid);
-        return (
-          named(/^account$/).join() === me.uid &&
-          named(/^blocks?$/)
-            .sort()
-            .join() === blocked.sort().join()
-        );
-      },
+    apply({ me }, records) {
+      const problem = exportProblem(me, records);
+      return Object.assign(() => !problem, { toJSON: () => `no export that ${problem}` });
+    },
   },
-  'register-device': {},
-  'unregister-device': { alsoFor: ANY_ACCOUNT },
+  'register-device': { apply: ({ world, me, args }) => void world.devices.set(args.token, me) },
+  'unregister-device': {
+    alsoFor: ANY_ACCOUNT,
+    apply({ world, me, args }) {
+      if (world.devices.get(args.token) === me) world.devices.set(args.token, null);
+    },
+  },
   'list-notifications': {
     readOnly: true,
     apply({ me }, notices) {

@@ -1,3 +1,4 @@
+import { WARNING } from './delivery.js';
 import { END_WARNING, instant, OWNER_SETTINGS } from './terms.js';
 
 /** What rides and groups share: an owner, admins, and at most one open offer. */
@@ -7,7 +8,6 @@ class Asset {
   deleted = false;
   takenDown = false;
   latestOffer = null;
-  laterOwners = [];
 
   constructor(world, id, owner) {
     Object.assign(this, { world, id, owner });
@@ -38,14 +38,24 @@ class Asset {
     return this.owner === user || (!this.takenDown && this.isOpenTo(user, inviteCode));
   }
 
+  /** Whether they could open it with what they know. */
+  isSeenBy(user, inviteCode) {
+    return !this.deleted && this.isVisibleTo(user, inviteCode);
+  }
+
+  /** Whether they hold a place that works, or would but for a takedown. */
+  worksFor(user) {
+    return this.holdsPlace(user) && (this.owner === user || this.isOpenTo(user));
+  }
+
   /** A bar keeps anyone out, and the owner's block anyone who has no place in it. */
   shuns(user) {
     return this.barred.has(user) || (Boolean(this.owner?.blocks.has(user)) && !this.includes(user));
   }
 
   /** For what neither a freeze nor a takedown may stop: leaving, reporting and removing a rider. */
-  safetyBarrier(user) {
-    const reaches = this.isVisibleTo(user) || (this.holdsPlace(user) && this.isOpenTo(user));
+  safetyBarrier(user, inviteCode) {
+    const reaches = this.isVisibleTo(user, inviteCode) || this.worksFor(user);
     return (this.deleted || !reaches) && 'NOT_FOUND';
   }
 
@@ -60,9 +70,17 @@ class Asset {
     return this.barrier(user, { ownerMayWhenFrozen: true, ownerMayWhenDown }) || (this.owner !== user && 'NOT_OWNER');
   }
 
+  /** The new owner's blocks end the requests of those whom they have blocked. */
+  passTo(owner) {
+    this.owner = owner;
+    this.admins.delete(owner);
+    for (const user of owner.blocks) this.withdraw(user);
+  }
+
   remove() {
+    const told = this.audience?.filter((user) => user !== this.owner) ?? [];
+    this.world.notices.occasion('asset_deleted', this.id, ...told);
     this.deleted = true;
-    this.world.notices.occasion('asset_deleted', this.id);
   }
 }
 
@@ -76,8 +94,15 @@ export class Ride extends Asset {
   starters = new Set();
   /** Whoever has held a place, and so can still be turned down after giving it up. */
   askers = new Set();
+  /** Whoever has given any answer. */
+  answerers = new Set([this.owner]);
   /** Those whose answer may read `no`. A request that is withdrawn for its sender leaves none. */
   leavers = new Set();
+  /** Whoever has had its id. For a ride that was never in a group, there is no other way to find it. */
+  linkHolders = new Set([this.owner]);
+  /** By blocker and blocked person, whether the warning is `possible`, has been `owed`, or is `given`. */
+  #blockWarnings = new Map();
+  description = '';
   stops = [];
   /** The warning of its end that has yet to be given. */
   warning = null;
@@ -114,6 +139,10 @@ export class Ride extends Asset {
     return this.includes(user) || this.waiting.has(user);
   }
 
+  isSeenBy(user) {
+    return (Boolean(this.firstGroup) || this.linkHolders.has(user) || this.holdsPlace(user)) && super.isSeenBy(user);
+  }
+
   /** Whether it would exist for them if it were not taken down. */
   isOpenTo(user) {
     if (this.shuns(user) || this.expelled.has(user)) return false;
@@ -123,7 +152,7 @@ export class Ride extends Asset {
 
   /** Those who must be told of a change to it. */
   get audience() {
-    return this.people.filter((user) => this.isVisibleTo(user));
+    return [...this.people, ...this.waiting.keys()].filter((user) => this.worksFor(user));
   }
 
   /** At the first Start and at each extension. */
@@ -132,11 +161,42 @@ export class Ride extends Asset {
     this.world.notices.occasion('ride_ending', this.id);
   }
 
-  /** Whoever has blocked the newcomer may be warned. */
   seat(user, status) {
-    if (!this.includes(user)) this.world.notices.occasion('blocked_rider_joined', this.id);
+    const isNew = !this.includes(user);
     this.waiting.delete(user);
     this.rsvps.set(user, status);
+    if (isNew) this.warnOfBlocks(user);
+  }
+
+  /** Someone who has only left the group may still be on the map, so they count. */
+  warrantsWarning(reader, person) {
+    const isThere = this.includes(person) && !this.expelled.has(person) && person.listed;
+    return isThere && reader.blocks.has(person) && this.includes(reader) && this.worksFor(reader);
+  }
+
+  /** When a seat begins to work, its rider is warned of those whom they have blocked, and so are their blockers. */
+  warnOfBlocks(newcomer, isCertain = true) {
+    const pairs = this.people.flatMap((rider) => [
+      [rider, newcomer],
+      [newcomer, rider],
+    ]);
+    for (const [reader, person] of pairs.filter((pair) => !this.completed && this.warrantsWarning(...pair))) {
+      const key = `${reader.uid} ${person.uid}`;
+      if (['owed', 'given'].includes(this.#blockWarnings.get(key))) continue;
+      // Whether someone who cannot open the ride just now is warned is left open.
+      const isOwed = isCertain && reader.active && this.isVisibleTo(reader);
+      this.#blockWarnings.set(key, isOwed ? 'owed' : 'possible');
+      if (isOwed) this.world.notices.owe({ kind: WARNING, uid: person.uid }, this.id, reader);
+    }
+  }
+
+  /** Notes that a warning has come, and gives whether it was due. */
+  takeWarning(reader, person) {
+    const key = `${reader.uid} ${person.uid}`;
+    const isDue = ['possible', 'owed'].includes(this.#blockWarnings.get(key));
+    this.#blockWarnings.set(key, 'given');
+    this.world.reached('warning of a blocked rider');
+    return isDue;
   }
 
   approve(user) {
@@ -170,6 +230,7 @@ export class Ride extends Asset {
       ownerUid: this.owner?.uid ?? null,
       groupId: this.group?.id ?? null,
       title: this.title,
+      description: this.description,
       startAt: instant(this.startAt),
       endAt: instant(this.endAt),
       origin: this.origin,
@@ -191,6 +252,8 @@ export class Group extends Asset {
   kind = 'group';
   members = new Set();
   applicants = new Set();
+  /** Whoever has joined or asked to. */
+  askers = new Set([this.owner]);
   removed = new Set();
   inviteCodes = [];
   settings = { requireApproval: false, membersCanCreateRides: false };
@@ -255,6 +318,7 @@ export class Group extends Asset {
       description: this.description,
       settings: { ...this.settings, ...this.ownerSettings },
       takenDown: this.takenDown,
+      hiddenRideIds: (shown) => shown == null,
       joinRequested: this.applicants.has(user),
       myRole: this.includes(user) ? this.roleOf(user, 'member') : null,
       inviteCode: (shown) =>

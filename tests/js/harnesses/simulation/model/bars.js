@@ -1,12 +1,12 @@
 // Putting riders off a ride, approving them, bars on rides and groups, and taking a ride out of its group.
-import { groupManagerRefusal, listPeople, rideManagerRefusal } from './roles.js';
+import { groupManagerRefusal, listPeople, outsiderName, rideManagerRefusal } from './roles.js';
 import { anyOf } from './terms.js';
 
 const over = (ride) => ride.completed && 'RIDE_COMPLETED';
 const listRefusal = ({ me, ride }) => ride.barrier(me, { ownerMayWhenFrozen: true }) || rideManagerRefusal(me, ride);
 
 export function detach(ride) {
-  ride.world.notices.occasion('ride_detached', ride.id, ...ride.audience, ...ride.waiting.keys());
+  ride.world.notices.occasion('ride_detached', ride.id, ...ride.audience);
   ride.standAlone();
 }
 
@@ -35,7 +35,7 @@ export const barRules = {
       return ride.isRunBy(other) && 'NOT_OWNER';
     },
     apply({ world, ride, other }) {
-      const told = ride.includes(other) && !ride.expelled.has(other) ? [other] : [];
+      const told = ride.worksFor(other) ? [other] : [];
       if (ride.holdsPlace(other)) world.notices.occasion('participant_removed', ride.id, ...told);
       bar(ride, other);
     },
@@ -62,7 +62,7 @@ export const barRules = {
       // As with join requests, these may or may not be among the people whom a frozen group's owner can list.
       return refusal === 'FROZEN' && group.owner === me ? [refusal, 'SUBSCRIPTION_REQUIRED'] : refusal;
     },
-    apply: ({ asset }) => listPeople([...asset.barred]),
+    apply: ({ me, asset }) => listPeople([...asset.barred], outsiderName(me)),
   },
   readmit: {
     refuse(scene) {

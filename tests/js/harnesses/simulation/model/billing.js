@@ -68,10 +68,9 @@ function beginLapse(user) {
   for (const asset of assets) {
     if (asset.owner === user) notices.occasion('handoff_started', asset.id);
     if (!asset.admins.delete(user)) continue;
-    notices.mention(asset.id, user);
     // Whether anyone is told of a role on a ride that is over is left open.
     const told = (person) => (!person || asset.completed ? [] : [person]);
-    notices.occasion('admin_revoked', asset.id, ...told(user));
-    notices.occasion('admin_lost', asset.id, ...told(asset.owner));
+    notices.occasion({ kind: 'admin_revoked', variant: 'lapse' }, asset.id, ...told(user));
+    notices.occasion({ kind: 'admin_lost', uid: user.uid }, asset.id, ...told(asset.owner));
   }
 }

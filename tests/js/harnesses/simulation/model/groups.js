@@ -1,3 +1,4 @@
+import { isDeepStrictEqual } from 'node:util';
 import { Group } from './assets.js';
 import { detach } from './bars.js';
 import { adminRule, blockMark, groupManagerRefusal as managerRefusal, listPeople, prospects } from './roles.js';
@@ -15,7 +16,7 @@ function describe(group, args) {
 /** Sending a value that the group already has changes nothing, so it needs no right. */
 function exceedsAdmin({ group, args }) {
   const changes = (kept, given = {}, fields = Object.keys(kept)) =>
-    fields.some((field) => given[field] !== undefined && given[field] !== kept[field]);
+    fields.some((field) => given[field] !== undefined && !isDeepStrictEqual(given[field], kept[field]));
   const { adminsCanChangeName, adminsCanChangeDescription, adminsCanChangeSettings } = group.ownerSettings;
   return (
     changes(group.ownerSettings, args.settings) ||
@@ -75,10 +76,22 @@ export const codeRefusal = ({ group, args: { groupId, inviteCode } }) =>
   inviteCode && !groupId && !group.isOpenedBy(inviteCode) && 'NOT_FOUND';
 
 function admit(group, user) {
-  for (const ride of group.world.liveRides) if (ride.firstGroup === group) ride.expelled.delete(user);
+  if (group.includes(user)) return;
   group.applicants.delete(user);
   group.removed.delete(user);
   group.members.add(user);
+  for (const ride of group.world.liveRides.filter(({ firstGroup }) => firstGroup === group)) {
+    // Whether the seat of someone who had only left counts as taken again is left open.
+    if (ride.includes(user)) ride.warnOfBlocks(user, ride.expelled.delete(user));
+    else ride.expelled.delete(user);
+  }
+}
+
+function hiddenRideIds(me, group) {
+  if (!group.isRunBy(me)) return (shown) => shown == null;
+  const ids = group.rides.filter((ride) => !ride.completed && !ride.isVisibleTo(me)).map(({ id }) => id);
+  if (ids.length > 0) group.world.reached('ride hidden from those who run its group');
+  return Object.assign((shown) => shown?.toSorted().join() === ids.sort().join(), { toJSON: () => ids });
 }
 
 export const groupRules = {
@@ -98,7 +111,7 @@ export const groupRules = {
     refuse: ({ me, group, args }) =>
       codeRefusal({ group, args }) ||
       group.barrier(me, { ownerMayWhenFrozen: true, ownerMayWhenDown: true, inviteCode: args.inviteCode }),
-    apply: ({ me, group }) => ({ group: group.view(me) }),
+    apply: ({ me, group }) => ({ group: { ...group.view(me), hiddenRideIds: hiddenRideIds(me, group) } }),
   },
   'update-group': {
     refuse: (scene) => managerRefusal(scene) || (scene.group.owner !== scene.me && exceedsAdmin(scene) && 'NOT_OWNER'),
@@ -112,7 +125,7 @@ export const groupRules = {
         .filter((group) => group.type === 'public' && !group.frozen && finds(query, group.name))
         .filter((group) => !group.takenDown && group.isVisibleTo(me))
         // The simulation's towns are hundreds of kilometres apart.
-        .filter((group) => !near || near.lat === group.baseLocation.lat)
+        .filter((group) => !near || Math.abs(near.lat - group.baseLocation.lat) < 0.1)
         .map((group) => ({ ...group.view(me), inviteCode: group.isRunBy(me) ? undefined : (code) => code == null })),
   },
   'list-groups': {
@@ -124,12 +137,12 @@ export const groupRules = {
     refuse: ({ me, group, args }) => codeRefusal({ group, args }) || group.barrier(me, { inviteCode: args.inviteCode }),
     apply({ world, me, group }) {
       const groupId = group.id;
+      group.askers.add(me);
       if (group.includes(me) || !(group.settings.requireApproval || group.removed.has(me))) {
         admit(group, me);
         return { membership: 'member', groupId };
       }
       if (!group.applicants.has(me)) world.notices.occasion('join_requested', group.id, group.owner);
-      world.notices.mention(group.id, me);
       group.applicants.add(me);
       return { membership: 'requested', groupId };
     },

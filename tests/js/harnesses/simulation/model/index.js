@@ -2,7 +2,8 @@
 //
 // A rule has `refuse(scene)`, which changes nothing and is falsy if the call is allowed, and `apply(scene, result)`,
 // which changes the world and gives a pattern for the result. It takes from `result` only what the server makes up.
-// `alsoFor` lists the statuses besides `active` that may call it.
+// `alsoFor` lists the statuses besides `active` that may call it. Where `hidesBlock(scene)` holds, a block between
+// the two people must get the very answer that an unknown user would.
 import { accountRules } from './accounts.js';
 import { barRules } from './bars.js';
 import { codeRefusal, groupRules } from './groups.js';
@@ -59,6 +60,13 @@ function promotionOutcomes({ me, asset, ride }) {
   return [hidden || outsider || (me.subscribed ? OK : UPSELL)];
 }
 
+/** Whether the caller sees the asset, or can leave it, take back a request, or try to detach it. */
+function hasUseForId(scene) {
+  const { me, asset, ride, args } = scene;
+  if (!asset.safetyBarrier(me, args.inviteCode)) return true;
+  return ride ? !predict('detach-ride', scene).includes('NOT_FOUND') : asset.awaits(me);
+}
+
 /** Each permission must be what the call itself would answer, given sound arguments. */
 function permissions(given) {
   const { me, asset, ride } = given;
@@ -76,6 +84,8 @@ function permissions(given) {
   for (const name of asset?.latestOffer && !asset.openOffer ? ANSWERS : []) {
     outcomes[name].push(...predict(name, { ...scene, offer: asset.latestOffer }));
   }
+  // With no segment there is no call to compare with.
+  if (ride && !scene.session && !ride.isVisibleTo(me)) outcomes['join-intercom'].push('NOT_FOUND');
   outcomes['become-admin'] = me.active ? promotionOutcomes(scene) : [me.statusRefusal];
   if (asset) outcomes[ride ? 'set-ride-admin' : 'set-group-admin'] = [me.statusRefusal || asset.ownerBarrier(me) || OK];
   if (ride)
@@ -101,11 +111,7 @@ export const RULES = {
   'get-permissions': {
     alsoFor: ['onboarding', 'banned', 'banned_final', 'to_be_deleted'],
     readOnly: true,
-    refuse({ me, asset, group, args }) {
-      const hasAsked = asset?.awaits?.(me);
-      const isHidden = !hasAsked && asset?.barrier(me, { inviteCode: args.inviteCode }) === 'NOT_FOUND';
-      return me.active && (codeRefusal({ group, args }) || (isHidden && 'NOT_FOUND'));
-    },
+    refuse: (scene) => scene.me.active && (codeRefusal(scene) || (scene.asset && !hasUseForId(scene) && 'NOT_FOUND')),
     apply: permissions,
   },
 };

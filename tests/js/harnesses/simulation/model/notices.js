@@ -1,3 +1,5 @@
+import { Delivery, WARNING } from './delivery.js';
+
 /** Kinds whose every recipient the policy names. For the rest it names only some. */
 const EXACT_KINDS = new Set([
   'transfer_offered',
@@ -13,36 +15,66 @@ const EXACT_KINDS = new Set([
   'buddy_accepted',
 ]);
 
-const increase = (counts, key) => counts.set(key, (counts.get(key) ?? 0) + 1);
+const add = (counts, key, more = 1) => counts.set(key, (counts.get(key) ?? 0) + more);
+const described = (notice) => (notice.kind ? notice : { kind: notice });
+export const keyOf = (reader, { kind, subject, uid }) =>
+  `${reader.uid} ${kind} ${subject}${kind === WARNING ? ` of ${uid}` : ''}`;
 
-/** Counts the occasions for each notice. A subject is the id of the offer, ride, group or user that it is about. */
+/** The id of the offer, ride, group or user that a stored notice is about. */
+export const subjectOf = (notice, readerUid) =>
+  notice.offerId ?? notice.rideId ?? notice.groupId ?? notice.uid ?? readerUid;
+
+function isExcused({ reader, notice }, caller) {
+  const { asset, named, objection } = new Delivery(reader, notice, caller);
+  // A lapse's notices about roles are sent by a job, which a deletion or a transfer can overtake.
+  if (notice.kind.startsWith('admin_') && asset.deleted) return true;
+  if (notice.kind === 'admin_lost' && asset.owner !== reader) return true;
+  // A purge removes the notices that name the purged user.
+  return reader.purged || named?.purged || objection;
+}
+
+/** Counts the occasions for each notice, and keeps those that must still arrive. */
 export class Notices {
   #occasions = new Map();
-  #mentioned = new Map();
-  /** By "uid kind subject": how many must be in that inbox once the sweeps have run. */
+  #unclaimed = new Map();
+  /** By "uid kind subject": how many have fallen due, whether or not something then stopped them. */
   owed = new Map();
+  /** Each is {reader, notice}. None may be left once the sweeps have run. */
+  debts = [];
 
-  occasion(kind, subject, ...recipients) {
-    increase(this.#occasions, `${kind} ${subject}`);
-    this.owe(kind, subject, ...recipients);
+  /** `notice` is a kind, or an object with the kind and whatever else decides who gets it. */
+  occasion(notice, subject, ...readers) {
+    add(this.#occasions, `${described(notice).kind} ${subject}`);
+    this.owe(notice, subject, ...readers);
   }
 
   /** For an occasion that was counted before its notices fell due. */
-  owe(kind, subject, ...recipients) {
-    for (const { uid } of recipients) increase(this.owed, `${uid} ${kind} ${subject}`);
+  owe(what, subject, ...readers) {
+    const notice = { ...described(what), subject };
+    for (const reader of readers) {
+      add(this.owed, keyOf(reader, notice));
+      this.debts.push({ reader, notice });
+    }
   }
 
-  /** A purge removes the notices that name the purged user, so those about this subject are then no longer owed. */
-  mention(subject, ...users) {
-    this.#mentioned.set(subject, [...(this.#mentioned.get(subject) ?? []), ...users]);
+  arrive(reader, notice) {
+    add(this.#unclaimed, keyOf(reader, notice));
   }
 
-  mayBeErased(subject) {
-    return this.#mentioned.get(subject)?.some((user) => user.purged);
+  /** Drops each debt that has been paid, or that must not be paid as things stand. */
+  settle(caller) {
+    this.debts = this.debts.filter((debt) => {
+      const key = keyOf(debt.reader, debt.notice);
+      if (!this.#unclaimed.get(key)) return !isExcused(debt, caller);
+      add(this.#unclaimed, key, -1);
+      return false;
+    });
   }
 
   most(key) {
     const [, kind, subject] = key.split(' ');
+    // Warnings are counted by person, as they arrive.
+    if (kind === WARNING) return Infinity;
     return (EXACT_KINDS.has(kind) ? this.owed.get(key) : this.#occasions.get(`${kind} ${subject}`)) ?? 0;
   }
 }

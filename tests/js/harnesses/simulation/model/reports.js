@@ -1,5 +1,6 @@
 // Reports, and what operators can do about them.
 import { operatorOnly } from './accounts.js';
+import { codeRefusal } from './groups.js';
 import { GROUP_LIMIT } from './terms.js';
 
 const reportNamed = ({ world, args }) => world.reports.find(({ id }) => id === args.reportId);
@@ -22,14 +23,17 @@ function view({ id, reporter, subject, asset, reason, words }) {
 
 export const reportRules = {
   report: {
-    refuse: ({ me, asset, other }) =>
-      asset ? asset.safetyBarrier(me) : (me === other && 'INVALID_ARGUMENT') || (!other.answerable && 'NOT_FOUND'),
-    apply({ world, me, asset, other, args: { reason, note } }) {
+    refuse({ me, asset, group, other, args }) {
+      if (asset) return codeRefusal({ group, args }) || asset.safetyBarrier(me, args.inviteCode);
+      return (me === other && 'INVALID_ARGUMENT') || (!other.answerable && 'NOT_FOUND');
+    },
+    apply({ world, me, asset, other, args: { reason, note, inviteCode } }) {
       const target = asset ?? other;
       if (world.reports.some((report) => report.reporter === me && report.target === target)) return;
       const accused = asset ? asset.owner : other;
       const [subject, words] = [accused?.answerable ? accused : null, target.title ?? target.name];
-      world.reports.push({ reporter: me, target, asset, subject, words, reason, note });
+      const wasSeen = asset ? asset.isVisibleTo(me, inviteCode) : Boolean(other.nameFor(me));
+      world.reports.push({ reporter: me, target, asset, subject, words, wasSeen, reason, note });
     },
   },
   'list-reports': {
@@ -70,10 +74,7 @@ export const reportRules = {
       );
     },
     apply({ world, group, other }) {
-      world.notices.mention(group.id, group.owner);
-      group.owner = other;
-      group.laterOwners.push(other);
-      group.admins.delete(other);
+      group.passTo(other);
       world.notices.occasion('transfer_accepted', group.id, other);
     },
   },

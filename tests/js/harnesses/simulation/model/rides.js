@@ -4,7 +4,7 @@ import { Ride } from './assets.js';
 import { adminRule, blockMark, listPeople, prospects } from './roles.js';
 import { anyOf, DAY, MINUTE, RIDE_CAP, UPSELL } from './terms.js';
 
-const ANNOUNCED_FIELDS = ['title', 'startAt', 'endAt', 'maxRiders', 'origin', 'destination', 'stops'];
+const ANNOUNCED_FIELDS = ['title', 'description', 'startAt', 'endAt', 'maxRiders', 'origin', 'destination', 'stops'];
 
 const startIsSound = (now, startAt) => startAt >= now - 5 * MINUTE && startAt <= now + 31 * DAY;
 const endIsSound = (now, startAt, endAt) => endAt > now && endAt > startAt && endAt - startAt <= DAY;
@@ -49,15 +49,19 @@ function changeRefusal({ world, ride, args: { startAt = ride.startAt, endAt = ri
 
 function revise({ world, me, ride, args }) {
   const changed = ANNOUNCED_FIELDS.filter((field) => args[field] && !isDeepStrictEqual(args[field], ride[field]));
+  const told = ride.audience.filter((user) => user !== me);
   for (const field of changed) ride[field] = args[field];
   if (ride.started && changed.includes('endAt')) ride.setWarning();
-  if (changed.length > 0)
-    world.notices.occasion('ride_updated', ride.id, ...ride.audience.filter((user) => user !== me));
+  if (changed.length > 0) world.notices.occasion({ kind: 'ride_updated', changed }, ride.id, ...told);
 }
 
 /** Only a rider has something to give up on a ride that is frozen or taken down. */
 const leavingBarrier = (me, ride) =>
   ride.holdsPlace(me) && ride.owner !== me ? ride.safetyBarrier(me) : ride.barrier(me);
+
+/** Nobody can follow a blocker from outside. */
+const ridersShown = (me, ride) =>
+  ride.people.filter((user) => !ride.expelled.has(user) && (ride.includes(me) || !user.blocks.has(me)));
 
 export const rideRules = {
   'create-ride': {
@@ -66,9 +70,9 @@ export const rideRules = {
       if (reason === 'STALE_FAVORITE') me.favorites.get(args.origin.favorite).stale = true;
     },
     apply({ world, me, group = null, args }, result) {
-      const { title, startAt, endAt, origin, destination, maxRiders = 50, settings } = args;
+      const { title, description = '', startAt, endAt, origin, destination, maxRiders = 50, settings } = args;
       const ride = Object.assign(new Ride(world, result.ride.id, me), { group, title, startAt, endAt, maxRiders });
-      Object.assign(ride, { firstGroup: group, requireApproval: settings?.requireApproval ?? false });
+      Object.assign(ride, { description, firstGroup: group, requireApproval: settings?.requireApproval ?? false });
       Object.assign(ride, { origin: me.favorites.get(origin.favorite)?.place ?? origin, destination });
       ride.askers.add(me);
       ride.rsvps.set(me, 'yes');
@@ -122,17 +126,18 @@ export const rideRules = {
       (status !== 'no' && !ride.holdsPlace(me) && ride.riderCount >= ride.maxRiders && 'RIDE_FULL'),
     apply({ world, me, ride, args: { status } }) {
       ride[status === 'no' ? 'leavers' : 'askers'].add(me);
+      ride.answerers.add(me);
       if (status === 'no') ride.drop(me);
       else if (ride.includes(me) || !ride.requireApproval) ride.seat(me, status);
       else {
         if (!ride.waiting.has(me))
           world.notices.occasion('rsvp_requested', ride.id, ...(ride.owner ? [ride.owner] : []));
-        world.notices.mention(ride.id, me);
         ride.waiting.set(me, status);
         world.reached('RSVP waits for approval');
       }
-      // Someone who leaves a ride that was taken down is not owed its words.
-      return { ride: ride.takenDown ? { id: ride.id } : ride.view(me) };
+      const blank = { name: '', lat: 0, lng: 0 };
+      const wordless = { id: ride.id, title: '', description: '', origin: blank, destination: blank, stops: [] };
+      return { ride: ride.takenDown ? wordless : ride.view(me) };
     },
   },
   'list-participants': {
@@ -141,7 +146,7 @@ export const rideRules = {
       ride.barrier(me, { ownerMayWhenFrozen: true }) ||
       (ride.requireApproval && !ride.includes(me) && 'NOT_PARTICIPANT'),
     apply: ({ me, ride }) =>
-      listPeople(ride.people, (user) => ({
+      listPeople(ridersShown(me, ride), (user) => ({
         rsvp: ride.rsvps.get(user),
         role: ride.roleOf(user, 'participant'),
         blocked: blockMark(me, user),

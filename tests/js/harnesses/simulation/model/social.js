@@ -1,6 +1,6 @@
 // Buddies, blocks, search and favorites.
 import { inOrder } from '../match.js';
-import { listPeople } from './roles.js';
+import { listPeople, outsiderName } from './roles.js';
 import { DAY } from './terms.js';
 import { finds } from './words.js';
 
@@ -33,12 +33,12 @@ function block(scene) {
   const { world, me, other } = scene;
   if (me.blocks.has(other)) return;
   me.blocks.add(other);
+  if (other.nameFor(me)) me.blockedNames.set(other, other.name);
   Object.assign(bondOf(scene), { buddies: false, request: null });
   const isPair = (one, another) => (one === me && another === other) || (one === other && another === me);
   for (const offer of world.openOffers.filter(({ from, to }) => isPair(from, to))) {
     offer.status = 'cancelled';
-    // The sender may hear of it, as of any offer that falls through.
-    world.notices.occasion('transfer_cancelled', offer.id);
+    world.notices.occasion('transfer_cancelled', offer.id, offer.from);
   }
   for (const asset of world.assets.filter(({ completed }) => !completed)) {
     for (const user of [me, other]) if (isPair(asset.owner, user)) asset.withdraw(user);
@@ -51,13 +51,24 @@ export const socialRules = {
       (me === other && 'INVALID_ARGUMENT') || (!other.answerable && !me.blocks.has(other) && 'NOT_FOUND'),
     apply: block,
   },
-  'unblock-user': { apply: ({ me, other }) => void me.blocks.delete(other) },
-  'list-blocked-users': { readOnly: true, apply: ({ me }) => listPeople([...me.blocks]) },
+  'unblock-user': {
+    apply({ me, other }) {
+      me.blocks.delete(other);
+      me.blockedNames.delete(other);
+    },
+  },
+  'list-blocked-users': {
+    readOnly: true,
+    apply: ({ me }) =>
+      listPeople([...me.blocks], (user) =>
+        me.blockedNames.has(user) ? { name: me.blockedNames.get(user) } : outsiderName(me)(user),
+      ),
+  },
   'get-people': {
     readOnly: true,
     apply({ world, me, args: { uids } }) {
       const known = [...new Set(uids)].flatMap((uid) => world.users.get(uid) ?? []);
-      const people = listPeople(known.filter((user) => user.name && !user.blocks.has(me)));
+      const people = listPeople(known.filter((user) => user.nameFor(me)));
       return { items: inOrder(people, ({ uid }) => uids.indexOf(uid)) };
     },
   },
@@ -72,6 +83,7 @@ export const socialRules = {
       ),
   },
   'send-buddy-request': {
+    hidesBlock: () => true,
     refuse(scene) {
       const { me, other } = scene;
       if (me === other) return 'INVALID_ARGUMENT';

@@ -62,7 +62,9 @@ function purge(user) {
   for (const receipt of [...world.users.values()].flatMap(({ receipts }) => [...receipts.values()]))
     if (JSON.stringify(receipt.result).includes(`"${user.uid}"`)) receipt.expiresAt = world.now;
   user.blocks.clear();
-  for (const blocker of world.accounts) blocker.blocks.delete(user);
+  user.lastBlockers = world.accounts.filter(({ blocks }) => blocks.has(user));
+  for (const blocker of user.lastBlockers) for (const kept of [blocker.blocks, blocker.blockedNames]) kept.delete(user);
+  for (const [token, holder] of world.devices) if (holder === user) world.devices.set(token, null);
   world.reached('account purged');
   for (const asset of world.assets) {
     asset.drop(user);

@@ -8,6 +8,7 @@ export const END_WARNING = 30 * MINUTE;
 export const FREE_SLOTS = 4;
 export const RIDE_CAP = 4;
 export const GROUP_LIMIT = 10;
+export const NO_NAME = 'Unknown rider';
 export const OWNER_SETTINGS = [
   'invitesEnabled',
   'adminsCanChangeName',

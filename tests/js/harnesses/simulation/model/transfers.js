@@ -43,6 +43,7 @@ function close({ world, offer }, status, told) {
 
 export const transferRules = {
   'offer-transfer': {
+    hidesBlock: () => true,
     refuse: ({ me, asset, other }) =>
       asset.ownerBarrier(me) ||
       (asset.started && 'RIDE_STARTED') ||
@@ -55,7 +56,6 @@ export const transferRules = {
       asset.latestOffer = offer;
       world.offers.set(offer.id, offer);
       world.openOffers.push(offer);
-      world.notices.mention(offer.id, me, other);
       world.notices.occasion('transfer_offered', offer.id, other);
       return { offer: view(offer) };
     },
@@ -64,15 +64,12 @@ export const transferRules = {
     refuse: (scene) => answerRefusal(scene) || holdingRefusal(scene.me, scene.offer.asset),
     apply(scene) {
       const { asset, from, to } = scene.offer;
-      asset.owner = to;
-      asset.laterOwners.push(to);
-      asset.admins.delete(to);
-      if (asset instanceof Ride) for (const user of to.blocks) asset.withdraw(user);
+      asset.passTo(to);
       // An owner is going, as the creator was.
       asset.rsvps?.set(to, 'yes');
       if (from.subscribed) asset.admins.add(from);
-      // Only owning the ride kept someone who has left its group on it.
-      if (asset.group && !asset.group.includes(from)) asset.drop(from);
+      // Only owning the ride kept someone who has left its group, or was removed from it, on it.
+      if (asset.group ? !asset.group.includes(from) : asset.firstGroup?.removed.has(from)) asset.drop(from);
       return close(scene, 'accepted', from);
     },
   },

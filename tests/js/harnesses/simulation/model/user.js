@@ -27,6 +27,12 @@ export class User {
   purchases = [];
   sessions = [];
   blocks = new Set();
+  /** For each person blocked, the name that this user could see at that moment. */
+  blockedNames = new Map();
+  /** Whoever had blocked this user when they were purged. */
+  lastBlockers = [];
+  /** The unique values and ids that this user has been free to see. */
+  history = new Set();
   favorites = new Map();
   receipts = new Map();
 
@@ -98,6 +104,11 @@ export class User {
 
   get ownedGroups() {
     return this.world.liveGroups.filter((group) => group.owner === this);
+  }
+
+  /** The name that `get-people` gives the reader, if any. */
+  nameFor(reader) {
+    return this.listed && !this.blocks.has(reader) ? this.name : null;
   }
 
   isEstrangedFrom(other) {

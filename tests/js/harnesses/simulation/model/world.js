@@ -1,3 +1,5 @@
+import { Marks } from '../leaks/marks.js';
+import { Knowledge } from './knowledge.js';
 import { Notices } from './notices.js';
 import { routineCheckAt } from './routine.js';
 import { DAY, END_WARNING, HOUR } from './terms.js';
@@ -12,8 +14,10 @@ export class World {
   bonds = new Map();
   /** The open ones. */
   reports = [];
-  /** Gives each report's note its own number. */
-  notesWritten = 0;
+  /** Each phone's user, by its token. */
+  devices = new Map();
+  marks = new Marks();
+  knowledge = new Knowledge(this);
   stalePlaces = new Set();
   notices = new Notices();
   liveRides = [];

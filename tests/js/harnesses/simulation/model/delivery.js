@@ -1,0 +1,96 @@
+// Which notices may reach a person, with what in them, and which of those may be pushed.
+import { givesName } from './knowledge.js';
+
+export const WARNING = 'blocked_rider_joined';
+const PLAN = ['startAt', 'endAt', 'origin', 'destination', 'stops'];
+const LOSSES = ['participant_removed', 'member_removed', 'asset_deleted', 'transfer_accepted'];
+const DESPITE_A_BLOCK = [
+  ...[...LOSSES, WARNING, 'ride_detached', 'ride_ending', 'handoff_started', 'asset_frozen', 'asset_restored'],
+  ...['subscription_lapsed', 'taken_down'],
+];
+const FOR_THOSE_WHO_WAIT = ['ride_updated', 'ride_detached', 'asset_deleted'];
+/** A block can cause these, so a push of one could give the block away. */
+const UNPUSHED_FROM_A_BLOCKER = ['transfer_cancelled', 'rsvp_approved'];
+
+const isLapsedRole = ({ kind, variant }) => kind === 'admin_revoked' && variant === 'lapse';
+const isLoss = (notice) => LOSSES.includes(notice.kind) || isLapsedRole(notice);
+const isNeeded = (notice) =>
+  DESPITE_A_BLOCK.includes(notice.kind) || isLapsedRole(notice) || notice.changed?.some((at) => PLAN.includes(at));
+
+/** One notice on its way to `reader`. The answers follow the world as it is when they are asked. */
+export class Delivery {
+  /** `caller` made the call that caused it, if a rider did. */
+  constructor(reader, notice, caller) {
+    const { world } = reader;
+    const offer = world.offers.get(notice.subject);
+    const asset = offer?.asset ?? world.rides.get(notice.subject) ?? world.groups.get(notice.subject);
+    const named = world.users.get(notice.uid ?? notice.subject) ?? (offer?.from === reader ? offer.to : offer?.from);
+    const actors = [caller, named, notice.kind === 'asset_deleted' && asset.owner].filter(Boolean);
+    Object.assign(this, { reader, notice, offer, asset, named, actors }, world.knowledge.before(reader, asset));
+  }
+
+  /** A sweep does several things at once, so its notice may have been written before it hid the asset. */
+  mayPrecedeChange = false;
+
+  get #isFromBlocked() {
+    return this.actors.some((actor) => this.#hasBlocked(actor));
+  }
+
+  /** A purge ends a block, but not before the news of what it has deleted. */
+  #hasBlocked(person) {
+    return this.reader.blocks.has(person) || person?.lastBlockers.includes(this.reader);
+  }
+
+  get #reaches() {
+    const { reader, asset } = this;
+    return (
+      asset.isSeenBy(reader) || (!asset.deleted && asset.worksFor(reader)) || (this.mayPrecedeChange && this.reached)
+    );
+  }
+
+  /** Why it must not arrive, if it must not. */
+  get objection() {
+    const { reader, notice, asset, offer } = this;
+    if (this.#isFromBlocked && !isNeeded(notice)) return 'it comes from someone whom they have blocked';
+    if (!asset) return undefined;
+    if (asset.waiting?.has(reader) && !isLoss(notice) && !FOR_THOSE_WHO_WAIT.includes(notice.kind))
+      return 'they are only waiting';
+    if (notice.kind === 'participant_removed' && asset.expelled.has(reader)) return 'their seat did not work';
+    if (notice.kind === WARNING && !asset.warrantsWarning(reader, this.named))
+      return 'they have no working seat beside someone whom they have blocked';
+    return this.#reaches || isLoss(notice) || offer ? undefined : 'they cannot see what it is about';
+  }
+
+  get pushObjection() {
+    const { reader, notice, actors } = this;
+    if (!reader.active) return 'their account is not active';
+    if (notice.cause === 'subscription') return 'a subscription change caused it';
+    if (UNPUSHED_FROM_A_BLOCKER.includes(notice.kind) && actors.some((actor) => actor.blocks.has(reader)))
+      return 'it comes from someone who has blocked them';
+    return this.objection;
+  }
+
+  /** Whether nothing could be a reason to leave the title out. */
+  get needsTitle() {
+    const { reader, asset } = this;
+    // A sweep's notice may have been worded during a takedown.
+    if (this.mayPrecedeChange) return false;
+    return this.saw && reader.blocks.size === 0 && !asset.takenDown && asset.isSeenBy(reader);
+  }
+
+  mayHold({ kind, of }, token) {
+    const { reader, asset, notice } = this;
+    if (kind === 'name') return !reader.blocks.has(of) && givesName(reader, of, token);
+    if (kind === 'id') return of === asset && (this.#reaches || (isLoss(notice) && reader.history.has(token)));
+    if (kind !== 'words' || !asset || this.#isFromBlocked || this.#hasBlocked(asset.owner)) return false;
+    if (of.takenDown || reader.blocks.has(of.owner)) return false;
+    if (of !== asset) return of === asset.firstGroup && (of.isSeenBy(reader) || this.#sawUntilSwept(of));
+    // The news of a deletion can come a sweep later.
+    const couldSee = this.saw || (asset.deleted && asset.isVisibleTo(reader));
+    return this.#reaches || (isLoss(notice) && couldSee);
+  }
+
+  #sawUntilSwept(group) {
+    return this.mayPrecedeChange && this.reader.world.knowledge.before(this.reader, group).saw;
+  }
+}

@@ -1,0 +1,112 @@
+// What each person may learn. Every unique value is one or more secrets, as {kind, of}: an asset's `id`, `words` or
+// `code`, a person's `name`, a segment's `position`, or what is a person's `own`, such as a favorite.
+import { tokenOfId, tokensIn } from '../leaks/marks.js';
+
+const WORDS = ['title', 'name', 'description', 'origin', 'destination', 'stops', 'baseLocation'];
+
+export class Knowledge {
+  #secrets = new Map();
+  /** By asset, the tokens of its id and its present words. */
+  #tokens = new Map();
+  /** By person, the assets that they see or have a working place in, each with its tokens if they see it. */
+  #views = new Map();
+  #earlierViews = new Map();
+
+  constructor(world) {
+    this.world = world;
+  }
+
+  secretsOf(token) {
+    return this.#secrets.get(token) ?? [];
+  }
+
+  /** Files what a successful call has entered. */
+  record({ me, asset, args }) {
+    this.#tokens.delete(asset);
+    this.#file(tokensIn(me.name), 'name', me);
+    this.#file(tokensIn([args.place, args.note]), 'own', me);
+    if (me.session) this.#file(tokensIn(args.position), 'position', me.session);
+    // Whoever may act on an id has had it, as with a hidden ride that they detach.
+    if (asset) me.history.add(tokenOfId(asset.id));
+    if (asset?.isSeenBy(me, args.inviteCode)) this.#tokensOf(asset).forEach((token) => me.history.add(token));
+  }
+
+  /** Takes in a change. Whatever someone can see now, their history may keep. */
+  update() {
+    const { accounts, assets } = this.world;
+    [this.#earlierViews, this.#views] = [this.#views, new Map(accounts.map((user) => [user, new Map()]))];
+    for (const asset of assets) {
+      const tokens = this.#tokensOf(asset);
+      for (const [user, view] of this.#views) {
+        if (!asset.isSeenBy(user)) {
+          if (asset.worksFor(user)) view.set(asset, null);
+          continue;
+        }
+        view.set(asset, tokens);
+        if (this.#earlierViews.get(user)?.get(asset) !== tokens) tokens.forEach((token) => user.history.add(token));
+        if (asset.inviteCodes && asset.isRunBy(user)) user.history.add(asset.inviteCodes.at(-1).toLowerCase());
+      }
+    }
+  }
+
+  /** Whether, before the last change, they saw it, and whether they at least had a working place in it. */
+  before(user, asset) {
+    const view = this.#earlierViews.get(user);
+    return { saw: Boolean(view?.get(asset)), reached: Boolean(view?.has(asset)) };
+  }
+
+  #tokensOf(asset) {
+    if (this.#tokens.has(asset)) return this.#tokens.get(asset);
+    const [id, words] = [tokenOfId(asset.id), tokensIn(WORDS.map((field) => asset[field]))];
+    this.#file([id], 'id', asset);
+    this.#file(words, 'words', asset);
+    this.#file(tokensIn(asset.inviteCodes), 'code', asset);
+    return this.#tokens.set(asset, [id, ...words]).get(asset);
+  }
+
+  #file(tokens, kind, of) {
+    for (const token of tokens) {
+      const secrets = this.secretsOf(token);
+      if (!secrets.some((secret) => secret.of === of)) this.#secrets.set(token, [...secrets, { kind, of }]);
+    }
+  }
+}
+
+const isIn = (text, token) => Boolean(text?.toLowerCase().includes(token));
+
+/** Whether `get-people` would give this as the person's name. */
+export const givesName = (reader, person, token) => isIn(person.nameFor(reader), token);
+
+function mayLearnName({ me, asset, ride }, person, token) {
+  if (person === me || givesName(me, person, token)) return true;
+  // A position carries the name that its rider had when it was sent.
+  if (seesPositions(me, person.session)) return true;
+  const isOnIt = asset && (asset.holdsPlace(person) || (!ride && asset.applicants.has(person)));
+  return isOnIt && asset.includes(me) && asset.worksFor(me) && isIn(person.name, token);
+}
+
+const seesPositions = ({ session }, theirs) =>
+  Boolean(session?.premium && session.sharing && theirs?.active && theirs.sharing && theirs.ride === session.ride);
+
+/** A segment's id holds its ride's, and those who run a group get the id of each ride that takes one of its places. */
+const holdsId = (me, ride) =>
+  me.sessions.at(-1)?.ride === ride || (!ride.deleted && !ride.completed && ride.group?.isRunBy(me));
+
+/** Whether the answer to a call or a read may hold a secret. `justSaw` tests for an asset that the call has hidden. */
+export function mayLearn(scene, { kind, of }, token, justSaw) {
+  const { me, args } = scene;
+  const sees = () => me.active && (of.isSeenBy(me, args.inviteCode) || justSaw(of));
+  if (kind === 'id') return sees() || (of.owner === me && !of.deleted) || holdsId(me, of);
+  if (kind === 'words') return sees();
+  if (kind === 'code') return sees() && of.isRunBy(me);
+  if (kind === 'position') return me.sessions.includes(of) || seesPositions(me, of);
+  if (kind === 'name') return mayLearnName(scene, of, token) || isIn(me.blockedNames.get(of), token);
+  return of === me;
+}
+
+/** What an export may hold besides: assets as its reader once saw them, and the names that their reports quote. */
+export function mayRecall({ world, me }, { kind, of }, token) {
+  if (kind !== 'name') return ['id', 'words', 'code'].includes(kind) && me.history.has(token);
+  const quotes = ({ reporter, wasSeen, words }) => reporter === me && wasSeen && isIn(words, token);
+  return !of.blocks.has(me) && world.reports.some(quotes);
+}
