@@ -29,7 +29,8 @@ pub(super) async fn advance(app: &App, work: &mut Work, uid: &Uid, sign_in_delet
             return Ok(Progress::More(None));
         }
         configured(&app.identity_toolkit, "Identity Toolkit is not configured")?.delete_user(uid.as_str()).await?;
-        holdings::delete_assets(work, account, |holdings, books| holdings.liquidate(books, now)).await?;
+        let blocks = blocks::summary_of(work, uid).await?;
+        holdings::delete_assets(work, account, |holdings, books| blocks.liquidate(holdings, books, now)).await?;
         return Ok(Progress::Becomes(Box::new(Task::PurgeAccount { uid: uid.clone(), sign_in_deleted: true })));
     }
     // Each of these returns whether it found anything. Seats go before ownership, since a ride's count of riders

@@ -10,7 +10,7 @@ use crate::scenes;
 
 pub fn reads(offer: &Offer) -> Vec<Path> {
     let (from, to) = (&offer.from_uid, &offer.to_uid);
-    let mut paths = match &offer.label.asset {
+    let mut paths = match offer.asset() {
         Asset::Ride(id) => scenes::ride::reads_with(id, from, to),
         Asset::Group(id) => scenes::group::reads_with(id, from, to),
     };
@@ -32,7 +32,7 @@ pub fn assemble(work: &Work, offer: Offer) -> Result<Option<OfferScene>> {
     let Some((sender, recipient)) = work.loaded(&keys::account(from))?.zip(work.loaded(&keys::account(to))?) else {
         return Ok(None);
     };
-    let subject = match &offer.label.asset {
+    let subject = match offer.asset() {
         Asset::Ride(id) => match work.loaded(&keys::ride(id))? {
             None => Subject::Deleted,
             Some(ride) => Subject::Ride(Box::new(RideSubject {

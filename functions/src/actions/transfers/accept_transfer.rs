@@ -27,7 +27,7 @@ impl Callable for AcceptTransfer {
 
     async fn run(self, call: &mut Call<'_>) -> Result<OfferResult> {
         let scene = super::answer(call, &self.offer_id, OfferScene::accept).await?;
-        if let Some(id) = scene.offer.label.asset.group_id() {
+        if let Some(id) = scene.offer.asset().group_id() {
             scenes::group::review_requests(call.work, id, call.uid).await?;
         }
         OfferResult::of(call, &scene).await

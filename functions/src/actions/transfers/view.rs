@@ -30,8 +30,8 @@ impl From<Seen<Offer>> for OfferView {
     fn from(offer: Seen<Offer>) -> Self {
         Self {
             id: offer.id.clone(),
-            ride_id: offer.label.asset.ride_id().cloned(),
-            group_id: offer.label.asset.group_id().cloned(),
+            ride_id: offer.asset().ride_id().cloned(),
+            group_id: offer.asset().group_id().cloned(),
             title: offer.title().to_owned(),
             from_uid: offer.from_uid.clone(),
             to_uid: offer.to_uid.clone(),

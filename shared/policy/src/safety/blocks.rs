@@ -3,13 +3,14 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
+use crate::billing::Holdings;
 use crate::effects::Task;
 use crate::groups::{Group, GroupBook, Membership, Standing};
 use crate::limits::BLOCKS_PER_USER;
 use crate::messages::NoticeText;
 use crate::rides::{Access, GroupRelation, Ride, RideScene, Rsvp, Seat};
 use crate::social::{Bond, Pair};
-use crate::{Account, Asset, Decision, Effects, GroupId, Refuse, Time, Uid};
+use crate::{Account, Asset, Decision, Effect, Effects, GroupId, Refuse, Time, Uid};
 
 /// A record that the user `by` has blocked the user `uid`.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
@@ -64,6 +65,18 @@ impl BlockSummary {
         let was_expelled = seat.expelled;
         membership.restore(seat);
         if was_expelled { self.warn_blockers(seat) } else { Effects::none() }
+    }
+
+    /// Runs [`Holdings::liquidate`] for this user. Their purge removes the blocks against them before the assets' people
+    /// are told. So if there may be any, no notice has a title.
+    pub fn liquidate(&self, holdings: &mut Holdings, books: &mut [GroupBook], now: Time) -> Effects {
+        let mut effects = holdings.liquidate(books, now);
+        for effect in &mut effects.0 {
+            if let (Some(_), Effect::Run(Task::ClearAsset { notice, .. })) = (&self.mark, effect) {
+                *notice = notice.clone().without_titles();
+            }
+        }
+        effects
     }
 
     /// Call it when this user has taken over a group. The requests of people whom they have blocked must then end.

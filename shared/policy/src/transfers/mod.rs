@@ -11,7 +11,7 @@ use crate::groups::{Group, GroupBook, Membership};
 use crate::messages::{Notice, NoticeText};
 use crate::rides::{GroupRelation, Ride, Seat};
 use crate::values::Label;
-use crate::{Account, OfferId, Time, Uid};
+use crate::{Account, Asset, OfferId, Time, Uid};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "snake_case")]
@@ -52,6 +52,10 @@ pub struct Marks {
 }
 
 impl Offer {
+    pub fn asset(&self) -> &Asset {
+        &self.label.asset
+    }
+
     fn notice(&self, text: NoticeText, other_party: &Uid) -> Notice {
         Notice { offer_id: Some(self.id.clone()), ..text.notice().naming(other_party) }
     }

@@ -35,7 +35,7 @@ pub struct NoticeWords {
 enum IfHidden {
     /// It says what the reader has just lost. Its sender has left out the title if they could not see it until then.
     Delivered,
-    /// It is about the reader's offer, so it arrives, but does not say what was offered.
+    /// It is about the reader's own offer or navigation, so it arrives, but without the asset's id or title.
     Anonymous,
     Dropped,
 }
@@ -49,30 +49,29 @@ impl Visibility<'_> {
             return None;
         }
         let group = facts.group.as_ref();
-        let sight_of_group = || match group {
-            Some(group) => {
+        let sees_group = || {
+            group.is_some_and(|group| {
                 let outside = Membership::outside(group.id.clone(), facts.reader.clone());
-                self.sight_of_group(group, facts.membership.as_ref().unwrap_or(&outside), false)
-            }
-            None => Sight::Hidden,
+                self.sight_of_group(group, facts.membership.as_ref().unwrap_or(&outside), false) == Sight::Full
+            })
         };
         let may_name_group = || group.is_some_and(|group| !group.taken_down && !is_blocked(Some(&group.owner_uid)));
-        let (sight, may_name) = match (notice.subject(), &facts.ride) {
-            (None, _) => (Sight::Full, true),
-            (Some(Asset::Group(_)), _) => (sight_of_group(), may_name_group()),
-            (Some(Asset::Ride(_)), None) => (Sight::Hidden, false),
+        let (is_seen, may_name) = match (notice.subject(), &facts.ride) {
+            (None, _) => (true, true),
+            (Some(Asset::Group(_)), _) => (sees_group(), may_name_group()),
+            (Some(Asset::Ride(_)), None) => (false, false),
             (Some(Asset::Ride(_)), Some(ride)) => {
                 let vacant = Seat::vacant(ride.id.clone(), facts.reader.clone());
                 let relation = GroupRelation::around(ride, group, facts.membership.as_ref());
                 let sight = self.sight_of_ride(ride, facts.seat.as_ref().unwrap_or(&vacant), relation);
-                (sight, !ride.taken_down && !is_blocked(ride.owner_uid.as_ref()))
+                (sight == Sight::Full, !ride.taken_down && !is_blocked(ride.owner_uid.as_ref()))
             }
         };
-        match (sight, notice.if_hidden()) {
-            (Sight::Hidden, IfHidden::Dropped) => None,
-            (Sight::Hidden, IfHidden::Anonymous) => Some(notice.without_asset()),
+        match (is_seen, notice.if_hidden()) {
+            (false, IfHidden::Dropped) => None,
+            (false, IfHidden::Anonymous) => Some(notice.without_asset()),
             _ if is_from_blocked || !may_name => Some(notice.without_titles()),
-            _ if notice.group_title.is_none() || (may_name_group() && sight_of_group() == Sight::Full) => Some(notice),
+            _ if notice.group_title.is_none() || (may_name_group() && sees_group()) => Some(notice),
             _ => Some(notice.without_group_title()),
         }
     }
@@ -132,7 +131,7 @@ impl Notice {
         match self.kind {
             ParticipantRemoved | MemberRemoved | TransferAccepted => IfHidden::Delivered,
             AdminRevoked if self.variant == Some(Variant::Lapse) => IfHidden::Delivered,
-            TransferDeclined | TransferCancelled | TransferExpired => IfHidden::Anonymous,
+            TransferDeclined | TransferCancelled | TransferExpired | RideEnding => IfHidden::Anonymous,
             _ => IfHidden::Dropped,
         }
     }

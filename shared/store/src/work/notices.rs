@@ -35,7 +35,7 @@ impl Work {
     pub fn notice_reads(&self, reader: &Uid, notice: &Notice) -> Vec<Path> {
         let subject = notice.subject();
         let ride = subject.as_ref().and_then(Asset::ride_id);
-        let mut paths = vec![keys::block_summary(reader).path];
+        let mut paths = Vec::new();
         paths.extend(ride.into_iter().flat_map(|id| [keys::ride(id).path, keys::seat(id, reader).path]));
         paths.extend(group_of(notice).iter().flat_map(|id| [keys::group(id).path, keys::membership(id, reader).path]));
         // Reading a document that is already staged would add a precondition to its write.
@@ -57,7 +57,7 @@ impl Work {
     }
 
     /// Passes the kept notices through the gate, which sees the facts as the commit will leave them. However many there
-    /// are, this takes one read, and one more if any reader has blocks.
+    /// are, this takes at most three round trips: for the facts, for block summaries and for blocks.
     pub(super) async fn screen_notices(&mut self) -> StoreResult<()> {
         let outgoing = std::mem::take(&mut self.staged_earlier.outgoing);
         let reads = outgoing.iter().flat_map(|item| self.notice_reads(&item.reader, &item.stored.notice));

@@ -1,5 +1,9 @@
+use octane_policy::Effect;
+use octane_policy::billing::Holdings;
+use octane_policy::effects::Task;
 use octane_policy::groups::GroupType;
 use octane_policy::messages::{Notice, NoticeKind, RideField, Variant, notice_catalogue};
+use octane_policy::safety::BlockSummary;
 use octane_policy::visibility::NoticeFacts;
 
 use super::*;
@@ -84,7 +88,9 @@ fn a_blocked_persons_act_sends_only_what_the_reader_needs_and_no_title() {
 fn a_notice_has_no_title_from_a_blocked_owner_or_after_a_takedown() {
     let ride_down = changed(|facts| facts.ride.as_mut().unwrap().taken_down = true);
     let group_down = changed(|facts| facts.group.as_mut().unwrap().taken_down = true);
-    let (of_ride, of_group) = (of_kind(NoticeKind::AdminGranted), about_group(NoticeKind::AdminGranted));
+    let (of_ride, of_group) = (of_kind(NoticeKind::ParticipantRemoved), about_group(NoticeKind::MemberRemoved));
+    let granted = [of_kind(NoticeKind::AdminGranted), about_group(NoticeKind::AdminGranted)];
+    assert_eq!([fate(&granted[0], &ride_down, ""), fate(&granted[1], &group_down, "")], ["dropped"; 2]);
     let fates =
         |notice| [fate(notice, &facts(), "ann>owner"), fate(notice, &ride_down, ""), fate(notice, &group_down, "")];
     assert_eq!(
@@ -97,7 +103,7 @@ fn a_notice_has_no_title_from_a_blocked_owner_or_after_a_takedown() {
 fn of_a_hidden_asset_a_reader_hears_only_that_they_have_lost_it() {
     let barred = changed(|facts| facts.seat = Some(seat("ann", facts.ride.as_ref().unwrap(), "barred")));
     let lost = "AdminRevoked* AssetDeleted MemberRemoved ParticipantRemoved TransferAccepted";
-    let offers = "TransferCancelled TransferDeclined TransferExpired";
+    let offers = "RideEnding TransferCancelled TransferDeclined TransferExpired";
     assert_eq!(["whole", "bare", "untitled"].map(|fate| kinds(fate, &barred, "")), [lost, offers, ""]);
 
     // A deleted asset may have been taken down first, so only the notice of its deletion can say.
@@ -157,6 +163,20 @@ fn a_stored_notice_keeps_its_text_and_loses_the_name_to_a_block_either_way() {
         assert_eq!((words.name.as_deref(), &words.message), (name, &notice.message));
         assert_eq!((&words.title, &words.group_title), (&notice.title, &notice.group_title));
     }
+}
+
+#[test]
+fn a_purge_quotes_no_title_of_an_owner_whom_anyone_has_blocked() {
+    let titles = |mark: Option<&str>| {
+        let owner = ride(HOUR, 2 * HOUR);
+        let mut holdings = Holdings { account: owner.caller, rides: vec![owner.ride], groups: Vec::new() };
+        let effects = BlockSummary { made: 1, mark: mark.map(str::to_owned) }.liquidate(&mut holdings, &mut [], at(0));
+        effects.0.into_iter().find_map(|effect| match effect {
+            Effect::Run(Task::ClearAsset { notice, .. }) => Some(notice.title.is_some()),
+            _ => None,
+        })
+    };
+    assert_eq!([titles(None), titles(Some("mark"))], [Some(true), Some(false)]);
 }
 
 #[test]
