@@ -3,6 +3,7 @@
 #![expect(clippy::unwrap_used, reason = "a test fails by panicking")]
 
 mod apple_vectors;
+mod gate;
 mod holds;
 mod indexes;
 mod layers;
