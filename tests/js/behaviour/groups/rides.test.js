@@ -77,7 +77,8 @@ for (const [way, depart] of Object.entries(DEPARTURES)) {
       return entry && `${entry.rsvp} ${entry.role}`;
     };
     const places = await Promise.all([planned, started, own, standalone].map(place));
-    assert.deepEqual(places, [undefined, 'yes participant', 'yes owner', 'yes admin']);
+    // A removed member's started seat no longer works, so it is not listed.
+    assert.deepEqual(places, [undefined, way === 'leaving' ? 'yes participant' : undefined, 'yes owner', 'yes admin']);
     await rider.refused('rsvp', { rideId: planned, status: 'yes' }, 'NOT_FOUND');
     await rider.refused('get-ride', { rideId: started }, 'NOT_FOUND');
     assert.deepEqual(ids(await rider.list('list-rides')), [own, standalone].sort());

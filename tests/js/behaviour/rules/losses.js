@@ -83,7 +83,15 @@ export function remainingAccess(loss, sequel) {
   const keptOut = loss.barred || (loss.blocked && sequel !== 'transfer');
   const ride = (keepsSeat, over) => {
     const belongs = !loss.ridesHidden && (inGroup ? !loss.outside : keepsSeat);
-    return { sees: active && belongs, told: belongs && !over, hears: active && belongs && !over, over };
+    const sees = active && belongs;
+    // After a takedown the rider can still leave or report.
+    return {
+      sees,
+      acts: sees || Boolean(loss.ridesDown),
+      told: belongs && !over,
+      hears: active && belongs && !over,
+      over,
+    };
   };
   return {
     findsOwner: active && !loss.blocked,

@@ -63,10 +63,10 @@ export function sights(setting, stage, { room }, due) {
     return Boolean(result) && shows('sync-session', { sessionId: result.session.id }, LATER.lat)();
   };
   const ofRide = (ride) => {
-    const [rideId, { sees, told, hears, over }, news] = [rides[ride], due[ride], newTitle(ride)];
+    const [rideId, { sees, acts, told, hears, over }, news] = [rides[ride], due[ride], newTitle(ride)];
     return [
       ['get-ride', sees, shows('get-ride', { rideId }, rideId)],
-      ['get-permissions', sees, shows('get-permissions', { rideId }, '"allowed":true')],
+      ['get-permissions', acts, shows('get-permissions', { rideId }, '"allowed":true')],
       ['list-participants', sees, shows('list-participants', { rideId }, heir.uid)],
       ['list-rides', sees, shows('list-rides', {}, rideId)],
       ['list-rides by time', sees, shows('list-rides', { when: over ? 'past' : 'upcoming' }, rideId)],

@@ -262,6 +262,20 @@ const SCENARIOS = [
     },
   ],
   [
+    'reviewJoinRequests',
+    'after a group passes to someone who has blocked an asker',
+    async (sandbox) => {
+      const { owner, member, groupId } = await stage.groupWithMember(sandbox, { admin: true });
+      const asker = await sandbox.free();
+      await owner.call('update-group', { groupId, settings: { requireApproval: true } });
+      await asker.call('join-group', { groupId });
+      await member.call('block-user', { uid: asker.uid });
+      const { offer } = await owner.call('offer-transfer', { groupId, toUid: member.uid });
+      await queue(member, 'accept-transfer', { offerId: offer.id });
+      return { check: async () => assert.equal((await dump(sandbox))[`groupBooks/${groupId}`].openRequests, 0) };
+    },
+  ],
+  [
     'restoreSeats',
     'of a removed member who is let back in',
     async (sandbox) => {

@@ -71,12 +71,6 @@ const OTHER_ACTIONS = {
   },
 };
 
-/** To all but its owner, get-permissions denies that a taken-down asset exists, though the ways out still work. */
-export function expectedPrediction(table, part, action) {
-  const hidden = table.state.takenDown && part.relation !== 'owner' && !STATUS_REFUSALS[part.type];
-  return hidden ? 'NOT_FOUND' : expected(table, part, action);
-}
-
 export function expected(table, part, action) {
   const { grid = OTHER_ACTIONS[action], alsoFor, forOperators } = functionNamed(action) ?? {};
   if (part.type in STATUS_REFUSALS) return alsoFor?.includes(part.type) ? OK : STATUS_REFUSALS[part.type];

@@ -4,7 +4,7 @@ import { after, before, test } from 'node:test';
 import { startSandbox } from '../../support/sandbox.js';
 import { ACCOUNT_TABLE } from './account-stages.js';
 import { prepareLedger } from './cast.js';
-import { expected, expectedPrediction } from './expected.js';
+import { expected } from './expected.js';
 import { GROUP_TABLES } from './group-stages.js';
 import { play } from './play.js';
 import { render } from './render.js';
@@ -28,7 +28,7 @@ for (const table of TABLES) {
     const wrong = rows.flatMap((row) =>
       row.cells.flatMap(({ action, real, predicted }) => {
         const due = expected(table, row, action);
-        const agrees = predicted === expectedPrediction(table, row, action) && (real === null || real === due);
+        const agrees = predicted === due && (real === null || real === due);
         return agrees ? [] : `${row.type} ${row.relation} ${action}: due ${due}, got ${real}, predicted ${predicted}`;
       }),
     );

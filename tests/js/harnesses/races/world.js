@@ -166,10 +166,19 @@ async function safeguards(sandbox, world) {
   const sharedRide = (await host.createRide()).id;
   await rider.rsvp(sharedRide);
 
+  const passedClub = await founded(host);
+  const heir = await sandbox.subscriber({ uid: 'heir' });
+  await enrol(host, passedClub, [], [heir]);
+  await host.call('update-group', { groupId: passedClub, ...vetted });
+  await outcast.call('join-group', { groupId: passedClub });
+  await heir.call('block-user', { uid: outcast.uid });
+  const { offer } = await host.call('offer-transfer', { groupId: passedClub, toUid: heir.uid });
+
   await sandbox.proxy.leavingJobs(async () => {
     await host.call('update-ride', { rideId: world.openedRide, settings: { requireApproval: false } });
     await host.call('decide-join-request', { groupId, uid: outcast.uid, approve: true });
     await outcast.rsvp(sharedRide);
+    await heir.call('accept-transfer', { offerId: offer.id });
     await rider.call('report', { uid: outcast.uid, reason: 'harassment' });
   });
 }

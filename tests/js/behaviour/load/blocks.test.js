@@ -8,9 +8,9 @@ import { cheapPages } from '../../support/pages.js';
 import { APPROVAL } from '../../support/safety.js';
 import { useSandbox } from '../../support/sandbox.js';
 import { cron } from '../../support/stage.js';
-import { groupBy, people, PLACEHOLDER, rideBy } from './cast.js';
-import { assertLacks, pushesTo } from './probes.js';
-import { auditEvent, blocks, membership, notice, report, seat, taken } from './released.js';
+import { groupBy, people, PLACEHOLDER, rideBy } from '../privacy/cast.js';
+import { assertLacks, pushesTo } from '../privacy/probes.js';
+import { auditEvent, blocks, membership, notice, report, seat, taken } from '../privacy/released.js';
 
 function seatAll(database, ride, crowd, fields) {
   Object.assign(database, ...crowd.map((rider, at) => seat(ride, rider, { ...taken(at + 2), ...fields })));
