@@ -84,7 +84,7 @@ export class Watch {
 
   #searchAnswer({ me, name, args, answer }, causedChange, replayed) {
     const scene = sceneOf(this.world, me, args);
-    const justSaw = (asset) => causedChange && this.world.knowledge.before(me, asset).saw;
+    const justSaw = (asset) => causedChange && this.world.knowledge.justSaw(me, asset);
     const isAllowed = (secret, token) =>
       mayLearn(scene, secret, token, justSaw) || (HISTORY.includes(name) && mayRecall(scene, secret, token));
     const rest = JSON.stringify(answer, (_, part) => (this.#searchOldNotice(me, name, part) ? undefined : part));
@@ -140,7 +140,6 @@ export class Watch {
     assert.ok(delivery && delivery.reader === holder, `Leak: ${what} reached ${push.token}, and is not its user's`);
     const isLate = Date.parse(delivery.notice.createdAt.$time) < this.world.now;
     delivery.mayPrecedeChange = swept;
-    if (isLate) delivery.reached = this.world.knowledge.before(holder, delivery.asset).reached;
     assert.ok(!delivery.pushObjection, `Leak: ${what} reached ${holder.uid}, though ${delivery.pushObjection}`);
     this.#search(holder, what, push, (secret, token) => delivery.mayHold(secret, token));
     this.coverage.countEvent(isLate ? 'push searched, sent late' : 'push searched');

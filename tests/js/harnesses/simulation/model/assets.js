@@ -150,7 +150,7 @@ export class Ride extends Asset {
     return !(this.participantsOnly || this.group?.takenDown) || this.holdsPlace(user);
   }
 
-  /** Those who must be told of a change to it. */
+  /** Those who must be told of a change to it, unless something keeps the notice from them. */
   get audience() {
     return [...this.people, ...this.waiting.keys()].filter((user) => this.worksFor(user));
   }
@@ -171,7 +171,7 @@ export class Ride extends Asset {
   /** Someone who has only left the group may still be on the map, so they count. */
   warrantsWarning(reader, person) {
     const isThere = this.includes(person) && !this.expelled.has(person) && person.listed;
-    return isThere && reader.blocks.has(person) && this.includes(reader) && this.worksFor(reader);
+    return isThere && reader.blocks.has(person) && this.includes(reader) && this.isVisibleTo(reader);
   }
 
   /** When a seat begins to work, its rider is warned of those whom they have blocked, and so are their blockers. */
@@ -183,8 +183,8 @@ export class Ride extends Asset {
     for (const [reader, person] of pairs.filter((pair) => !this.completed && this.warrantsWarning(...pair))) {
       const key = `${reader.uid} ${person.uid}`;
       if (['owed', 'given'].includes(this.#blockWarnings.get(key))) continue;
-      // Whether someone who cannot open the ride just now is warned is left open.
-      const isOwed = isCertain && reader.active && this.isVisibleTo(reader);
+      // Whether someone whose account is not active is warned is left open.
+      const isOwed = isCertain && reader.active;
       this.#blockWarnings.set(key, isOwed ? 'owed' : 'possible');
       if (isOwed) this.world.notices.owe({ kind: WARNING, uid: person.uid }, this.id, reader);
     }

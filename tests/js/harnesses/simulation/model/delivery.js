@@ -26,7 +26,7 @@ export class Delivery {
     const asset = offer?.asset ?? world.rides.get(notice.subject) ?? world.groups.get(notice.subject);
     const named = world.users.get(notice.uid ?? notice.subject) ?? (offer?.from === reader ? offer.to : offer?.from);
     const actors = [caller, named, notice.kind === 'asset_deleted' && asset.owner].filter(Boolean);
-    Object.assign(this, { reader, notice, offer, asset, named, actors }, world.knowledge.before(reader, asset));
+    Object.assign(this, { reader, notice, offer, asset, named, actors, saw: world.knowledge.justSaw(reader, asset) });
   }
 
   /** A sweep does several things at once, so its notice may have been written before it hid the asset. */
@@ -41,24 +41,30 @@ export class Delivery {
     return this.reader.blocks.has(person) || person?.lastBlockers.includes(this.reader);
   }
 
-  get #reaches() {
-    const { reader, asset } = this;
-    return (
-      asset.isSeenBy(reader) || (!asset.deleted && asset.worksFor(reader)) || (this.mayPrecedeChange && this.reached)
-    );
+  #sees(asset) {
+    const { reader } = this;
+    return asset.isSeenBy(reader) || (this.mayPrecedeChange && reader.world.knowledge.justSaw(reader, asset));
+  }
+
+  /** Navigation stops on a ride that was taken down too, so its admins are warned, though not told of which. */
+  get #isBareEnding() {
+    const { reader, notice, asset } = this;
+    const rides = notice.kind === 'ride_ending' ? (asset ? [asset] : reader.world.liveRides) : [];
+    return rides.some((ride) => ride.takenDown && ride.started && ride.worksFor(reader));
   }
 
   /** Why it must not arrive, if it must not. */
   get objection() {
     const { reader, notice, asset, offer } = this;
     if (this.#isFromBlocked && !isNeeded(notice)) return 'it comes from someone whom they have blocked';
-    if (!asset) return undefined;
+    if (this.#isBareEnding) return undefined;
+    if (!asset) return notice.kind === 'ride_ending' && 'it is about no ride of theirs';
     if (asset.waiting?.has(reader) && !isLoss(notice) && !FOR_THOSE_WHO_WAIT.includes(notice.kind))
       return 'they are only waiting';
     if (notice.kind === 'participant_removed' && asset.expelled.has(reader)) return 'their seat did not work';
     if (notice.kind === WARNING && !asset.warrantsWarning(reader, this.named))
       return 'they have no working seat beside someone whom they have blocked';
-    return this.#reaches || isLoss(notice) || offer ? undefined : 'they cannot see what it is about';
+    return this.#sees(asset) || isLoss(notice) || offer ? undefined : 'they cannot see what it is about';
   }
 
   get pushObjection() {
@@ -73,24 +79,20 @@ export class Delivery {
   /** Whether nothing could be a reason to leave the title out. */
   get needsTitle() {
     const { reader, asset } = this;
-    // A sweep's notice may have been worded during a takedown.
-    if (this.mayPrecedeChange) return false;
+    // A sweep's notice may have been worded during a takedown, and a member may have left before their removal.
+    if (this.mayPrecedeChange || this.notice.kind === 'member_removed') return false;
     return this.saw && reader.blocks.size === 0 && !asset.takenDown && asset.isSeenBy(reader);
   }
 
   mayHold({ kind, of }, token) {
     const { reader, asset, notice } = this;
     if (kind === 'name') return !reader.blocks.has(of) && givesName(reader, of, token);
-    if (kind === 'id') return of === asset && (this.#reaches || (isLoss(notice) && reader.history.has(token)));
+    if (kind === 'id') return of === asset && (this.#sees(asset) || (isLoss(notice) && reader.history.has(token)));
     if (kind !== 'words' || !asset || this.#isFromBlocked || this.#hasBlocked(asset.owner)) return false;
     if (of.takenDown || reader.blocks.has(of.owner)) return false;
-    if (of !== asset) return of === asset.firstGroup && (of.isSeenBy(reader) || this.#sawUntilSwept(of));
+    if (of !== asset) return of === asset.firstGroup && this.#sees(of);
     // The news of a deletion can come a sweep later.
     const couldSee = this.saw || (asset.deleted && asset.isVisibleTo(reader));
-    return this.#reaches || (isLoss(notice) && couldSee);
-  }
-
-  #sawUntilSwept(group) {
-    return this.mayPrecedeChange && this.reader.world.knowledge.before(this.reader, group).saw;
+    return this.#sees(asset) || (isLoss(notice) && couldSee);
   }
 }

@@ -8,7 +8,7 @@ export class Knowledge {
   #secrets = new Map();
   /** By asset, the tokens of its id and its present words. */
   #tokens = new Map();
-  /** By person, the assets that they see or have a working place in, each with its tokens if they see it. */
+  /** By person, the assets that they see, each with its tokens. */
   #views = new Map();
   #earlierViews = new Map();
 
@@ -38,10 +38,7 @@ export class Knowledge {
     for (const asset of assets) {
       const tokens = this.#tokensOf(asset);
       for (const [user, view] of this.#views) {
-        if (!asset.isSeenBy(user)) {
-          if (asset.worksFor(user)) view.set(asset, null);
-          continue;
-        }
+        if (!asset.isSeenBy(user)) continue;
         view.set(asset, tokens);
         if (this.#earlierViews.get(user)?.get(asset) !== tokens) tokens.forEach((token) => user.history.add(token));
         if (asset.inviteCodes && asset.isRunBy(user)) user.history.add(asset.inviteCodes.at(-1).toLowerCase());
@@ -49,10 +46,9 @@ export class Knowledge {
     }
   }
 
-  /** Whether, before the last change, they saw it, and whether they at least had a working place in it. */
-  before(user, asset) {
-    const view = this.#earlierViews.get(user);
-    return { saw: Boolean(view?.get(asset)), reached: Boolean(view?.has(asset)) };
+  /** Whether they saw it before the last change. */
+  justSaw(user, asset) {
+    return Boolean(this.#earlierViews.get(user)?.has(asset));
   }
 
   #tokensOf(asset) {

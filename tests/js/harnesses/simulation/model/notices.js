@@ -29,6 +29,8 @@ function isExcused({ reader, notice }, caller) {
   // A lapse's notices about roles are sent by a job, which a deletion or a transfer can overtake.
   if (notice.kind.startsWith('admin_') && asset.deleted) return true;
   if (notice.kind === 'admin_lost' && asset.owner !== reader) return true;
+  // It then has no id by which to know it.
+  if (notice.kind === 'ride_ending' && !asset.isSeenBy(reader)) return true;
   // A purge removes the notices that name the purged user.
   return reader.purged || named?.purged || objection;
 }
@@ -72,9 +74,9 @@ export class Notices {
   }
 
   most(key) {
-    const [, kind, subject] = key.split(' ');
-    // Warnings are counted by person, as they arrive.
-    if (kind === WARNING) return Infinity;
+    const [uid, kind, subject] = key.split(' ');
+    // Warnings are counted by person, as they arrive, and a ride's end cannot be counted without its id.
+    if (kind === WARNING || (kind === 'ride_ending' && subject === uid)) return Infinity;
     return (EXACT_KINDS.has(kind) ? this.owed.get(key) : this.#occasions.get(`${kind} ${subject}`)) ?? 0;
   }
 }
