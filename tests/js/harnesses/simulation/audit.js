@@ -1,6 +1,7 @@
 // Checks the stored documents against the invariants, and against the model.
 import assert from 'node:assert/strict';
 import { byCollection, checkClaims, checkInvariants, pendingRides, tally } from './invariants.js';
+import { isBare } from './model/delivery.js';
 import { subjectOf } from './model/notices.js';
 
 export class Auditor {
@@ -71,7 +72,9 @@ export class Auditor {
 
   #notices(all) {
     const { notices } = this.world;
-    const counts = tally(all('inbox').map((row) => `${row.parent} ${row.kind} ${subjectOf(row, row.parent)}`));
+    const counts = tally(
+      all('inbox').map((row) => !isBare(row) && `${row.parent} ${row.kind} ${subjectOf(row, row.parent)}`),
+    );
     for (const [key, count] of counts) {
       assert.ok(count <= notices.most(key), `${count} notices "${key}" for ${notices.most(key)} occasions`);
     }

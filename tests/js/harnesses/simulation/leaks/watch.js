@@ -1,7 +1,7 @@
 // Searches all that riders receive. Each unique value or id in it must be one that the model lets that rider know.
 import assert from 'node:assert/strict';
 import { dumpAt } from '../../../support/database.js';
-import { Delivery, WARNING } from '../model/delivery.js';
+import { Delivery, isBare, WARNING } from '../model/delivery.js';
 import { sceneOf } from '../model/index.js';
 import { givesName, mayLearn, mayRecall } from '../model/knowledge.js';
 import { keyOf, subjectOf } from '../model/notices.js';
@@ -108,7 +108,10 @@ export class Watch {
     const readers = new Set();
     for (const [path, stored] of Object.entries(await dumpAt(this.sandbox, unseen))) {
       const reader = world.users.get(path.split('/')[1]);
-      const delivery = new Delivery(reader, { ...stored, subject: subjectOf(stored, reader.uid) }, caller);
+      const subject = isBare(stored)
+        ? world.notices.subjectOfBare(reader, stored, caller)
+        : subjectOf(stored, reader.uid);
+      const delivery = new Delivery(reader, { ...stored, subject }, caller);
       this.#notices.set(stored.id, Object.assign(delivery, { tokens: tokensIn(stored) }));
       readers.add(reader);
       world.notices.arrive(reader, delivery.notice);

@@ -170,8 +170,8 @@ export class Ride extends Asset {
 
   /** Someone who has only left the group may still be on the map, so they count. */
   warrantsWarning(reader, person) {
-    const isThere = this.includes(person) && !this.expelled.has(person) && person.listed;
-    return isThere && reader.blocks.has(person) && this.includes(reader) && this.isVisibleTo(reader);
+    const isThere = this.includes(person) && !this.expelled.has(person);
+    return isThere && reader.blocks.has(person) && this.includes(reader) && this.worksFor(reader);
   }
 
   /** When a seat begins to work, its rider is warned of those whom they have blocked, and so are their blockers. */

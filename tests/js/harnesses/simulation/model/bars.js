@@ -1,6 +1,6 @@
 // Putting riders off a ride, approving them, bars on rides and groups, and taking a ride out of its group.
-import { groupManagerRefusal, listPeople, outsiderName, rideManagerRefusal } from './roles.js';
-import { anyOf } from './terms.js';
+import { groupManagerRefusal, listPeople, rideManagerRefusal } from './roles.js';
+import { anyOf, NO_NAME } from './terms.js';
 
 const over = (ride) => ride.completed && 'RIDE_COMPLETED';
 const listRefusal = ({ me, ride }) => ride.barrier(me, { ownerMayWhenFrozen: true }) || rideManagerRefusal(me, ride);
@@ -62,7 +62,7 @@ export const barRules = {
       // As with join requests, these may or may not be among the people whom a frozen group's owner can list.
       return refusal === 'FROZEN' && group.owner === me ? [refusal, 'SUBSCRIPTION_REQUIRED'] : refusal;
     },
-    apply: ({ me, asset }) => listPeople([...asset.barred], outsiderName(me)),
+    apply: ({ me, asset }) => listPeople([...asset.barred], (user) => ({ name: user.nameFor(me) ?? NO_NAME })),
   },
   readmit: {
     refuse(scene) {

@@ -9,13 +9,15 @@ const DESPITE_A_BLOCK = [
   ...['subscription_lapsed', 'taken_down'],
 ];
 const FOR_THOSE_WHO_WAIT = ['ride_updated', 'ride_detached', 'asset_deleted'];
-/** A block can cause these, so a push of one could give the block away. */
-const UNPUSHED_FROM_A_BLOCKER = ['transfer_cancelled', 'rsvp_approved'];
 
 const isLapsedRole = ({ kind, variant }) => kind === 'admin_revoked' && variant === 'lapse';
 const isLoss = (notice) => LOSSES.includes(notice.kind) || isLapsedRole(notice);
 const isNeeded = (notice) =>
   DESPITE_A_BLOCK.includes(notice.kind) || isLapsedRole(notice) || notice.changed?.some((at) => PLAN.includes(at));
+
+/** Those on an asset that was taken down get what they need to know of it, but not its id. */
+export const isBare = ({ kind, rideId, groupId, offerId }) =>
+  !(rideId ?? groupId ?? offerId) && !/^(buddy|subscription)_/.test(kind);
 
 /** One notice on its way to `reader`. The answers follow the world as it is when they are asked. */
 export class Delivery {
@@ -46,33 +48,27 @@ export class Delivery {
     return asset.isSeenBy(reader) || (this.mayPrecedeChange && reader.world.knowledge.justSaw(reader, asset));
   }
 
-  /** Navigation stops on a ride that was taken down too, so its admins are warned, though not told of which. */
-  get #isBareEnding() {
-    const { reader, notice, asset } = this;
-    const rides = notice.kind === 'ride_ending' ? (asset ? [asset] : reader.world.liveRides) : [];
-    return rides.some((ride) => ride.takenDown && ride.started && ride.worksFor(reader));
-  }
-
   /** Why it must not arrive, if it must not. */
   get objection() {
     const { reader, notice, asset, offer } = this;
     if (this.#isFromBlocked && !isNeeded(notice)) return 'it comes from someone whom they have blocked';
-    if (this.#isBareEnding) return undefined;
-    if (!asset) return notice.kind === 'ride_ending' && 'it is about no ride of theirs';
+    if (!asset) return notice.subject === undefined && 'it is about nothing of theirs';
     if (asset.waiting?.has(reader) && !isLoss(notice) && !FOR_THOSE_WHO_WAIT.includes(notice.kind))
       return 'they are only waiting';
     if (notice.kind === 'participant_removed' && asset.expelled.has(reader)) return 'their seat did not work';
     if (notice.kind === WARNING && !asset.warrantsWarning(reader, this.named))
       return 'they have no working seat beside someone whom they have blocked';
-    return this.#sees(asset) || isLoss(notice) || offer ? undefined : 'they cannot see what it is about';
+    const comesBare = asset.takenDown && asset.worksFor(reader) && isNeeded(notice);
+    return this.#sees(asset) || comesBare || isLoss(notice) || offer ? undefined : 'they cannot see what it is about';
   }
 
   get pushObjection() {
-    const { reader, notice, actors } = this;
+    const { reader, notice, asset, named } = this;
     if (!reader.active) return 'their account is not active';
     if (notice.cause === 'subscription') return 'a subscription change caused it';
-    if (UNPUSHED_FROM_A_BLOCKER.includes(notice.kind) && actors.some((actor) => actor.blocks.has(reader)))
-      return 'it comes from someone who has blocked them';
+    // A push of one of these could give a block away.
+    const source = { transfer_cancelled: named, rsvp_approved: asset?.owner }[notice.kind];
+    if (source?.blocks.has(reader)) return 'it comes from someone who has blocked them';
     return this.objection;
   }
 

@@ -29,8 +29,6 @@ function isExcused({ reader, notice }, caller) {
   // A lapse's notices about roles are sent by a job, which a deletion or a transfer can overtake.
   if (notice.kind.startsWith('admin_') && asset.deleted) return true;
   if (notice.kind === 'admin_lost' && asset.owner !== reader) return true;
-  // It then has no id by which to know it.
-  if (notice.kind === 'ride_ending' && !asset.isSeenBy(reader)) return true;
   // A purge removes the notices that name the purged user.
   return reader.purged || named?.purged || objection;
 }
@@ -59,6 +57,19 @@ export class Notices {
     }
   }
 
+  /** What a notice with no id is most likely about: an asset for which it is owed, or else any for which it may come. */
+  subjectOfBare(reader, stored, caller) {
+    const { rides, groups } = reader.world;
+    const fitting = [...rides.values(), ...groups.values()]
+      .filter(
+        (asset) => asset.takenDown && asset.worksFor(reader) && (stored.kind !== WARNING || asset.kind === 'ride'),
+      )
+      .map(({ id }) => ({ ...stored, subject: id }))
+      .filter((notice) => !new Delivery(reader, notice, caller).objection);
+    const isOwed = (notice) => this.debts.some((debt) => keyOf(debt.reader, debt.notice) === keyOf(reader, notice));
+    return (fitting.find(isOwed) ?? fitting.at(-1))?.subject;
+  }
+
   arrive(reader, notice) {
     add(this.#unclaimed, keyOf(reader, notice));
   }
@@ -74,9 +85,9 @@ export class Notices {
   }
 
   most(key) {
-    const [uid, kind, subject] = key.split(' ');
-    // Warnings are counted by person, as they arrive, and a ride's end cannot be counted without its id.
-    if (kind === WARNING || (kind === 'ride_ending' && subject === uid)) return Infinity;
+    const [, kind, subject] = key.split(' ');
+    // Warnings are counted by person, as they arrive.
+    if (kind === WARNING) return Infinity;
     return (EXACT_KINDS.has(kind) ? this.owed.get(key) : this.#occasions.get(`${kind} ${subject}`)) ?? 0;
   }
 }

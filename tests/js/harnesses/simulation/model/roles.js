@@ -1,5 +1,5 @@
 // Promotion and demotion, which work alike in rides and groups.
-import { NO_NAME, OK } from './terms.js';
+import { OK } from './terms.js';
 
 export const adminRule = {
   hidesBlock: ({ args }) => args.admin,
@@ -36,9 +36,6 @@ export function prospects(me, asset, user) {
     asset.kind === 'ride' ? user.mayHoldRide && !asset.started && !asset.completed : asset.hasWorkingAdmin(user);
   return { canBeAdmin: isCandidate && user.subscribed, canReceive: isCandidate && mayHold };
 }
-
-/** For a list of people who are not on an asset with its reader. */
-export const outsiderName = (me) => (user) => ({ name: user.nameFor(me) ?? NO_NAME });
 
 export const listPeople = (users, describe = () => ({})) =>
   users.filter((user) => user.listed).map((user) => ({ uid: user.uid, name: user.name ?? '', ...describe(user) }));

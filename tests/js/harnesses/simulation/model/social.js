@@ -1,7 +1,7 @@
 // Buddies, blocks, search and favorites.
 import { inOrder } from '../match.js';
-import { listPeople, outsiderName } from './roles.js';
-import { DAY } from './terms.js';
+import { listPeople } from './roles.js';
+import { DAY, NO_NAME } from './terms.js';
 import { finds } from './words.js';
 
 const MOST_REQUESTS = 3;
@@ -33,7 +33,7 @@ function block(scene) {
   const { world, me, other } = scene;
   if (me.blocks.has(other)) return;
   me.blocks.add(other);
-  if (other.nameFor(me)) me.blockedNames.set(other, other.name);
+  me.blockedNames.set(other, other.nameFor(me) ?? NO_NAME);
   Object.assign(bondOf(scene), { buddies: false, request: null });
   const isPair = (one, another) => (one === me && another === other) || (one === other && another === me);
   for (const offer of world.openOffers.filter(({ from, to }) => isPair(from, to))) {
@@ -59,10 +59,7 @@ export const socialRules = {
   },
   'list-blocked-users': {
     readOnly: true,
-    apply: ({ me }) =>
-      listPeople([...me.blocks], (user) =>
-        me.blockedNames.has(user) ? { name: me.blockedNames.get(user) } : outsiderName(me)(user),
-      ),
+    apply: ({ me }) => listPeople([...me.blocks], (user) => ({ name: me.blockedNames.get(user) })),
   },
   'get-people': {
     readOnly: true,
