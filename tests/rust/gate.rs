@@ -41,20 +41,31 @@ fn no_result_holds_a_stored_document_whole() {
     assert_eq!(whole_in(&kinds::schema()), WITH_WORDS);
 }
 
-/// The files of the functions that contain `text`.
-fn files_with(folder: &str, text: &str) -> Vec<String> {
-    let files =
-        sources(&project_file(folder)).into_iter().filter(|file| std::fs::read_to_string(file).unwrap().contains(text));
-    BTreeSet::from_iter(files.map(|file| file.file_name().unwrap().to_str().unwrap().to_owned())).into_iter().collect()
+/// Each time that one of `texts` occurs under `folder`, as the path of its file from there.
+fn occurrences(folder: &str, texts: &[&str]) -> Vec<String> {
+    let root = project_file(folder);
+    let mut found = Vec::new();
+    for file in sources(&root) {
+        let source = std::fs::read_to_string(&file).unwrap();
+        let count = texts.iter().map(|text| source.matches(text).count()).sum();
+        found.extend(vec![file.strip_prefix(&root).unwrap().to_str().unwrap().to_owned(); count]);
+    }
+    found.sort();
+    found
 }
 
 #[test]
 fn only_the_export_builds_a_result_that_has_no_type() {
-    assert_eq!(files_with("functions/src/actions", "serde_json"), ["exported.rs"]);
+    assert_eq!(occurrences("functions/src/actions", &["serde_json"]), ["accounts/exported.rs"]);
 }
 
 #[test]
-fn the_exceptions_to_the_gate_are_a_readers_own_name_the_map_and_operators() {
-    let expected = ["inspect_account.rs", "list_reports.rs", "sync_session.rs", "view.rs"];
-    assert_eq!(files_with("functions/src", "clippy::disallowed"), expected);
+fn the_exceptions_to_the_gate_are_a_readers_own_name_operators_and_the_map() {
+    let expected = [
+        "actions/accounts/view.rs",
+        "actions/billing/inspect_account.rs",
+        "actions/safety/list_reports.rs",
+        "actions/sessions/sync_session.rs",
+    ];
+    assert_eq!(occurrences("functions/src", &["clippy::disallowed", "clippy::style", "clippy::all"]), expected);
 }

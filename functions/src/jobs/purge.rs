@@ -7,8 +7,7 @@ use octane_policy::effects::Task;
 use octane_policy::groups::Standing;
 use octane_policy::messages::Cause;
 use octane_policy::{Account, Uid};
-use octane_store::documents::Job;
-use octane_store::{Document, Query, Row, Work, keys, queries};
+use octane_store::{Document, Query, Work, keys, queries};
 
 use super::{Progress, offers};
 use crate::app::error::Result;
@@ -138,14 +137,17 @@ async fn remove_records(work: &mut Work, uid: &Uid) -> Result<bool> {
         | delete_all(work, queries::wishes_naming(uid)).await?
         | delete_all(work, queries::offers_of(uid)).await?
         | delete_all(work, queries::pairs_of(uid)).await?;
-    for Row { key, document: job, .. } in work.page(&queries::jobs_naming(uid)).await?.rows {
-        match job.task {
-            Task::PurgeAccount { .. } => continue,
-            _ if job.task.spec().people.contains(&uid) => work.delete(&key),
-            // The user only caused the job, which others may still need.
-            _ => work.put(&key, &Job { actor: None, ..job })?,
-        }
+    for mut row in work.page(&queries::jobs_caused_by(uid)).await?.rows {
+        // Others may still need a job that the user only caused.
+        row.document.actor = None;
+        work.put(&row.key, &row.document)?;
         found = true;
+    }
+    for row in work.page(&queries::jobs_naming(uid)).await?.rows {
+        if !matches!(row.document.task, Task::PurgeAccount { .. }) {
+            work.delete(&row.key);
+            found = true;
+        }
     }
     for mut row in work.page(&queries::audit_events_by(uid)).await?.rows {
         row.document.entry.by = None;

@@ -26,7 +26,7 @@ pub(super) async fn approve_waiting(work: &mut Work, ride_id: &RideId, cursor: O
     work.load(rows.iter().flat_map(|row| reads(&row.document.uid)).collect()).await?;
     for mut seat in rows.iter().map(|row| row.document.clone()) {
         let blocks = blocks::summary_of(work, &seat.uid).await?;
-        let is_void = work.consult(|_, gate| gate.voids_request(owner.as_ref(), &seat.uid)).await?;
+        let is_void = work.consult(|_, gate| gate.voids_rsvp(&ride, &seat)).await?;
         work.apply(ride.review_request(&mut seat, is_void, &blocks))?;
         work.save(&seat)?;
     }
@@ -41,7 +41,7 @@ pub(super) async fn review_join_requests(work: &mut Work, id: &GroupId, cursor: 
     let Some((mut group, mut book)) = scenes::group::group_and_book(work, id)? else { return Ok(Progress::Done) };
     work.load(rows.iter().map(|row| keys::block(&group.owner_uid, &row.document.uid).path).collect()).await?;
     for Row { document: request, .. } in &mut rows {
-        if work.consult(|_, gate| gate.voids_request(Some(&group.owner_uid), &request.uid)).await? {
+        if work.consult(|_, gate| gate.voids_join_request(&group, request)).await? {
             work.apply(request.part_with_owner(&mut group, &mut book))?;
             work.save(request)?;
         }
@@ -67,12 +67,14 @@ pub(super) async fn withdraw(work: &mut Work, uid: &Uid, cursor: Option<Cursor>)
         work.save(&book)?;
     }
     let Batch { rows, resume: more_rides } = work.page(&queries::seats_waiting(uid)).await?;
-    work.load(rows.iter().map(|row| keys::ride(&row.document.ride_id).path).collect()).await?;
+    work.load(rows.iter().flat_map(|row| [keys::ride(&row.document.ride_id).path, blocks::summary(uid)]).collect())
+        .await?;
     for Row { key, document: mut seat, .. } in rows {
         let Some(mut ride) = work.loaded(&keys::ride(&seat.ride_id))? else {
             work.delete(&key);
             continue;
         };
+        scenes::ride::end_void_request(work, &mut ride, &mut seat).await?;
         work.apply(ride.approve_and_warn_if_let_in(&mut seat))?;
         ride.withdraw_request_of_inactive(&person, &mut seat);
         work.save(&ride)?;

@@ -2,8 +2,8 @@
 
 use octane_policy::limits::BLOCKS_PER_USER;
 use octane_policy::values::ReportId;
-use octane_policy::{RideId, Uid};
-use octane_store::{Batch, Cursor, Work, keys, queries};
+use octane_policy::{Effects, RideId, Uid};
+use octane_store::{Cursor, Located, Work, keys, queries};
 use serde_json::json;
 
 use super::Progress;
@@ -11,33 +11,44 @@ use crate::app::error::Result;
 use crate::scenes;
 
 /// Gives the warnings for the blocks between `uid` and the ride's other riders. Any number of people can have blocked
-/// one user, so those blocks are paged. The user's own are limited, and go with the last page.
+/// one user, so those blocks are paged. The user's own are limited, and are read whole.
 pub(super) async fn warn_blockers(work: &mut Work, id: &RideId, uid: &Uid, cursor: Option<Cursor>) -> Result<Progress> {
-    let Batch { mut rows, resume } = work.page(&queries::blocks_of(uid).after(cursor.clone())).await?;
-    if resume.is_none() {
-        rows.extend(work.query(&queries::blocks_by(uid), BLOCKS_PER_USER as usize).await?);
-    }
-    let pairs: Vec<_> = rows.into_iter().map(|row| [row.document.by, row.document.uid]).collect();
-    work.load(pairs.iter().flatten().map(|uid| keys::seat(id, uid).path).collect()).await?;
+    let (against, own) = (queries::blocks_of(uid).after(cursor.clone()), queries::blocks_by(uid));
+    let page_size = work.page_size();
+    let mut batches = work.batches(&[(&against, page_size), (&own, BLOCKS_PER_USER as usize)]).await?;
+    let resume = batches[0].resume.take();
+    let blocks: Vec<_> = batches.into_iter().flat_map(|batch| batch.rows).map(|row| row.document).collect();
+    work.load(blocks.iter().flat_map(|block| [&block.by, &block.uid]).map(|uid| keys::seat(id, uid).path).collect())
+        .await?;
     let mut seated = Vec::new();
-    for [by, uid] in &pairs {
-        seated.extend(work.loaded(&keys::seat(id, by))?.zip(work.loaded(&keys::seat(id, uid))?));
+    for block in &blocks {
+        if work.loaded(&keys::seat(id, &block.by))?.and(work.loaded(&keys::seat(id, &block.uid))?).is_some() {
+            seated.push(block);
+        }
     }
-    work.load(seated.iter().flat_map(|(by, seat)| scenes::ride::reads_with(id, &by.uid, &seat.uid)).collect()).await?;
+    work.load(
+        seated.iter().flat_map(|block| [&block.by, &block.uid]).flat_map(|uid| scenes::ride::reads(id, uid)).collect(),
+    )
+    .await?;
 
-    for (blocker, seat) in seated {
+    for block in seated {
         if !work.has_room() {
             // A warning is never given twice, so the page can simply be run again.
             return Ok(Progress::More(cursor));
         }
         let Some(ride) = work.loaded(&keys::ride(id))? else { break };
-        let Some(person) = work.loaded(&keys::account(&seat.uid))? else { continue };
-        // An earlier pair may have changed this seat.
-        let mut blocker = scenes::ride::seat(work, id, &blocker.uid)?;
-        let relation = scenes::ride::group_relation(work, &ride, &blocker.uid)?;
-        let membership = scenes::ride::membership(work, id, &seat.uid)?;
-        work.apply(ride.warn_once((&mut blocker, relation), (&person, &seat, membership.as_ref()), work.now()))?;
-        work.save(&blocker)?;
+        let (mut blocker, blocked) =
+            (scenes::ride::seat(work, id, &block.by)?, scenes::ride::seat(work, id, &block.uid)?);
+        let relation = scenes::ride::group_relation(work, &ride, &block.by)?;
+        let membership = scenes::ride::membership(work, id, &block.uid)?;
+        let warning = ride.warn_once((&mut blocker, relation), (&blocked, membership.as_ref()), uid, work.now());
+        if warning != Effects::none() {
+            // A purge removes the block before the notices that name its user, so the guard keeps this one from
+            // staying.
+            work.load_guarded(vec![block.key().path]).await?;
+            work.apply(warning)?;
+            work.save(&blocker)?;
+        }
     }
     Ok(Progress::after(resume))
 }

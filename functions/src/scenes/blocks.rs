@@ -15,8 +15,8 @@ pub async fn summary_of(work: &mut Work, uid: &Uid) -> Result<BlockSummary> {
     Ok(work.peek(&keys::block_summary(uid)).await?.unwrap_or_default())
 }
 
-/// The block of `uid` by an asset's owner, for a batch to load in advance. Nearly always the user's loaded summary rules
-/// it out, and the asset need not be decoded.
+/// The block of `uid` by an asset's owner, for a batch to load in advance. Nearly always the user's loaded summary
+/// rules it out, and the asset need not be decoded.
 pub fn by_owner(work: &Work, uid: &Uid, owner: impl FnOnce() -> Option<Uid>) -> Vec<Path> {
     let summary = work.loaded(&keys::block_summary(uid)).ok().flatten();
     summary.and_then(|summary| summary.mark).and_then(|_| owner()).iter().map(|by| keys::block(by, uid).path).collect()

@@ -31,7 +31,18 @@ pub fn later_reads(work: &Work, id: &GroupId, uid: &Uid) -> Vec<Path> {
 
 pub async fn open(work: &mut Work, caller: &Account, id: &GroupId, code: Option<&str>) -> Result<Seen<GroupScene>> {
     work.load_guarded(reads(id, &caller.uid)).await?;
-    Ok(work.consult(|work, gate| open_loaded(work, gate, caller, id, code)).await???)
+    open_staged(work, caller, id, code).await
+}
+
+/// Like [`open`], for a group that is already loaded or has just been staged. It reads only blocks.
+pub async fn open_staged(
+    work: &mut Work,
+    caller: &Account,
+    id: &GroupId,
+    code: Option<&str>,
+) -> Result<Seen<GroupScene>> {
+    let opened = work.consult(|work, gate| open_loaded(work, gate, caller, id, code)).await?;
+    Ok(opened??)
 }
 
 /// Opens a scene from documents that are already loaded or staged.

@@ -37,7 +37,13 @@ pub async fn open(work: &mut Work, caller: &Account, id: &RideId) -> Result<Seen
     if let Some(group) = id.home_group() {
         work.release(&keys::group(&group));
     }
-    Ok(work.consult(|work, gate| open_loaded(work, gate, caller, id)).await???)
+    open_staged(work, caller, id).await
+}
+
+/// Like [`open`], for a ride that is already loaded or has just been staged. It reads only blocks.
+pub async fn open_staged(work: &mut Work, caller: &Account, id: &RideId) -> Result<Seen<RideScene>> {
+    let opened = work.consult(|work, gate| open_loaded(work, gate, caller, id)).await?;
+    Ok(opened??)
 }
 
 /// Opens a scene from documents that are already loaded or staged.
@@ -82,6 +88,14 @@ pub async fn candidate(work: &mut Work, scene: &RideScene, uid: &Uid) -> Result<
     let relation = group_relation(work, &scene.ride, uid)?;
     let can_appoint = work.consult(|_, gate| gate.can_appoint(&scene.caller.uid, &scene.ride, &seat, relation)).await?;
     Ok((if can_appoint { person } else { None }, seat))
+}
+
+/// Ends a request that a new owner's block has voided. Call it before anything that might seat a waiting rider.
+pub async fn end_void_request(work: &mut Work, ride: &mut Ride, seat: &mut Seat) -> Result {
+    if work.consult(|_, gate| gate.voids_rsvp(ride, seat)).await? {
+        work.apply(ride.review_request(seat, true, &Default::default()))?;
+    }
+    Ok(())
 }
 
 pub fn save(work: &mut Work, scene: &RideScene, effects: Effects) -> Result {

@@ -97,7 +97,7 @@ fn seat(seat: Seat) -> Option<Value> {
 }
 
 fn membership(membership: Membership) -> Option<Value> {
-    Some(without(&membership, if membership.may_name_group() { &["seen"] } else { &["groupId"] }))
+    Some(without(&membership, if membership.may_name_group() { &["knewGroup"] } else { &["groupId"] }))
 }
 
 fn report(gate: Visibility, report: &Report) -> Record {
@@ -107,7 +107,7 @@ fn report(gate: Visibility, report: &Report) -> Record {
 }
 
 fn audit_event(AuditEvent { at, entry }: AuditEvent) -> Option<Value> {
-    Some(without(&AuditEvent { at, entry: entry.for_its_user()? }, &["by", "note", "seen"]))
+    Some(without(&AuditEvent { at, entry: entry.for_its_user()? }, &["by", "note", "userSawAsset"]))
 }
 
 async fn position(work: &mut Work, user: &Account) -> Result<Option<Value>> {

@@ -59,7 +59,7 @@ impl Callable for SearchUsers {
         let show = |work: &Work, gate: Visibility, person: Account| {
             let Some(pair) = wanted(&person) else { return Ok(None) };
             let buddy = work.loaded(&pair)?.map_or(BuddyState::None, |pair| pair.state_for(uid, work.now()));
-            Ok(gate.stranger(uid, &person).map(|person| FoundPerson { person, buddy }))
+            Ok(gate.person_if_unblocked(uid, &person).map(|person| FoundPerson { person, buddy }))
         };
         call.paging(self.page_size, self.page_token)
             .chained(call.work, queries::accounts_matching(&terms), reads, show)

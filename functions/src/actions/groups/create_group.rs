@@ -45,9 +45,7 @@ impl Callable for CreateGroup {
         let mut scene = call.caller()?.create_group(draft, id, code, call.now())?;
         scene.revise(GroupChanges::default(), given.owner_settings())?;
         scenes::group::save(call.work, &scene, Effects::none())?;
-        let seen = call
-            .work
-            .consult(|work, gate| scenes::group::open_loaded(work, gate, &scene.caller, &scene.group.id, None));
-        Ok(GroupResult { group: seen.await???.into() })
+        let seen = scenes::group::open_staged(call.work, &scene.caller, &scene.group.id, None).await?;
+        Ok(GroupResult { group: seen.into() })
     }
 }

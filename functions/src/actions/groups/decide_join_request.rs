@@ -52,8 +52,7 @@ impl Callable for DecideJoinRequest {
             }
             effects
         } else {
-            let is_void =
-                call.work.consult(|_, gate| gate.voids_request(Some(&scene.group.owner_uid), &self.uid)).await?;
+            let is_void = call.work.consult(|_, gate| gate.voids_join_request(&scene.group, &request)).await?;
             let person = if is_void { None } else { person };
             scene.decide_request(person.as_ref().map(|person| (person, &mut request)), self.approve)?
         };

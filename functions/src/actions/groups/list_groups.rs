@@ -30,7 +30,7 @@ impl Callable for ListGroups {
         let reads = |membership: &Membership| scenes::group::reads(&membership.group_id, &caller.uid);
         let show = |work: &Work, gate: Visibility, membership: Membership| {
             let scene = scenes::group::open_loaded(work, gate, &caller, &membership.group_id, None)?;
-            Ok(scene.ok().filter(|scene| scene.is_listed()).map(GroupView::from))
+            Ok(scene.ok().filter(|scene| scene.shows_words()).map(GroupView::from))
         };
         paging.joined(call.work, queries::groups_joined(&caller.uid), reads, show).await
     }

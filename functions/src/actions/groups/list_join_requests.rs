@@ -1,6 +1,6 @@
 use octane_policy::GroupId;
 use octane_policy::groups::Standing;
-use octane_policy::visibility::Person;
+use octane_policy::visibility::{Person, Visibility};
 use octane_store::{Path, queries};
 use schemars::JsonSchema;
 use serde::Deserialize;
@@ -9,7 +9,7 @@ use crate::actions::views::people;
 use crate::app::error::Result;
 use crate::call::paging::{Page, PageSize, PageToken};
 use crate::call::{Call, Callable, ReadBudget};
-use crate::scenes;
+use crate::scenes::{self, blocks};
 
 /// The people who have asked to join. For the owner and admins, while subscribed.
 #[derive(Deserialize, JsonSchema)]
@@ -34,7 +34,9 @@ impl Callable for ListJoinRequests {
         let scene = call.open_group(&self.group_id, None).await?;
         scene.may_administer()?;
         let query = queries::members_standing(&self.group_id, Standing::Requested);
-        let (paging, owner) = (call.paging(self.page_size, self.page_token), Some(&scene.group.owner_uid));
-        people(&paging, call.work, query, |request| &request.uid, |gate, _, asker| gate.asker(owner, asker)).await
+        let paging = call.paging(self.page_size, self.page_token);
+        call.work.load(vec![blocks::summary(&scene.group.owner_uid)]).await?;
+        let show = |gate: Visibility, request: &_, asker: &_| gate.join_asker(&scene, asker, request);
+        people(&paging, call.work, query, |request| &request.uid, show).await
     }
 }

@@ -50,7 +50,7 @@ impl Callable for ListMembers {
         let show = |work: &Work, gate: Visibility, membership: Membership| {
             Ok(work.loaded(&keys::account(&membership.uid))?.and_then(|member| {
                 Some(Member {
-                    person: gate.member(&scene, &member)?,
+                    person: gate.member(&scene, &member, &membership)?,
                     blocked: gate.has_blocked(&scene.caller.uid, &member.uid),
                     prospects: scene.prospects_of(&member, &membership),
                     role: scene.group.role_of(&member, &membership, scene.now)?,

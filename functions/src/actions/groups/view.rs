@@ -28,8 +28,8 @@ pub struct GroupView {
     /// For the owner and admins only.
     #[serde(skip_serializing_if = "Option::is_none")]
     invite_code: Option<InviteCode>,
-    /// In `get-group`, for the owner and admins only: the unfinished rides that count towards the group's limit but that
-    /// the caller cannot see. `detach-ride` takes these ids.
+    /// In `get-group`, for the owner and admins only: the unfinished rides that count towards the group's limit but
+    /// that the caller cannot see. `detach-ride` takes these ids.
     #[serde(skip_serializing_if = "Option::is_none")]
     hidden_ride_ids: Option<Vec<RideId>>,
 }

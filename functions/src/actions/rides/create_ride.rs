@@ -88,8 +88,7 @@ impl Callable for CreateRide {
         let effects =
             scene.ride.set_require_approval(self.settings.is_some_and(|given| given.0.require_approval == Some(true)));
         scenes::ride::save(call.work, &scene, effects)?;
-        let seen = call.work.consult(|work, gate| scenes::ride::open_loaded(work, gate, &scene.caller, &scene.ride.id));
-        Ok(RideResult { ride: seen.await???.into() })
+        Ok(RideResult { ride: scenes::ride::open_staged(call.work, &scene.caller, &scene.ride.id).await?.into() })
     }
 }
 

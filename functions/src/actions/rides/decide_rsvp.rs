@@ -1,6 +1,5 @@
-use octane_policy::visibility::Visibility;
 use octane_policy::{RideId, Uid};
-use octane_store::{Path, Work};
+use octane_store::Path;
 use schemars::JsonSchema;
 use serde::Deserialize;
 
@@ -36,8 +35,8 @@ impl Callable for DecideRsvp {
     async fn run(self, call: &mut Call<'_>) -> Result<Empty> {
         let mut scene = call.open_ride(&self.ride_id).await?;
         let (person, mut seat) = scenes::ride::rider(call.work, &self.ride_id, &self.uid).await?;
-        let is_void = |_: &Work, gate: Visibility| gate.voids_request(scene.ride.owner_uid.as_ref(), &self.uid);
-        let person = if seat.waiting.is_some() && call.work.consult(is_void).await? { None } else { person };
+        let is_void = call.work.consult(|_, gate| gate.voids_rsvp(&scene.ride, &seat)).await?;
+        let person = if is_void { None } else { person };
         let blocks = blocks::summary_of(call.work, &self.uid).await?;
         let effects = scene.decide_rsvp_and_warn(person.as_ref(), &mut seat, self.approve, &blocks)?;
         scenes::ride::save(call.work, &scene, effects)?;

@@ -43,7 +43,7 @@ pub async fn open(call: &mut Call<'_>, id: &RideId) -> Result<(Seen<GroupScene>,
     let ride = call.work.get(&keys::ride(id)).await?.ok_or_else(Ride::missing)?;
     if let Some(group_id) = &ride.group_id {
         match call.open_group(group_id, None).await {
-            Ok(group) if group.is_listed() && group.presides_over(&ride) => return Ok((group, ride)),
+            Ok(group) if group.shows_words() && group.presides_over(&ride) => return Ok((group, ride)),
             Ok(_) | Err(Error::Refused(_)) => {}
             Err(failure) => return Err(failure),
         }

@@ -50,7 +50,10 @@ impl Callable for ListParticipants {
         scene.may_list_riders()?;
         // Leaving a group cancels a seat unless its rider has started, so only those riders' memberships are needed.
         let group = self.ride_id.home_group();
-        let membership = |seat: &Seat| Some(keys::membership(group.as_ref()?, &seat.uid)).filter(|_| seat.started);
+        let membership = |seat: &Seat| match &group {
+            Some(group) if seat.started => Some(keys::membership(group, &seat.uid)),
+            _ => None,
+        };
         let reads = |seat: &Seat| {
             membership(seat).map(|key| key.path).into_iter().chain([keys::account(&seat.uid).path]).collect()
         };

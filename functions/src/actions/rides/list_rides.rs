@@ -60,7 +60,7 @@ impl Callable for ListRides {
 
 fn view(scene: Option<Seen<RideScene>>, when: Option<When>) -> Option<RideView> {
     let fits = |scene: &RideScene| when.is_none_or(|when| scene.ride.is_completed(scene.now) == (when == When::Past));
-    scene.filter(|scene| scene.is_listed() && fits(scene)).map(RideView::from)
+    scene.filter(|scene| scene.shows_words() && fits(scene)).map(RideView::from)
 }
 
 async fn of_caller(call: &mut Call<'_>, paging: &Paging<'_>, when: Option<When>) -> Result<Page<RideView>> {

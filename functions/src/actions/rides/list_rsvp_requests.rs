@@ -1,5 +1,5 @@
 use octane_policy::RideId;
-use octane_policy::visibility::Person;
+use octane_policy::visibility::{Person, Visibility};
 use octane_store::{Path, queries};
 use schemars::JsonSchema;
 use serde::Deserialize;
@@ -8,7 +8,7 @@ use crate::actions::views::people;
 use crate::app::error::Result;
 use crate::call::paging::{Page, PageSize, PageToken};
 use crate::call::{Call, Callable, ReadBudget};
-use crate::scenes;
+use crate::scenes::{self, blocks};
 
 /// For the owner and admins: those who wait for approval, in the order in which they first asked.
 #[derive(Deserialize, JsonSchema)]
@@ -33,7 +33,8 @@ impl Callable for ListRsvpRequests {
         let scene = call.open_ride(&self.ride_id).await?;
         scene.may_list_outsiders()?;
         let paging = call.paging(self.page_size, self.page_token);
-        let (query, owner) = (queries::rsvp_requests(&self.ride_id), scene.ride.owner_uid.as_ref());
-        people(&paging, call.work, query, |seat| &seat.uid, |gate, _, asker| gate.asker(owner, asker)).await
+        call.work.load(scene.ride.owner_uid.iter().map(blocks::summary).collect()).await?;
+        let show = |gate: Visibility, seat: &_, asker: &_| gate.rsvp_asker(&scene, asker, seat);
+        people(&paging, call.work, queries::rsvp_requests(&self.ride_id), |seat| &seat.uid, show).await
     }
 }

@@ -41,10 +41,6 @@ impl Callable for BlockUser {
         };
         let name = call.work.consult(|_, gate| gate.name_to_keep(&scene)).await?;
         let Some(block) = scene.block()? else { return Ok(Empty {}) };
-        call.work.save(&Block { name, ..block })?;
-        call.work.save(&scene.pair)?;
-        call.work.put(&summary_key, &scene.summary)?;
-        call.work.mark_blocked(&self.uid);
 
         // Missing seats and memberships are guarded too, so that a concurrent request or offer conflicts.
         let places = scene.assets_affected();
@@ -55,6 +51,12 @@ impl Callable for BlockUser {
                 Asset::Group(id) => end_in_group(call.work, id, uid).await?,
             }
         }
+
+        // The block is staged last, so that only an earlier one can void the request of a rider who has been let in.
+        call.work.save(&Block { name, ..block })?;
+        call.work.save(&scene.pair)?;
+        call.work.put(&summary_key, &scene.summary)?;
+        call.work.mark_blocked(&self.uid);
         Ok(Empty {})
     }
 }
@@ -71,6 +73,7 @@ async fn end_on_ride(work: &mut Work, id: &RideId, uid: &Uid) -> Result {
     if seat.has_request_or_offer()
         && let Some(mut ride) = work.peek(&keys::ride(id)).await?
     {
+        scenes::ride::end_void_request(work, &mut ride, &mut seat).await?;
         work.apply(ride.part_with(&mut seat))?;
         work.save(&ride)?;
         work.save(&seat)?;

@@ -11,8 +11,9 @@ use crate::call::args::{self, AnyCase, Description, TypedInviteCode};
 use crate::call::{Call, Callable};
 use crate::scenes::{self, blocks};
 
-/// Reports a user, or a ride or group that the caller can see. The report keeps a copy of the reported text. The person
-/// reported never learns who reported them. Repeating a report that is still open does nothing.
+/// Reports a user, or a ride or group that the caller can see, by its invite code too. The report keeps a copy of the
+/// reported text. The person reported never learns who reported them. Repeating a report that is still open does
+/// nothing.
 #[derive(Deserialize, JsonSchema)]
 #[serde(rename_all = "camelCase", deny_unknown_fields)]
 pub struct MakeReport {
@@ -66,7 +67,7 @@ impl Callable for MakeReport {
         let complaint = Complaint { id, reporter: call.uid.clone(), reason: self.reason.0, note };
         let (report, effects) = call
             .work
-            .consult(|work, gate| gate.file(complaint.clone(), reported, subject.as_ref(), work.now()))
+            .consult(|work, gate| gate.file_report(complaint.clone(), reported, subject.as_ref(), work.now()))
             .await??;
         if call.work.loaded(&key)?.is_none() {
             call.work.put(&key, &report)?;

@@ -50,7 +50,7 @@ pub struct AuditEntry {
     pub note: Option<String>,
     /// For a bar: the user could see the asset until then. Without this, their export does not name it.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
-    pub seen: bool,
+    pub user_saw_asset: bool,
 }
 
 impl AuditKind {
@@ -72,7 +72,15 @@ impl AuditKind {
     }
 
     pub(crate) fn because(self, why: impl Into<String>) -> AuditEntry {
-        AuditEntry { kind: self, why: why.into(), ride_id: None, group_id: None, by: None, note: None, seen: false }
+        AuditEntry {
+            kind: self,
+            why: why.into(),
+            ride_id: None,
+            group_id: None,
+            by: None,
+            note: None,
+            user_saw_asset: false,
+        }
     }
 }
 

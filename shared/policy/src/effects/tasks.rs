@@ -111,7 +111,8 @@ tasks! {
     /// its owner has blocked.
     ApproveWaiting { ride_id: RideId } => Delivery.in_format(2);
 
-    /// `uid` has taken a seat. Warns the riders who have blocked them, and warns them of the riders whom they have blocked.
+    /// `uid` has taken a seat. Warns the riders who have blocked them, and warns them of the riders whom they have
+    /// blocked.
     WarnBlockers { ride_id: RideId, uid: Uid } => Delivery.in_format(2).naming([uid]);
 
     /// Makes a removed member's seats work again once they have been let back in.

@@ -129,7 +129,7 @@ pub struct Membership {
     pub barred: bool,
     /// The user had been in the group, or had asked to join, when they were removed or barred.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
-    pub seen: bool,
+    pub knew_group: bool,
     /// The member's [`Account::spell`] when they were made an admin, if they were.
     pub admin_spell: Option<u32>,
     /// The offer of the group to this admin. Clearing it cancels the offer for good.
@@ -145,7 +145,7 @@ impl Membership {
             removed: false,
             seats_marked: false,
             barred: false,
-            seen: false,
+            knew_group: false,
             admin_spell: None,
             offer_id: None,
         }

@@ -26,7 +26,7 @@ impl GroupScene {
         Refuse::AdminCannotRemoveAdmin.unless(caller_outranks)?;
         Refuse::GroupOwnerCannotLeave.unless(role != Some(GroupRole::Owner))?;
 
-        membership.seen |= was_in_group || membership.standing == Standing::Requested;
+        membership.knew_group |= was_in_group || membership.standing == Standing::Requested;
         let mut effects = membership.depart(person, &mut self.group, &mut self.book, seats, self.now);
         // If the first release has already removed this person, `seats_marked` stays false. That removal may have left
         // unmarked seats on rides that have been detached since.
@@ -52,7 +52,7 @@ impl GroupScene {
             effects.audit(&person.uid, entry.done_by(&self.caller.uid));
         }
         if bar {
-            effects.merge(self.set_bar(membership, true, was_member));
+            effects.merge(self.bar(membership, was_member));
         }
         Ok(effects)
     }
@@ -70,15 +70,22 @@ impl GroupScene {
         if self.is_on_pending_ride(person, seats) {
             return self.remove_or_bar(Some((person, request)), seats, true);
         }
-        request.seen |= request.standing == Standing::Requested;
+        request.knew_group |= request.standing == Standing::Requested;
         request.move_to(Standing::Outside, &mut self.group, &mut self.book);
-        Ok(self.set_bar(request, true, false))
+        Ok(self.bar(request, false))
     }
 
     /// Lifts a bar. Someone who was removed still needs approval to join. It also succeeds if they are not barred.
     pub fn readmit(&self, membership: &mut Membership) -> Decision<Effects> {
         self.may_administer()?;
-        Ok(self.set_bar(membership, false, false))
+        let label = self.group.label();
+        let mut effects = Effects::none();
+        if membership.barred {
+            membership.barred = false;
+            let entry = AuditKind::Readmitted.because(format!("Readmitted to the {label}."));
+            effects.audit(&membership.uid, entry.about(&label).done_by(&self.caller.uid));
+        }
+        Ok(effects)
     }
 
     /// Whether the person is still on one of the group's pending rides. A member who leaves keeps the rides that they
@@ -88,17 +95,14 @@ impl GroupScene {
         pending.any(|(ride, seat)| seat.hears_news() || person.session_on(&ride.id).is_some())
     }
 
-    /// `seen` says that the person was a member until now.
-    fn set_bar(&self, membership: &mut Membership, barred: bool, seen: bool) -> Effects {
+    fn bar(&self, membership: &mut Membership, was_member: bool) -> Effects {
         let label = self.group.label();
         let mut effects = Effects::none();
-        if membership.barred != barred {
-            membership.barred = barred;
-            let entry = match barred {
-                true => AuditKind::Barred.because(format!("Barred from the {label}.")),
-                false => AuditKind::Readmitted.because(format!("Readmitted to the {label}.")),
-            };
-            effects.audit(&membership.uid, AuditEntry { seen, ..entry.about(&label).done_by(&self.caller.uid) });
+        if !membership.barred {
+            membership.barred = true;
+            let entry = AuditKind::Barred.because(format!("Barred from the {label}.")).about(&label);
+            effects
+                .audit(&membership.uid, AuditEntry { user_saw_asset: was_member, ..entry.done_by(&self.caller.uid) });
         }
         effects
     }

@@ -1,7 +1,7 @@
 //! The checks that the actions on a group share.
 
 use super::{Group, GroupBook, GroupRole, InviteCode, Membership};
-use crate::{Account, Decision, Refusal, Refuse, Time};
+use crate::{Account, Decision, Refusal, Refuse, Time, Uid};
 
 /// The facts for a decision about a group: the caller, a group that they may see, and their membership.
 #[derive(Clone, Debug)]
@@ -22,6 +22,11 @@ impl Group {
     /// The refusal for a group that does not exist. A hidden group gets the same one.
     pub fn missing() -> Refusal {
         Refuse::NoSuchGroup.into()
+    }
+
+    /// A group that has been taken down exists for its owner alone.
+    pub(crate) fn is_withheld_from(&self, uid: &Uid) -> bool {
+        self.taken_down && self.owner_uid != *uid
     }
 }
 
@@ -93,9 +98,9 @@ impl GroupScene {
         self.check_not_frozen()
     }
 
-    /// A group that has been taken down exists for its owner alone, except to leave or report it.
+    /// Leaving and reporting are the only actions that skip this check.
     pub(crate) fn check_not_withheld(&self) -> Decision {
-        Refuse::NoSuchGroup.unless(!self.group.taken_down || self.is_owner())
+        Refuse::NoSuchGroup.unless(!self.group.is_withheld_from(&self.caller.uid))
     }
 
     pub(crate) fn check_not_taken_down(&self) -> Decision {

@@ -1,7 +1,6 @@
 //! What the stored marks on a ride, a seat and a membership add up to for one person.
 
 use super::{Ride, Seat};
-use crate::Account;
 use crate::groups::{Group, Membership};
 
 /// A user's relation to the group in which a ride was created.
@@ -81,11 +80,11 @@ impl Ride {
 
     /// Whether the person is one of the ride's riders. A removed member is not. A member who left in mid-ride still
     /// is, since they may be on the map.
-    pub(crate) fn lists(&self, person: &Account, seat: &Seat, membership: Option<&Membership>) -> bool {
+    pub(crate) fn has_rider(&self, seat: &Seat, membership: Option<&Membership>) -> bool {
         let was_removed = match membership {
             Some(membership) if membership.is_member() => false,
             _ => seat.expelled || membership.is_some_and(|membership| membership.is_excluded_from(self)),
         };
-        seat.is_going() && person.is_listed() && (!was_removed || self.is_owned_by(&seat.uid))
+        seat.is_going() && (!was_removed || self.is_owned_by(&seat.uid))
     }
 }

@@ -30,7 +30,8 @@ impl RideScene {
         effects
     }
 
-    /// Whether the ride appears in the caller's own list. A completed ride does not if their request was never answered.
+    /// Whether the ride appears in the caller's own list. A completed ride does not if their request was never
+    /// answered.
     pub fn is_in_own_list(&self) -> bool {
         self.seat.waiting.is_none() || !self.ride.is_completed(self.now)
     }

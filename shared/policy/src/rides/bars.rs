@@ -58,13 +58,12 @@ impl RideScene {
 }
 
 impl Ride {
-    /// `seen` says that the person could see the ride until now.
-    pub(super) fn bar(&mut self, seat: &mut Seat, by: &Uid, seen: bool) -> Effects {
+    pub(super) fn bar(&mut self, seat: &mut Seat, by: &Uid, user_saw_asset: bool) -> Effects {
         let mut effects = if seat.holds_place() { self.unseat_rider(seat) } else { Effects::none() };
         if !seat.barred {
             seat.barred = true;
             let entry = AuditKind::RiderRemoved.because(format!("Removed and barred from the {}.", self.label()));
-            effects.audit(&seat.uid, AuditEntry { seen, ..entry.about(&self.label()).done_by(by) });
+            effects.audit(&seat.uid, AuditEntry { user_saw_asset, ..entry.about(&self.label()).done_by(by) });
         }
         effects
     }

@@ -1,7 +1,7 @@
 //! The checks that the actions on a ride share.
 
 use super::{Ride, Seat};
-use crate::{Account, Decision, Refusal, Refuse, Time};
+use crate::{Account, Decision, Refusal, Refuse, Time, Uid};
 
 /// The facts for a decision about a ride: the caller, a ride that they may see, and their seat on it.
 #[derive(Clone, Debug)]
@@ -16,6 +16,11 @@ impl Ride {
     /// The refusal for a ride that does not exist. A hidden ride gets the same one.
     pub fn missing() -> Refusal {
         Refuse::NoSuchRide.into()
+    }
+
+    /// A ride that has been taken down exists for its owner alone.
+    pub(crate) fn is_withheld_from(&self, uid: &Uid) -> bool {
+        self.taken_down && !self.is_owned_by(uid)
     }
 }
 
@@ -51,9 +56,9 @@ impl RideScene {
         self.check_not_frozen()
     }
 
-    /// A ride that has been taken down exists for its owner alone, except to leave, report or remove a rider.
+    /// Leaving, reporting and removing a rider are the only actions that skip this check.
     pub(crate) fn check_not_withheld(&self) -> Decision {
-        Refuse::NoSuchRide.unless(!self.ride.taken_down || self.is_owner())
+        Refuse::NoSuchRide.unless(!self.ride.is_withheld_from(&self.caller.uid))
     }
 
     pub(crate) fn check_not_taken_down(&self) -> Decision {

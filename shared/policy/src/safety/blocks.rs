@@ -19,7 +19,7 @@ pub struct Block {
     pub by: Uid,
     pub uid: Uid,
     pub created_at: Time,
-    /// The blocked user's name at that time, if the blocker could see it.
+    /// The blocked user's name as the blocker could see it then. Earlier releases stored none.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub name: Option<String>,
 }
@@ -36,7 +36,7 @@ pub struct BlockSummary {
 
 impl BlockSummary {
     /// Whether cancelling the deletion of this user's `account` must warn the blockers on each of their rides. No list
-    /// showed the user meanwhile, so someone who has blocked them may have joined one unwarned.
+    /// showed the user meanwhile, and the last release did not warn a blocker who joined then.
     pub fn warns_on_return(&self, account: &Account) -> bool {
         self.mark.is_some() && !account.is_listed()
     }
@@ -60,15 +60,15 @@ impl BlockSummary {
         if self.mark.is_some() || self.made > 0 { seat.warn_blockers() } else { Effects::none() }
     }
 
-    /// Runs [`Membership::restore`] for this user. A seat that works again brings the same warnings as a new one.
+    /// Runs [`Membership::restore`] for this user. The seats that a removal left them are those that they had started.
+    /// Each works again, and so brings the same warnings as a new one.
     pub fn restore_and_warn(&self, membership: &Membership, seat: &mut Seat) -> Effects {
-        let was_expelled = seat.expelled;
         membership.restore(seat);
-        if was_expelled { self.warn_blockers(seat) } else { Effects::none() }
+        if seat.started { self.warn_blockers(seat) } else { Effects::none() }
     }
 
-    /// Runs [`Holdings::liquidate`] for this user. Their purge removes the blocks against them before the assets' people
-    /// are told. So if there may be any, no notice has a title.
+    /// Runs [`Holdings::liquidate`] for this user. Their purge removes the blocks against them before the assets'
+    /// people are told. So if there may be any, no notice has a title.
     pub fn liquidate(&self, holdings: &mut Holdings, books: &mut [GroupBook], now: Time) -> Effects {
         let mut effects = holdings.liquidate(books, now);
         for effect in &mut effects.0 {
@@ -207,14 +207,18 @@ impl Ride {
 
     /// Tells a rider that someone whom they have blocked is going, so that they can decide whether to ride. A rider is
     /// told once of each person, and only if their own seat works.
+    ///
+    /// `newcomer` is whichever of the two has just taken a seat. A blocked newcomer counts even if they have left
+    /// again, or they could join, read the list of riders and leave before the warning.
     pub fn warn_once(
         &self,
         (blocker, relation): (&mut Seat, GroupRelation),
-        (person, seat, membership): (&Account, &Seat, Option<&Membership>),
+        (seat, membership): (&Seat, Option<&Membership>),
+        newcomer: &Uid,
         now: Time,
     ) -> Effects {
         let is_due = matches!(self.access(blocker, relation), Access::Owner | Access::Rider)
-            && self.lists(person, seat, membership)
+            && (if seat.is_going() { self.has_rider(seat, membership) } else { seat.uid == *newcomer })
             && !self.is_completed(now);
         match seat.number {
             Some(number) if is_due && !blocker.warned_of.contains(&number) => {

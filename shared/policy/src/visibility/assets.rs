@@ -87,8 +87,8 @@ impl Visibility<'_> {
         self.open_group(caller, group, membership, |scene| scene.membership.standing == Standing::Requested, now)
     }
 
-    /// The rides that take up the group's places, but that the caller cannot see. Only the owner and admins get them, so
-    /// that they can detach those rides. `rides` are those in the group's book, each with the caller's seat.
+    /// The rides that take up the group's places, but that the caller cannot see. Only the owner and admins get them,
+    /// so that they can detach those rides. `rides` are those in the group's book, each with the caller's seat.
     pub fn hidden_rides(self, scene: &Seen<GroupScene>, rides: &[(Ride, Seat)]) -> Option<Vec<RideId>> {
         let is_hidden = |(ride, seat): &&(Ride, Seat)| {
             let relation = GroupRelation::around(ride, Some(&scene.group), Some(&scene.membership));
@@ -117,8 +117,7 @@ impl Visibility<'_> {
 
     pub(super) fn sight_of_group(self, group: &Group, membership: &Membership, is_invited: bool) -> Sight {
         if membership.is_member() {
-            let is_withheld = group.taken_down && group.owner_uid != membership.uid;
-            return if is_withheld { Sight::IdOnly } else { Sight::Full };
+            return if group.is_withheld_from(&membership.uid) { Sight::IdOnly } else { Sight::Full };
         }
         let is_open = (group.kind == GroupType::Public || is_invited) && !group.taken_down && !membership.barred;
         if is_open && !self.has_blocked(&group.owner_uid, &membership.uid) { Sight::Full } else { Sight::Hidden }
@@ -143,8 +142,8 @@ impl Visibility<'_> {
 }
 
 impl Seen<RideScene> {
-    /// Whether a list may show the ride.
-    pub fn is_listed(&self) -> bool {
+    /// False if the ride has been taken down and the caller is not its owner. No list may show it then.
+    pub fn shows_words(&self) -> bool {
         self.check_not_withheld().is_ok()
     }
 
@@ -152,27 +151,27 @@ impl Seen<RideScene> {
     pub fn words(&self) -> RideWords {
         let Ride { title, description, origin, destination, stops, .. } = &self.ride;
         RideWords {
-            title: shown_if(self.is_listed(), title),
-            description: shown_if(self.is_listed(), description),
-            origin: shown_if(self.is_listed(), origin),
-            destination: shown_if(self.is_listed(), destination),
-            stops: shown_if(self.is_listed(), stops),
+            title: shown_if(self.shows_words(), title),
+            description: shown_if(self.shows_words(), description),
+            origin: shown_if(self.shows_words(), origin),
+            destination: shown_if(self.shows_words(), destination),
+            stops: shown_if(self.shows_words(), stops),
         }
     }
 }
 
 impl Seen<GroupScene> {
-    /// Whether a list may show the group.
-    pub fn is_listed(&self) -> bool {
+    /// False if the group has been taken down and the caller is not its owner. No list may show it then.
+    pub fn shows_words(&self) -> bool {
         self.check_not_withheld().is_ok()
     }
 
     /// They are empty for a member of a group that has been taken down.
     pub fn words(&self) -> GroupWords {
         GroupWords {
-            name: shown_if(self.is_listed(), &self.group.name),
-            description: shown_if(self.is_listed(), &self.group.description),
-            base_location: shown_if(self.is_listed(), &self.group.base_location),
+            name: shown_if(self.shows_words(), &self.group.name),
+            description: shown_if(self.shows_words(), &self.group.description),
+            base_location: shown_if(self.shows_words(), &self.group.base_location),
         }
     }
 }

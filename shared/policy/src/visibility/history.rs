@@ -19,7 +19,7 @@ impl Seat {
 impl Membership {
     /// Whether the user may be told which group this is.
     pub fn may_name_group(&self) -> bool {
-        self.standing != Standing::Outside || self.seen
+        self.standing != Standing::Outside || self.knew_group
     }
 }
 
@@ -33,7 +33,7 @@ impl AuditEntry {
             _ => None,
         };
         let entry = match anonymous {
-            Some(why) if !self.seen => self.kind.because(why),
+            Some(why) if !self.user_saw_asset => self.kind.because(why),
             _ => Self { by: None, note: None, ..self },
         };
         entry.kind.is_for_its_user().then_some(entry)
@@ -42,7 +42,7 @@ impl AuditEntry {
 
 impl Visibility<'_> {
     /// Runs [`Complaint::file`], and records whether the reporter could see the words that the report copies.
-    pub fn file(
+    pub fn file_report(
         self,
         complaint: Complaint,
         reported: Reported,
@@ -52,8 +52,8 @@ impl Visibility<'_> {
         let reporter = &complaint.reporter;
         let words_hidden = match reported {
             Reported::User => subject.and_then(|person| self.person(reporter, person)).is_none(),
-            Reported::Ride(ride) => ride.taken_down && !ride.is_owned_by(reporter),
-            Reported::Group(group) => group.taken_down && group.owner_uid != *reporter,
+            Reported::Ride(ride) => ride.is_withheld_from(reporter),
+            Reported::Group(group) => group.is_withheld_from(reporter),
         };
         let (report, effects) = complaint.file(reported, subject, now)?;
         Ok((Report { words_hidden, ..report }, effects))

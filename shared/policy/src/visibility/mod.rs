@@ -1,8 +1,8 @@
 //! The one gate for what a person may learn.
 //!
 //! Every question goes to a [`Visibility`], which cannot be made without a way to look up blocks. It chooses which
-//! blocks matter, so a caller cannot forget one or pass the wrong one. Only its answers, such as [`Seen`] and [`Person`],
-//! give an asset's words or a person's name.
+//! blocks matter, so a caller cannot forget one or pass the wrong one. Only its answers, such as [`Seen`] and
+//! [`Person`], give an asset's words or a person's name.
 
 mod assets;
 mod history;

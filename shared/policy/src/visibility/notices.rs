@@ -35,7 +35,7 @@ pub struct NoticeWords {
 enum IfHidden {
     /// It says what the reader has just lost. Its sender has left out the title if they could not see it until then.
     Delivered,
-    /// It is about the reader's own offer or navigation, so it arrives, but without the asset's id or title.
+    /// It is about the reader's own offer, so it arrives, but without the asset's id or title.
     Anonymous,
     Dropped,
 }
@@ -45,33 +45,36 @@ impl Visibility<'_> {
     pub fn notice(self, notice: Notice, facts: &NoticeFacts) -> Option<Notice> {
         let is_blocked = |uid: Option<&Uid>| uid.is_some_and(|uid| self.has_blocked(&facts.reader, uid));
         let is_from_blocked = is_blocked(facts.actor.as_ref()) || is_blocked(notice.uid.as_ref());
-        if is_from_blocked && !notice.passes_block() {
+        if is_from_blocked && !notice.is_needed() {
             return None;
         }
         let group = facts.group.as_ref();
-        let sees_group = || {
-            group.is_some_and(|group| {
+        let sight_of_group = || match group {
+            Some(group) => {
                 let outside = Membership::outside(group.id.clone(), facts.reader.clone());
-                self.sight_of_group(group, facts.membership.as_ref().unwrap_or(&outside), false) == Sight::Full
-            })
+                self.sight_of_group(group, facts.membership.as_ref().unwrap_or(&outside), false)
+            }
+            None => Sight::Hidden,
         };
         let may_name_group = || group.is_some_and(|group| !group.taken_down && !is_blocked(Some(&group.owner_uid)));
-        let (is_seen, may_name) = match (notice.subject(), &facts.ride) {
-            (None, _) => (true, true),
-            (Some(Asset::Group(_)), _) => (sees_group(), may_name_group()),
-            (Some(Asset::Ride(_)), None) => (false, false),
+        let (sight, may_name) = match (notice.subject(), &facts.ride) {
+            (None, _) => (Sight::Full, true),
+            (Some(Asset::Group(_)), _) => (sight_of_group(), may_name_group()),
+            (Some(Asset::Ride(_)), None) => (Sight::Hidden, false),
             (Some(Asset::Ride(_)), Some(ride)) => {
                 let vacant = Seat::vacant(ride.id.clone(), facts.reader.clone());
                 let relation = GroupRelation::around(ride, group, facts.membership.as_ref());
                 let sight = self.sight_of_ride(ride, facts.seat.as_ref().unwrap_or(&vacant), relation);
-                (sight == Sight::Full, !ride.taken_down && !is_blocked(ride.owner_uid.as_ref()))
+                (sight, !ride.taken_down && !is_blocked(ride.owner_uid.as_ref()))
             }
         };
-        match (is_seen, notice.if_hidden()) {
-            (false, IfHidden::Dropped) => None,
-            (false, IfHidden::Anonymous) => Some(notice.without_asset()),
+        match (sight, notice.if_hidden()) {
+            // A takedown can be undone, and its riders must not have missed what they need.
+            (Sight::IdOnly, IfHidden::Dropped) if notice.is_needed() => Some(notice.without_asset()),
+            (Sight::IdOnly | Sight::Hidden, IfHidden::Dropped) => None,
+            (Sight::IdOnly | Sight::Hidden, IfHidden::Anonymous) => Some(notice.without_asset()),
             _ if is_from_blocked || !may_name => Some(notice.without_titles()),
-            _ if notice.group_title.is_none() || (may_name_group() && sees_group()) => Some(notice),
+            _ if notice.group_title.is_none() || (may_name_group() && sight_of_group() == Sight::Full) => Some(notice),
             _ => Some(notice.without_group_title()),
         }
     }
@@ -79,8 +82,12 @@ impl Visibility<'_> {
     /// The notice as it may be pushed now. A push can wait for days, so it passes the gate again.
     pub fn push(self, notice: Notice, facts: &NoticeFacts) -> Option<Seen<Notice>> {
         // A block ends an offer and settles a request. A push at that moment would announce the block.
-        let may_be_from_block = matches!(notice.kind, NoticeKind::TransferCancelled | NoticeKind::RsvpApproved);
-        if may_be_from_block && facts.actor.iter().chain(&notice.uid).any(|uid| self.has_blocked(uid, &facts.reader)) {
+        let possible_blocker = match notice.kind {
+            NoticeKind::TransferCancelled => notice.uid.as_ref(),
+            NoticeKind::RsvpApproved => facts.ride.as_ref().and_then(|ride| ride.owner_uid.as_ref()),
+            _ => None,
+        };
+        if possible_blocker.is_some_and(|uid| self.has_blocked(uid, &facts.reader)) {
             return None;
         }
         self.notice(notice, facts).map(Seen)
@@ -92,7 +99,7 @@ impl Visibility<'_> {
             message: notice.message.clone(),
             title: notice.title.clone(),
             group_title: notice.group_title.clone(),
-            name: named.and_then(|person| self.stranger(reader, person)).map(|person| person.name),
+            name: named.and_then(|person| self.person_if_unblocked(reader, person)).map(|person| person.name),
         }
     }
 }
@@ -107,11 +114,11 @@ impl Notice {
     /// The asset that the gate must be shown. A deletion's notice has none, since nothing is left to read.
     pub fn subject(&self) -> Option<Asset> {
         let asset = self.ride_id.clone().map(Asset::Ride).or(self.group_id.clone().map(Asset::Group));
-        asset.filter(|_| self.kind != NoticeKind::AssetDeleted)
+        if self.kind == NoticeKind::AssetDeleted { None } else { asset }
     }
 
     /// Whether the reader needs the notice, even if someone whom they have blocked caused it.
-    fn passes_block(&self) -> bool {
+    fn is_needed(&self) -> bool {
         use NoticeKind::*;
         use RideField::*;
         match self.kind {
@@ -131,7 +138,7 @@ impl Notice {
         match self.kind {
             ParticipantRemoved | MemberRemoved | TransferAccepted => IfHidden::Delivered,
             AdminRevoked if self.variant == Some(Variant::Lapse) => IfHidden::Delivered,
-            TransferDeclined | TransferCancelled | TransferExpired | RideEnding => IfHidden::Anonymous,
+            TransferDeclined | TransferCancelled | TransferExpired => IfHidden::Anonymous,
             _ => IfHidden::Dropped,
         }
     }

@@ -106,8 +106,7 @@ impl Document for Job {
     }
 
     fn derived(&self) -> Vec<(&'static str, Value)> {
-        let mut spec = self.task.spec();
-        spec.people.extend(self.actor.iter().filter(|actor| !self.task.spec().people.contains(actor)));
+        let spec = self.task.spec();
         vec![("sweep", value(spec.queue)), ("people", value(spec.people))]
     }
 }

@@ -334,3 +334,7 @@ pub fn failing_jobs(sweep: Sweep) -> Query<JobSummary> {
 pub fn jobs_naming(uid: &Uid) -> Query<Job> {
     Query::new(JOBS_NAMING, vec![value(uid)])
 }
+
+pub fn jobs_caused_by(actor: &Uid) -> Query<Job> {
+    Query::new(JOBS_CAUSED_BY, vec![value(actor)])
+}

@@ -80,6 +80,7 @@ shapes! {
     DUE_JOBS = "jobs" ["sweep"] by "dueAt" Ascending;
     DUE_JOBS_OF_KINDS = "jobs" ["sweep", "task.kind"] by "dueAt" Ascending;
     FAILING_JOBS = "jobs" ["sweep"] by "failures" Descending;
+    JOBS_CAUSED_BY = "jobs" ["actor"];
     JOBS_NAMING = "jobs" has "people" [];
     LIMITS = "limits" [];
     WISHES_WAITING = "wishes" ["queue"];

@@ -31,7 +31,8 @@ impl Work {
         }
     }
 
-    /// Answers a question for the gate from what has been loaded, or names what must be loaded before it is tried again.
+    /// Answers a question for the gate from what has been loaded, or names what must be loaded before it is tried
+    /// again.
     pub fn try_consult<T>(&self, question: impl FnOnce(Visibility) -> T) -> Result<T, Vec<Path>> {
         let unread = RefCell::new(BTreeSet::new());
         // An unread block counts as absent, so that the gate goes on to ask for all the others.

@@ -175,3 +175,32 @@ test('blocking someone who is on the same ride warns nobody', async () => {
   await block(him, her);
   await assertWarned(him, []);
 });
+
+/** Ways to hold a seat without being listed at the moment when the warning is decided. */
+const EVASIONS = {
+  async 'he leaves again before the job runs'(ride, her, him) {
+    await ride.admit(her);
+    await sandbox.leavingJobs(() => ride.admit(him));
+    await ride.leave(him);
+  },
+  async 'the ride is taken down before the job runs'(ride, her, him) {
+    await ride.admit(her);
+    await sandbox.leavingJobs(() => ride.admit(him));
+    await sandbox.takeDown(ride);
+  },
+  async 'he has asked for deletion, which he can cancel'(ride, her, him) {
+    await ride.admit(him);
+    await him.call('request-account-deletion');
+    await ride.admit(her);
+  },
+};
+
+for (const [evasion, play] of Object.entries(EVASIONS)) {
+  test(`she is warned even if ${evasion}`, async () => {
+    const [owner, her, him] = await people(sandbox, 3);
+    await block(her, him);
+    await play(await rideBy(owner), her, him);
+    await sandbox.catchUp();
+    await assertWarned(her, [him]);
+  });
+}

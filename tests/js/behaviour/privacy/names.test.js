@@ -40,6 +40,8 @@ test('blocking back does not give the name of the first blocker', async () => {
   await block(him, her);
   assert.deepEqual(await him.list('list-blocked-users'), [{ uid: her.uid, name: PLACEHOLDER }]);
   assertLacks(await received(him), [her.name]);
+  await unblock(her, him);
+  assert.equal(await blockedAs(him, her), PLACEHOLDER);
 });
 
 test('a list of blocks keeps the name that was seen, through a rename, a block in return and a repeat', async () => {

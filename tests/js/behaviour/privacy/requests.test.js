@@ -124,3 +124,12 @@ for (const [passage, [make, pass]] of Object.entries(PASSAGES)) {
     assertHeard(await heard(), []);
   });
 }
+
+test('he cannot turn a void request into a seat by blocking back before the jobs have run', async () => {
+  const { her, him, asset } = await asked(rideBy);
+  await sandbox.leavingJobs(() => asset.passTo(her));
+  await sandbox.leavingJobs(() => asset.update({ settings: { requireApproval: false } }));
+  await block(him, her);
+  await sandbox.catchUp();
+  await assertAbsent(him, asset.ref);
+});

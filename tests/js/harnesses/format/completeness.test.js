@@ -14,7 +14,8 @@ const names = (text) => text.match(/\S+/g) ?? [];
 /** What has come since the last snapshot, named as in parts.js. A type's name covers its fields. */
 const ADDED_SINCE = names(`
   Account.deactivatedAt Account.earlierLapseAt Question.movedAt Subscription.lastHeldAt Subscription.recreatedAt
-  AuditEvent.seen Block.name Job.actor Membership.seen Report.wordsHidden Seat.warnedOf Task.reviewJoinRequests`);
+  AuditEvent.userSawAsset Block.name Job.actor Membership.knewGroup Report.wordsHidden
+  Seat.warnedOf Task.reviewJoinRequests`);
 
 /** The first is the default, which is stored as no value. The others need a job that stops after 100 seats or offers. */
 const NEVER_SAVED = names('Basis.product SortValue.text SortValue.time');

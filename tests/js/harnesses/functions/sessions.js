@@ -56,7 +56,7 @@ export default {
         [c.exhausted, 'PREMIUM_ONLY'],
       ],
       data: ({ sessionId }) => (sessionId ? {} : null),
-      despiteTakedown: (c) => c.owner,
+      despiteTakedown: (c) => c.owner || c.inside,
     },
     races: (w) => ({ rider: { sessionId: w.sessionId } }),
     simulation: [6, onSession()],

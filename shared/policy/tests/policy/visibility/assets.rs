@@ -15,7 +15,7 @@ fn sight(listed: Decision<bool>) -> &'static str {
 fn sight_of_ride(name: &str, ride: &Ride, state: &str, relation: GroupRelation, blocks: &str) -> &'static str {
     let (ride, seat) = (ride.clone(), seat(name, ride, state));
     sight(with_blocks(blocks, |gate| {
-        gate.ride(free(name), Some(ride), Some(seat), relation, at(0)).map(|seen| seen.is_listed())
+        gate.ride(free(name), Some(ride), Some(seat), relation, at(0)).map(|seen| seen.shows_words())
     }))
 }
 
@@ -72,7 +72,7 @@ fn who_sees_a_group() {
         let open = |name: &str, state| {
             let (parts, membership) = (Some((club.group.clone(), club.book.clone())), membership(club, name, state));
             sight(with_blocks(blocks, |gate| {
-                gate.group(free(name), parts, Some(membership), code, at(0)).map(|seen| seen.is_listed())
+                gate.group(free(name), parts, Some(membership), code, at(0)).map(|seen| seen.shows_words())
             }))
         };
         assert_eq!(

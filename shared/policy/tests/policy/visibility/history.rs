@@ -96,7 +96,8 @@ fn a_report_quotes_to_its_reporter_only_what_they_could_see() {
         let (id, reason) = (ReportId::new(Entropy(1)), ReportReason::Spam);
         let complaint = Complaint { id, reporter: uid(reporter), reason, note: None };
         let (report, _) =
-            with_blocks(blocks_then, |gate| gate.file(complaint, reported, Some(&free("owner")), at(0))).unwrap();
+            with_blocks(blocks_then, |gate| gate.file_report(complaint, reported, Some(&free("owner")), at(0)))
+                .unwrap();
         with_blocks(blocks_now, |gate| gate.may_quote(&report))
     };
     let times = [("", ""), ("ann>owner", "ann>owner"), ("owner>ann", ""), ("", "owner>ann")];

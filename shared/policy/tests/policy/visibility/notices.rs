@@ -91,6 +91,8 @@ fn a_notice_has_no_title_from_a_blocked_owner_or_after_a_takedown() {
     let (of_ride, of_group) = (of_kind(NoticeKind::ParticipantRemoved), about_group(NoticeKind::MemberRemoved));
     let granted = [of_kind(NoticeKind::AdminGranted), about_group(NoticeKind::AdminGranted)];
     assert_eq!([fate(&granted[0], &ride_down, ""), fate(&granted[1], &group_down, "")], ["dropped"; 2]);
+    let needed = [of_kind(NoticeKind::BlockedRiderJoined), about_group(NoticeKind::AssetFrozen)];
+    assert_eq!([fate(&needed[0], &ride_down, ""), fate(&needed[1], &group_down, "")], ["bare"; 2]);
     let fates =
         |notice| [fate(notice, &facts(), "ann>owner"), fate(notice, &ride_down, ""), fate(notice, &group_down, "")];
     assert_eq!(
@@ -103,7 +105,7 @@ fn a_notice_has_no_title_from_a_blocked_owner_or_after_a_takedown() {
 fn of_a_hidden_asset_a_reader_hears_only_that_they_have_lost_it() {
     let barred = changed(|facts| facts.seat = Some(seat("ann", facts.ride.as_ref().unwrap(), "barred")));
     let lost = "AdminRevoked* AssetDeleted MemberRemoved ParticipantRemoved TransferAccepted";
-    let offers = "RideEnding TransferCancelled TransferDeclined TransferExpired";
+    let offers = "TransferCancelled TransferDeclined TransferExpired";
     assert_eq!(["whole", "bare", "untitled"].map(|fate| kinds(fate, &barred, "")), [lost, offers, ""]);
 
     // A deleted asset may have been taken down first, so only the notice of its deletion can say.
@@ -145,10 +147,10 @@ fn what_a_block_ends_is_not_pushed_to_the_blocked_person() {
         with_blocks(blocks, |gate| gate.push(notice, &facts())).map(|seen| seen.text().to_owned())
     };
     let text = |text: &str| Some(text.to_owned());
-    for kind in [TransferCancelled, RsvpApproved] {
-        assert_eq!(["", "bob>ann"].map(|blocks| push(of_kind(kind), blocks)), [text("The ride “Run”."), None]);
+    let cancelled = Notice { uid: Some(uid("cy")), ..of_kind(TransferCancelled) };
+    for (notice, blocker) in [(cancelled, "cy>ann"), (of_kind(RsvpApproved), "owner>ann")] {
+        assert_eq!(["bob>ann", blocker].map(|blocks| push(notice.clone(), blocks)), [text("The ride “Run”."), None]);
     }
-    assert_eq!(push(Notice { uid: Some(uid("cy")), ..of_kind(TransferCancelled) }, "cy>ann"), None);
     assert_eq!(
         ["bob>ann", "ann>bob"].map(|blocks| push(of_kind(RideEnding), blocks)),
         [text("The ride “Run”."), text("The ride.")]

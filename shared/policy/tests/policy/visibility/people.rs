@@ -14,7 +14,12 @@ fn name(blocks: &str, question: impl FnOnce(Visibility) -> Option<Person>) -> St
 
 #[test]
 fn where_a_name_is_given() {
-    let (ann, club) = (uid("ann"), group());
+    let (ann, (mut club, mut ride)) = (uid("ann"), club_with_ride());
+    (club.group.owner_uid, ride.owner_uid) = (ann.clone(), Some(ann.clone()));
+    let [member, asking] = ["member", "asking"].map(|state| membership(&club, "bob", state));
+    let [going, waiting] = ["going", "waiting"].map(|state| seat("bob", &ride, state));
+    assert!(!with_blocks("ann>bob", |gate| gate.voids_rsvp(&ride, &going)));
+    let hosted = unblocked().ride(free("ann"), Some(ride), None, Member, at(0)).unwrap();
     let parts = || Some((club.group.clone(), club.book.clone()));
     let open =
         |state| unblocked().group(free("ann"), parts(), Some(membership(&club, "ann", state)), None, at(0)).unwrap();
@@ -27,12 +32,16 @@ fn where_a_name_is_given() {
     };
     type Question<'a> = &'a dyn Fn(Visibility, &Account) -> Option<Person>;
     // The columns are: no block, her block of him, his block of her, no name yet, and awaiting deletion.
-    let table: [(Question, _); 8] = [
+    let table: [(Question, _); 12] = [
         (&|gate, bob| gate.person(&ann, bob), ["BOB", "BOB", "-", "-", "-"]),
-        (&|gate, bob| gate.stranger(&ann, bob), ["BOB", "-", "-", "-", "-"]),
-        (&|gate, bob| gate.member(&inside, bob), ["BOB", "BOB", "BOB", "", "-"]),
-        (&|gate, bob| gate.member(&outside, bob), ["-", "-", "-", "-", "-"]),
-        (&|gate, bob| gate.asker(Some(&ann), bob), ["BOB", "-", "BOB", "", "-"]),
+        (&|gate, bob| gate.person_if_unblocked(&ann, bob), ["BOB", "-", "-", "-", "-"]),
+        (&|gate, bob| gate.member(&inside, bob, &member), ["BOB", "BOB", "BOB", "", "-"]),
+        (&|gate, bob| gate.member(&outside, bob, &member), ["-"; 5]),
+        (&|gate, bob| gate.member(&inside, bob, &asking), ["-"; 5]),
+        (&|gate, bob| gate.join_asker(&inside, bob, &asking), ["BOB", "-", "BOB", "", "-"]),
+        (&|gate, bob| gate.join_asker(&inside, bob, &member), ["-"; 5]),
+        (&|gate, bob| gate.rsvp_asker(&hosted, bob, &waiting), ["BOB", "-", "BOB", "", "-"]),
+        (&|gate, bob| gate.rsvp_asker(&hosted, bob, &going), ["-"; 5]),
         (&|gate, bob| gate.barred(&ann, bob), ["BOB", "BOB", "Unknown rider", "Unknown rider", "-"]),
         (&|gate, bob| gate.blocked(&block(None), bob), ["BOB", "BOB", "Unknown rider", "Unknown rider", "-"]),
         (&|gate, bob| gate.blocked(&block(Some("Old")), bob), ["Old", "Old", "Old", "Old", "-"]),
@@ -59,7 +68,7 @@ fn a_block_keeps_only_a_name_that_its_maker_could_see() {
         now: at(0),
     };
     let kept = ["", "bob>ann"].map(|blocks| with_blocks(blocks, |gate| gate.name_to_keep(&scene)));
-    assert_eq!(kept, [Some("BOB".to_owned()), None]);
+    assert_eq!(kept, [Some("BOB".to_owned()), Some("Unknown rider".to_owned())]);
 }
 
 #[test]

@@ -14,29 +14,30 @@ fn a_seat_is_checked_for_warnings_if_its_rider_has_a_block_either_way() {
     assert_eq!(jobs, ["", "WarnBlockers", "WarnBlockers"]);
     assert_eq!(told(blocked.warn_blockers(&seat("ann", &ride, "waiting"))), NOTHING);
 
-    let restore = |state| {
-        let mut seat = seat("ann", &ride, state);
+    let restore = |started| {
+        let mut seat = Seat { started, ..seat("ann", &ride, "expelled") };
         (told(blocked.restore_and_warn(&membership(&club, "ann", "member"), &mut seat)).concat(), seat.expelled)
     };
-    assert_eq!(["expelled", "going"].map(restore), [("WarnBlockers".to_owned(), false), (String::new(), false)]);
+    assert_eq!([true, false].map(restore), [("WarnBlockers".to_owned(), false), (String::new(), false)]);
 }
 
 #[test]
 fn a_warning_needs_two_seats_that_work_on_an_unfinished_ride() {
     let ride = club_with_ride().1;
-    let warn = |hers, relation: GroupRelation, bob: Account, his, now| {
-        told(ride.warn_once((&mut seat("ann", &ride, hers), relation), (&bob, &seat("bob", &ride, his), None), at(now)))
+    let warn = |hers, relation: GroupRelation, his, newcomer, now| {
+        let (mut hers, his) = (seat("ann", &ride, hers), seat("bob", &ride, his));
+        told(ride.warn_once((&mut hers, relation), (&his, None), &uid(newcomer), at(now)))
     };
-    assert_eq!(warn("going", Member, free("bob"), "going", 0), WARNING);
+    // In the second, he took a seat and has already given it up.
+    assert_eq!([warn("going", Member, "going", "ann", 0), warn("going", Member, "waiting", "bob", 0)], [WARNING; 2]);
     let silent = [
-        warn("waiting", Member, free("bob"), "going", 0),
-        warn("going", Outsider, free("bob"), "going", 0),
-        warn("going", Member, leaving("bob"), "going", 0),
-        warn("going", Member, free("bob"), "waiting", 0),
-        warn("going", Member, free("bob"), "expelled", 0),
-        warn("going", Member, free("bob"), "going", HOUR),
+        warn("waiting", Member, "going", "bob", 0),
+        warn("going", Outsider, "going", "bob", 0),
+        warn("going", Member, "waiting", "ann", 0),
+        warn("going", Member, "expelled", "bob", 0),
+        warn("going", Member, "going", "bob", HOUR),
     ];
-    assert_eq!(silent, [NOTHING; 6]);
+    assert_eq!(silent, [NOTHING; 5]);
 }
 
 #[test]
@@ -44,6 +45,6 @@ fn a_warning_is_given_once_for_each_person() {
     let ride = ride(0, HOUR).ride;
     let mut own = seat("owner", &ride, "going");
     let mut warn =
-        |name| ride.warn_once((&mut own, NoGroup), (&free(name), &seat(name, &ride, "going"), None), at(0)).0.len();
+        |name| ride.warn_once((&mut own, NoGroup), (&seat(name, &ride, "going"), None), &uid(name), at(0)).0.len();
     assert_eq!(["bob", "cy", "bob"].map(&mut warn), [1, 1, 0]);
 }
