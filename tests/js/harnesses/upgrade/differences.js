@@ -1,10 +1,26 @@
 // Where this build is not held to the release's own tests. Go through both lists at each release.
 
+const WAYS_OUT = 'get-permissions denied that a taken-down asset exists, though leaving and reporting it worked.';
+
 /**
  * Released tests that fail because a wrong result was corrected, as {file: {test's name: reason}}. A file is a path
  * under the release's tests/js, or `shared/policy/tests`. A new field or function needs no waiver: see released-view.js.
  */
-export const WAIVERS = {};
+export const WAIVERS = {
+  'groups/rides.test.js': {
+    'removal cancels RSVPs and admin roles, but not a started RSVP or an owned ride':
+      "A removed member's seat does not work, and was still listed.",
+  },
+  'grid/grid.test.js': {
+    'Standalone ride, taken down: each call and its prediction follow the policy': WAYS_OUT,
+    'Public group, taken down: each call and its prediction follow the policy': WAYS_OUT,
+  },
+  'rules/access.test.js': {
+    'after takedown of rides, whatever follows, a rider sees what is due and no more': WAYS_OUT,
+    'access.txt is up to date': WAYS_OUT,
+  },
+  'simulation/simulation.test.js': { 'random riders get the answers that the model predicts, with seed 1': WAYS_OUT },
+};
 
 export const POLICY_TESTS = 'shared/policy/tests';
 
