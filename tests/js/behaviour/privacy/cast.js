@@ -144,7 +144,7 @@ export async function rideBy(owner, fields) {
 export async function groupBy(owner, fields) {
   const [name, description, baseLocation] = [unique('Title'), unique('About'), somewhere()];
   const group = await owner.createGroup({ name, description, baseLocation, ...fields });
-  return new Group(owner, group, [name, description, baseLocation.name]);
+  return new Group(owner, group, [name, description, baseLocation.name, baseLocation.placeId]);
 }
 
 export const KINDS = Object.entries({ ride: rideBy, group: groupBy });

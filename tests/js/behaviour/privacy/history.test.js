@@ -164,6 +164,8 @@ for (const [kind, make] of KINDS) {
       await sandbox.catchUp();
       const { notices, pushes } = await heard();
       const aboutOffer = [...notices, ...pushes].filter((news) => news.kind.startsWith('transfer_'));
+      // Only the sender is told of an expiry, or of a recipient who no longer qualifies.
+      assert.equal(aboutOffer.length > 0, ending === 'is deleted');
       assertLacks([aboutOffer, await recipient.list('list-transfers')], asset.secrets);
       for (const notice of notices.filter((news) => aboutOffer.includes(news))) assert.equal(notice.offerId, offerId);
     });

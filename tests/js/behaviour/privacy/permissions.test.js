@@ -164,6 +164,14 @@ for (const [state, [kind, build, mustAllow = {}]] of Object.entries(STATES)) {
       }),
     );
     assert.deepEqual(wrong, []);
+    for (const [relation, actions] of Object.entries(mustAllow)) {
+      const tried = rows.find((row) => row.relation === relation).cells.map(({ action }) => action);
+      assert.deepEqual(
+        actions.filter((action) => !tried.includes(action)),
+        [],
+        `not tried by ${relation}`,
+      );
+    }
   });
 }
 

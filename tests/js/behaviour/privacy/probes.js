@@ -8,7 +8,7 @@ export async function pushesTo({ sandbox, uid }) {
   return (await sandbox.control('pushes', { token: uid })).items.map((push) => ({ ...push, kind: push.data.kind }));
 }
 
-/** Everything that reaches someone who names no asset. */
+/** Whatever could tell of an asset to someone who names none. */
 export async function received(rider) {
   const lists = ['list-notifications', 'export-account', 'list-rides', 'list-groups', 'list-transfers'];
   const answers = await Promise.all(lists.map(async (name) => [name, await rider.list(name)]));

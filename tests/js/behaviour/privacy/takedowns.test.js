@@ -6,7 +6,7 @@ import { ban } from '../../support/club.js';
 import { APPROVAL } from '../../support/safety.js';
 import { DAY, HOUR } from '../../support/sandbox.js';
 import { groupBy, KINDS, OPEN_CLUB, people, privacySandbox, rideBy } from './cast.js';
-import { assertHas, assertHeard, assertLacks, listen, received } from './probes.js';
+import { assertHas, assertHeard, assertLacks, kinds, listen, received } from './probes.js';
 
 const sandbox = await privacySandbox({ lateJobs: true });
 
@@ -102,9 +102,11 @@ test('neither a reassignment nor a purge sends a taken-down title', async () => 
   for (const asset of assets) await asset.admit(member).then(() => sandbox.takeDown(asset));
   const heard = await listen(member);
   await ban(sandbox, owner);
-  await sandbox.staff.attempt('reassign-group', { ...assets[0].ref, toUid: member.uid });
+  await sandbox.staff.call('reassign-group', { ...assets[0].ref, toUid: member.uid });
   await owner.call('request-account-deletion');
   await sandbox.advance(7 * DAY);
   await sandbox.sweep();
-  for (const { words } of assets) assertLacks(await heard(), words);
+  const news = await heard();
+  assert.deepEqual(kinds(news.notices), ['asset_deleted', 'asset_deleted', 'transfer_accepted']);
+  for (const { words } of assets) assertLacks(news, words);
 });

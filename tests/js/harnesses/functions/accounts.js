@@ -22,9 +22,9 @@ function presentPurchase(s) {
 }
 
 function statusChange(s) {
-  const banned = s.pick(s.riders.filter((user) => user.person.ban));
-  if (banned && s.chance(0.9)) return { uid: banned.uid, status: 'active' };
-  return { uid: s.anyone().uid, status: s.pick(['banned', 'banned_final', 'active']) };
+  const [banned, note] = [s.pick(s.riders.filter((user) => user.person.ban)), s.text('Note')];
+  if (banned && s.chance(0.9)) return { uid: banned.uid, status: 'active', note };
+  return { uid: s.anyone().uid, status: s.pick(['banned', 'banned_final', 'active']), note };
 }
 
 function inspection(s) {

@@ -47,14 +47,15 @@ function block(s) {
 function resolution(s) {
   const report = s.pick(s.world.reports.filter(({ id }) => id));
   // Whether banning a purged user reaches an account that they have made since is left open.
-  return asOperator(s, report && { reportId: report.id, ban: Boolean(report.subject?.hasAccount) && s.chance(0.2) });
+  const ban = Boolean(report?.subject?.hasAccount) && s.chance(0.2);
+  return asOperator(s, report && { reportId: report.id, ban, note: s.text('Note') });
 }
 
 function takedown(s) {
   const down = s.pick(s.world.assets.filter((asset) => asset.takenDown));
   if (down && s.chance(0.6)) return asOperator(s, { ...idOf(down), down: false });
   const asset = s.chance(0.6) ? s.someRide() : s.pick(s.world.liveGroups);
-  return asOperator(s, asset && { ...idOf(asset), down: s.chance(0.9) });
+  return asOperator(s, asset && { ...idOf(asset), down: s.chance(0.9), note: s.text('Note') });
 }
 
 function reassignment(s) {

@@ -76,6 +76,17 @@ test('a secret is found in a push', () =>
     /Leak: the push buddy_requested gave r1-1 the words of ride/,
   ));
 
+test("a blocker's UID is found in an answer about a ride that she is on", () =>
+  assert.rejects(
+    playPlanted(async (run, { her, him }, plant) => {
+      const ride = await host(run, run.riders[2], HOUR);
+      await run.call('rsvp', her, { rideId: ride.id, status: 'yes' });
+      plant([her.uid]);
+      await run.call('get-ride', him, { rideId: ride.id });
+    }),
+    /Leak: get-ride told r1-1 that r0-1 is on a ride/,
+  ));
+
 test('a secret is found in what the rules let a rider read', () =>
   assert.rejects(
     playPlanted(async (run, { him, ride, hisRide }) => {

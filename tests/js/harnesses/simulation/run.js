@@ -155,7 +155,8 @@ class Run {
       outcome,
       answer.result?.ride?.id ?? answer.result?.group?.id ?? answer.result?.offer?.id ?? '',
     );
-    assert.ok(allowed.includes(outcome), `expected ${allowed.join(' or ')}, got ${outcome} (${answer.error?.message})`);
+    const problem = `${name}: expected ${allowed.join(' or ')}, got ${outcome} (${answer.error?.message})`;
+    assert.ok(allowed.includes(outcome), problem);
     this.coverage.countCall(name, outcome, allowed.length > 1);
     if (outcome !== OK || !pageSize) return { ...answer, outcome };
     let { items, nextPageToken: pageToken } = answer.result;
@@ -216,6 +217,7 @@ class Run {
     if (swept) await sweepAll(this);
     const database = await dump(this.sandbox);
     auditor.check(database, swept);
+    if (swept) this.watch.assertNoneLost(database);
     await rummage(this, this.random.pick(this.riders), database);
     this.coverage.countEvent('audit');
   }

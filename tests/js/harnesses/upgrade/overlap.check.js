@@ -14,7 +14,11 @@ const [TOGETHER, ROLLED_BACK] = [1500, 1000];
 for (const seed of [1, 2, 3, 4]) {
   test(`the model holds with calls on either build, and then after a rollback, with seed ${seed}`, async () => {
     let pair, world, landedOnNew, landedOnReleased;
-    const hasServed = () => landedOnReleased !== (landedOnReleased = pair.landed.released);
+    function hasServed() {
+      const before = landedOnReleased;
+      landedOnReleased = pair.landed.released;
+      return landedOnReleased !== before;
+    }
     await simulate(seed, TOGETHER + ROLLED_BACK, new Coverage(), {
       start: async (options) => (pair = await startPair(seed, options, (...call) => isCorrected(world, ...call))),
       older: { hasServed, omits: isOmitted },
@@ -30,7 +34,31 @@ for (const seed of [1, 2, 3, 4]) {
   });
 }
 
-// The runs above leave these moves to this build: see corrections.js.
+// The runs above leave the next two tests' moves to this build: see corrections.js.
+test("each build lists and exports the other's blocks, and the release exports this build's bars", async (t) => {
+  const pair = await startPair();
+  t.after(pair.stop);
+  const [her, him, another] = [await pair.subscriber(), await pair.subscriber(), await pair.subscriber()];
+  const ride = await him.createRide();
+  const on = async (build, rider, name, data = {}) => {
+    const { result, error } = await rider.attempt(name, data, pair.urls[build]);
+    assert.ifError(error);
+    return result;
+  };
+  await on('new', her, 'rsvp', { rideId: ride.id, status: 'yes' });
+  await on('new', him, 'remove-participant', { rideId: ride.id, uid: her.uid });
+  await on('new', her, 'block-user', { uid: him.uid });
+  await on('released', her, 'block-user', { uid: another.uid });
+
+  for (const build of ['new', 'released']) {
+    const blocked = (await on(build, her, 'list-blocked-users')).items;
+    assert.deepEqual(blocked.map(({ uid }) => uid).sort(), [him.uid, another.uid].sort());
+    const { items } = await on(build, her, 'export-account');
+    assert.equal(items.filter(({ kind }) => kind === 'block').length, 2);
+    assert.ok(items.some(({ data }) => data.kind === 'rider_removed' && data.rideId === ride.id));
+  }
+});
+
 test('the release finishes the wait that this build began when a purchase moved to an anonymous id', async (t) => {
   const pair = await startPair();
   t.after(pair.stop);

@@ -25,7 +25,7 @@ async function read(run, me, path) {
   assert.ok([200, 403, 404].includes(status), `${path}: ${text}`);
   const [collection, id] = path.split('/');
   const about = { rides: { rideId: id }, groups: { groupId: id } }[collection];
-  run.watch.hear(me, `a read of ${path}`, { path, ...about }, json);
+  run.watch.hear(me, `a read of ${path}`, { path, ...about }, path.endsWith('/positions') ? { riders: json } : json);
   await run.watch.review();
   return status === 200;
 }
@@ -43,14 +43,19 @@ export async function listen(run, me, asset) {
   run.coverage.countEvent(seesMap ? 'rules: map read' : 'rules: asset tried');
 }
 
-/** Tries a document and a listing of every collection that is stored, so that a new rule is searched too. */
+/** Tries documents and listings of every collection that is stored, so that a new rule is searched too. */
 export async function rummage(run, me, database) {
   const kindOf = (path) => path.split('/').filter((_, index) => index % 2 === 0);
-  const samples = new Map(Object.keys(database).map((path) => [kindOf(path).join(), path]));
-  samples.delete('rides,positions');
-  for (const path of samples.values()) {
-    await read(run, me, path);
-    await read(run, me, path.slice(0, path.lastIndexOf('/')));
-  }
-  await read(run, me, `users/${me.uid}/inbox`);
+  const { rides, groups } = run.world;
+  // A rule is most likely to open what is the reader's own, or under an asset that they are or were on.
+  const wasOn = (assets) => [...assets.values()].findLast((asset) => !asset.deleted && asset.askers.has(me))?.id;
+  const other = run.riders.find((user) => user !== me && user.hasAccount);
+  const paths = Object.keys(database).filter((path) => kindOf(path).join() !== 'rides,positions');
+  const samples = [paths, ...[me.uid, other?.uid, wasOn(rides), wasOn(groups)].map(within(paths))].flatMap((some) => [
+    ...new Map(some.map((path) => [kindOf(path).join(), path])).values(),
+  ]);
+  const collections = samples.map((path) => path.slice(0, path.lastIndexOf('/')));
+  for (const path of new Set([...samples, ...collections, `users/${me.uid}/inbox`])) await read(run, me, path);
 }
+
+const within = (paths) => (id) => paths.filter((path) => path.split('/').includes(id));

@@ -1,4 +1,6 @@
 // What a stalker would try, and what the other side does about it. Every call is held to the model, refused or not.
+import { START } from '../../../support/calls.js';
+import { APPROVAL } from '../../../support/safety.js';
 import { idOf } from '../../functions/makers.js';
 import { callMakers } from '../calls.js';
 import { sweepAll } from '../events.js';
@@ -6,8 +8,6 @@ import { DAY, HOUR, MINUTE } from '../model/terms.js';
 import { activeRider, found, hasRoom, host } from '../scenarios.js';
 import { listen } from './firestore.js';
 
-const APPROVAL = { requireApproval: true };
-const START = { deviceId: 'phone', preciseLocation: true };
 const FEUD_STEPS = 30;
 const FEUD_WEIGHTS = {
   ...{ 'block-user': 8, 'unblock-user': 3, 'update-profile': 3, report: 4, 'send-buddy-request': 1, 'take-down': 2 },
@@ -45,7 +45,7 @@ export const PLOTS = {
     await run.call('export-account', him, {});
   },
   async 'he waits on a ride, and blocks her'(run, her, him, friend) {
-    const ride = await host(run, friend, DAY, undefined, APPROVAL);
+    const ride = await host(run, friend, DAY, undefined, APPROVAL.settings);
     await answer(run, him, ride);
     await block(run, him, her);
     await answer(run, her, ride);
@@ -98,7 +98,7 @@ export const PLOTS = {
   },
   async 'he keeps a request waiting until the club is hers'(run, her, him, friend) {
     const group = await joinAll(run, await found(run, friend), her);
-    await run.call('update-group', friend, { groupId: group.id, settings: APPROVAL });
+    await run.call('update-group', friend, { groupId: group.id, ...APPROVAL });
     await joinAll(run, group, him);
     await block(run, her, him);
     await promote(run, group, her);
@@ -116,7 +116,7 @@ export const PLOTS = {
     await run.call('export-account', her, {});
   },
   async 'a ride that she waits for moves to another day'(run, her, him) {
-    const ride = await host(run, him, DAY, undefined, APPROVAL);
+    const ride = await host(run, him, DAY, undefined, APPROVAL.settings);
     await answer(run, her, ride);
     await run.call('update-ride', him, { rideId: ride.id, startAt: ride.startAt + DAY, endAt: ride.endAt + DAY });
     await sweepAll(run);
@@ -193,7 +193,7 @@ async function feud(run) {
   if (!riders) return;
   const settings = { membersCanCreateRides: true };
   const group = await joinAll(run, await found(run, riders[0], { settings }), ...riders.slice(1));
-  const first = [group, await host(run, riders[1], HOUR, group.id, random.pick([APPROVAL, undefined]))];
+  const first = [group, await host(run, riders[1], HOUR, group.id, random.pick([APPROVAL.settings, undefined]))];
   const isTheirs = (asset) => first.includes(asset) || asset.firstGroup === group;
   const narrowed = (field, keeps) => ({ [field]: { get: () => world[field].filter(keeps) } });
   const scene = Object.create(world, {

@@ -3,7 +3,7 @@ import assert from 'node:assert/strict';
 import { dumpAt } from '../../../support/database.js';
 import { Delivery, isBare, WARNING } from '../model/delivery.js';
 import { sceneOf } from '../model/index.js';
-import { givesName, mayLearn, mayRecall } from '../model/knowledge.js';
+import { FIELD_EXCEPTIONS, followedBy, givesName, mayLearn, mayRecall } from '../model/knowledge.js';
 import { keyOf, subjectOf } from '../model/notices.js';
 import { noticePaths } from './firestore.js';
 import { isMark, tokensIn } from './marks.js';
@@ -57,6 +57,15 @@ export class Watch {
     assert.ok(keys.length === 0, `A notice never came: ${keys.join(', ')}`);
   }
 
+  /** Only a purge removes a notice: its reader's, or that of someone whom it names. */
+  assertNoneLost(database) {
+    const stored = new Set(Object.keys(database));
+    for (const [id, { reader, notice, named }] of this.#notices) {
+      const isKept = stored.has(`users/${reader.uid}/inbox/${id}`) || reader.purged || named?.purged;
+      assert.ok(isKept, `A notice has gone from its inbox: ${keyOf(reader, notice)}`);
+    }
+  }
+
   /** Passes over what a burst has caused, since the model does not follow it. */
   async skip() {
     this.#answers = [];
@@ -87,8 +96,17 @@ export class Watch {
     const justSaw = (asset) => causedChange && this.world.knowledge.justSaw(me, asset);
     const isAllowed = (secret, token) =>
       mayLearn(scene, secret, token, justSaw) || (HISTORY.includes(name) && mayRecall(scene, secret, token));
-    const rest = JSON.stringify(answer, (_, part) => (this.#searchOldNotice(me, name, part) ? undefined : part));
-    this.#search(me, name, JSON.parse(rest), isAllowed, tokensIn([args, replayed]));
+    const given = tokensIn([args, replayed]);
+    const rest = JSON.stringify(answer, (field, part) => {
+      if (this.#searchOldNotice(me, name, part)) return undefined;
+      const exception = FIELD_EXCEPTIONS.get(field);
+      if (!exception) return part;
+      this.#search(me, name, part, (secret, token) => isAllowed(secret, token) || exception(me, secret), given);
+      return undefined;
+    });
+    this.#search(me, name, JSON.parse(rest), isAllowed, given);
+    const followed = !replayed && followedBy(scene).find(({ uid }) => new RegExp(`\\b${uid}\\b`).test(rest));
+    assert.ok(!followed, `Leak: ${name} told ${me.uid} that ${followed?.uid} is on a ride: ${rest}`);
   }
 
   /** Wherever a notice turns up again, it holds what it was stored with, and perhaps a name. False if `part` is none. */
@@ -136,10 +154,13 @@ export class Watch {
 
   #judgePush(push, swept) {
     const delivery = this.#notices.get(push.data.noticeId);
-    // A burst's push can be slow, and a sweep can push a notice and then purge it.
-    if (!delivery && (this.#hasMissedSome || swept)) return;
     const holder = this.world.devices.get(push.token);
     const what = `the push ${push.data.kind}`;
+    assert.ok(push.data.noticeId, `Leak: ${what} reached ${push.token} with no notice behind it`);
+    // A burst's push can be slow.
+    if (!delivery && this.#hasMissedSome) return;
+    // A sweep can push a notice and then purge it.
+    if (!delivery && swept) return this.#search(holder, what, push, (_, token) => holder.history.has(token));
     assert.ok(delivery && delivery.reader === holder, `Leak: ${what} reached ${push.token}, and is not its user's`);
     const isLate = Date.parse(delivery.notice.createdAt.$time) < this.world.now;
     delivery.mayPrecedeChange = swept;

@@ -74,6 +74,7 @@ class Asset {
   passTo(owner) {
     this.owner = owner;
     this.admins.delete(owner);
+    this.world.notices.passTo(this);
     for (const user of owner.blocks) this.withdraw(user);
   }
 
@@ -255,6 +256,8 @@ export class Group extends Asset {
   /** Whoever has joined or asked to. */
   askers = new Set([this.owner]);
   removed = new Set();
+  /** Those who were no longer members when they were last put out. */
+  hadLeft = new Set();
   inviteCodes = [];
   settings = { requireApproval: false, membersCanCreateRides: false };
   ownerSettings = Object.fromEntries(OWNER_SETTINGS.map((setting) => [setting, true]));

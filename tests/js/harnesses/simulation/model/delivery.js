@@ -3,6 +3,7 @@ import { givesName } from './knowledge.js';
 
 export const WARNING = 'blocked_rider_joined';
 const PLAN = ['startAt', 'endAt', 'origin', 'destination', 'stops'];
+/** Whoever hands over a group's ride after leaving the group loses it with `transfer_accepted`. */
 const LOSSES = ['participant_removed', 'member_removed', 'asset_deleted', 'transfer_accepted'];
 const DESPITE_A_BLOCK = [
   ...[...LOSSES, WARNING, 'ride_detached', 'ride_ending', 'handoff_started', 'asset_frozen', 'asset_restored'],
@@ -59,7 +60,14 @@ export class Delivery {
     if (notice.kind === WARNING && !asset.warrantsWarning(reader, this.named))
       return 'they have no working seat beside someone whom they have blocked';
     const comesBare = asset.takenDown && asset.worksFor(reader) && isNeeded(notice);
-    return this.#sees(asset) || comesBare || isLoss(notice) || offer ? undefined : 'they cannot see what it is about';
+    const mayCome = this.#sees(asset) || comesBare || offer || (isLoss(notice) && this.#hadIt);
+    return mayCome ? undefined : 'they cannot see what it is about';
+  }
+
+  /** Whether they had anything to lose. A deleted asset keeps its people, since its news can come a sweep later. */
+  get #hadIt() {
+    const { reader, notice, asset } = this;
+    return this.saw || (asset.deleted && asset.worksFor(reader)) || reader.world.notices.wasOwed(reader, notice);
   }
 
   get pushObjection() {
@@ -75,9 +83,11 @@ export class Delivery {
   /** Whether nothing could be a reason to leave the title out. */
   get needsTitle() {
     const { reader, asset } = this;
-    // A sweep's notice may have been worded during a takedown, and a member may have left before their removal.
-    if (this.mayPrecedeChange || this.notice.kind === 'member_removed') return false;
-    return this.saw && reader.blocks.size === 0 && !asset.takenDown && asset.isSeenBy(reader);
+    // A sweep's notice may have been worded during a takedown.
+    if (this.mayPrecedeChange || !this.saw || asset.takenDown) return false;
+    if (this.#isFromBlocked || this.#hasBlocked(asset.owner)) return false;
+    if (this.notice.kind === 'member_removed') return !asset.hadLeft.has(reader);
+    return asset.isSeenBy(reader);
   }
 
   mayHold({ kind, of }, token) {

@@ -7,7 +7,7 @@ const uidsOf = (people) =>
     .sort()
     .join();
 
-/** The seat or membership that a bar leaves must not be a way to an id. */
+/** The seat or membership that a bar leaves must not be a way to an id, and no entry says who acted. */
 function overtells(me, { kind, data }) {
   const { rides, groups, reports } = me.world;
   const [ride, group] = [rides.get(data.rideId), groups.get(data.groupId)];
@@ -17,7 +17,10 @@ function overtells(me, { kind, data }) {
     const { wasSeen, asset, target } = reports.find(({ note }) => note === data.note);
     return tokensIn(data.words).size > 0 && (!wasSeen || (!asset && target.blocks.has(me)));
   }
-  if (kind !== 'audit' || !(ride || group)) return false;
+  if (kind !== 'audit') return false;
+  const isSomeoneElse = (value) => value !== me.uid && me.world.users.has(value);
+  if (Object.values(data).some(isSomeoneElse)) return true;
+  if (!ride && !group) return false;
   const hadPlace = (ride?.answerers ?? group.askers).has(me);
   return data.kind === 'readmitted' || (['rider_removed', 'barred'].includes(data.kind) && !hadPlace);
 }

@@ -67,6 +67,7 @@ function removalRefusal({ me, group, other }) {
 function putOut({ world, group, other, args }) {
   const wasThere = group.includes(other) || lingers(group, other);
   if (wasThere) world.notices.occasion('member_removed', group.id, other);
+  group.hadLeft[group.includes(other) ? 'delete' : 'add'](other);
   expel(group, other);
   if (args.bar) group.barred.add(other);
 }

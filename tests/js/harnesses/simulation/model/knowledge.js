@@ -51,6 +51,11 @@ export class Knowledge {
     return Boolean(this.#earlierViews.get(user)?.has(asset));
   }
 
+  /** Whether the token is the asset's id or among its present words. */
+  isCurrent(asset, token) {
+    return this.#tokensOf(asset).includes(token);
+  }
+
   #tokensOf(asset) {
     if (this.#tokens.has(asset)) return this.#tokens.get(asset);
     const [id, words] = [tokenOfId(asset.id), tokensIn(WORDS.map((field) => asset[field]))];
@@ -73,27 +78,37 @@ const isIn = (text, token) => Boolean(text?.toLowerCase().includes(token));
 /** Whether `get-people` would give this as the person's name. */
 export const givesName = (reader, person, token) => isIn(person.nameFor(reader), token);
 
-function mayLearnName({ me, asset, ride }, person, token) {
+function mayLearnName({ me, asset }, person, token) {
   if (person === me || givesName(me, person, token)) return true;
-  // A position carries the name that its rider had when it was sent.
-  if (seesPositions(me, person.session)) return true;
-  const isOnIt = asset && (asset.holdsPlace(person) || (!ride && asset.applicants.has(person)));
-  return isOnIt && asset.includes(me) && asset.worksFor(me) && isIn(person.name, token);
+  if (!asset?.includes(me) || !asset.worksFor(me) || !isIn(person.name, token)) return false;
+  const asks = (asset.waiting ?? asset.applicants).has(person);
+  return asks ? asset.isRunBy(me) : asset.includes(person) && !asset.expelled?.has(person);
 }
 
 const seesPositions = ({ session }, theirs) =>
   Boolean(session?.premium && session.sharing && theirs?.active && theirs.sharing && theirs.ride === session.ride);
 
-/** A segment's id holds its ride's, and those who run a group get the id of each ride that takes one of its places. */
-const holdsId = (me, ride) =>
-  me.sessions.at(-1)?.ride === ride || (!ride.deleted && !ride.completed && ride.group?.isRunBy(me));
+/** By a field's name, the secrets that may be in it and nowhere else. */
+export const FIELD_EXCEPTIONS = new Map([
+  // A segment's id holds its ride's.
+  ['session', (me, { kind, of }) => kind === 'id' && me.sessions.at(-1)?.ride === of],
+  ['hiddenRideIds', (me, { kind, of }) => kind === 'id' && !of.deleted && !of.completed && of.group?.isRunBy(me)],
+  // A position carries the name that its rider had when it was sent.
+  ['riders', (me, { kind, of }) => kind === 'name' && seesPositions(me, of.session)],
+]);
+
+/** Those whom an answer about a ride must not mention, even by UID: nobody can follow a blocker from outside. */
+export function followedBy({ me, ride }) {
+  if (!ride || (ride.includes(me) && ride.worksFor(me))) return [];
+  return [...ride.people, ...ride.waiting.keys()].filter((user) => user !== ride.owner && user.blocks.has(me));
+}
 
 /** Whether the answer to a call or a read may hold a secret. `justSaw` tests for an asset that the call has hidden. */
 export function mayLearn(scene, { kind, of }, token, justSaw) {
-  const { me, args } = scene;
+  const { world, me, args } = scene;
   const sees = () => me.active && (of.isSeenBy(me, args.inviteCode) || justSaw(of));
-  if (kind === 'id') return sees() || (of.owner === me && !of.deleted) || holdsId(me, of);
-  if (kind === 'words') return sees();
+  if (kind === 'id') return sees() || (of.owner === me && !of.deleted);
+  if (kind === 'words') return sees() && (world.knowledge.isCurrent(of, token) || me.history.has(token));
   if (kind === 'code') return sees() && of.isRunBy(me);
   if (kind === 'position') return me.sessions.includes(of) || seesPositions(me, of);
   if (kind === 'name') return mayLearnName(scene, of, token) || isIn(me.blockedNames.get(of), token);

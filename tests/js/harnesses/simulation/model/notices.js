@@ -26,9 +26,8 @@ export const subjectOf = (notice, readerUid) =>
 
 function isExcused({ reader, notice }, caller) {
   const { asset, named, objection } = new Delivery(reader, notice, caller);
-  // A lapse's notices about roles are sent by a job, which a deletion or a transfer can overtake.
+  // A lapse's notices about roles are sent by a job, which a deletion can overtake.
   if (notice.kind.startsWith('admin_') && asset.deleted) return true;
-  if (notice.kind === 'admin_lost' && asset.owner !== reader) return true;
   // A purge removes the notices that name the purged user.
   return reader.purged || named?.purged || objection;
 }
@@ -54,6 +53,17 @@ export class Notices {
     for (const reader of readers) {
       add(this.owed, keyOf(reader, notice));
       this.debts.push({ reader, notice });
+    }
+  }
+
+  wasOwed(reader, notice) {
+    return this.owed.has(keyOf(reader, notice));
+  }
+
+  /** The news of a lost admin goes to whoever owns the asset by the time that it is sent. */
+  passTo({ id, owner }) {
+    for (const debt of this.debts) {
+      if (debt.notice.kind === 'admin_lost' && debt.notice.subject === id) debt.reader = owner;
     }
   }
 
