@@ -78,6 +78,10 @@ impl Ride {
         }
     }
 
+    pub(crate) fn seat_works(&self, seat: &Seat, relation: GroupRelation) -> bool {
+        matches!(self.access(seat, relation), Access::Owner | Access::Rider)
+    }
+
     /// Whether the person is one of the ride's riders. A removed member is not. A member who left in mid-ride still
     /// is, since they may be on the map.
     pub(crate) fn has_rider(&self, seat: &Seat, membership: Option<&Membership>) -> bool {

@@ -8,7 +8,7 @@ use crate::effects::Task;
 use crate::groups::{Group, GroupBook, Membership, Standing};
 use crate::limits::BLOCKS_PER_USER;
 use crate::messages::NoticeText;
-use crate::rides::{Access, GroupRelation, Ride, RideScene, Rsvp, Seat};
+use crate::rides::{GroupRelation, Ride, RideScene, Rsvp, Seat};
 use crate::social::{Bond, Pair};
 use crate::{Account, Asset, Decision, Effect, Effects, GroupId, Refuse, Time, Uid};
 
@@ -217,7 +217,7 @@ impl Ride {
         newcomer: &Uid,
         now: Time,
     ) -> Effects {
-        let is_due = matches!(self.access(blocker, relation), Access::Owner | Access::Rider)
+        let is_due = self.seat_works(blocker, relation)
             && (if seat.is_going() { self.has_rider(seat, membership) } else { seat.uid == *newcomer })
             && !self.is_completed(now);
         match seat.number {

@@ -20,6 +20,21 @@ pub struct NoticeFacts {
     pub membership: Option<Membership>,
 }
 
+impl NoticeFacts {
+    fn place_on(&self, ride: &Ride) -> (Seat, GroupRelation) {
+        let seat = self.seat.clone().unwrap_or_else(|| Seat::vacant(ride.id.clone(), self.reader.clone()));
+        (seat, GroupRelation::around(ride, self.group.as_ref(), self.membership.as_ref()))
+    }
+
+    /// False for a notice that does not identify its ride, such as one sent during a takedown.
+    fn has_lost_seat(&self) -> bool {
+        self.ride.as_ref().is_some_and(|ride| {
+            let (seat, relation) = self.place_on(ride);
+            !ride.seat_works(&seat, relation)
+        })
+    }
+}
+
 /// The words of a notice in its reader's inbox.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
@@ -62,10 +77,8 @@ impl Visibility<'_> {
             (Some(Asset::Group(_)), _) => (sight_of_group(), may_name_group()),
             (Some(Asset::Ride(_)), None) => (Sight::Hidden, false),
             (Some(Asset::Ride(_)), Some(ride)) => {
-                let vacant = Seat::vacant(ride.id.clone(), facts.reader.clone());
-                let relation = GroupRelation::around(ride, group, facts.membership.as_ref());
-                let sight = self.sight_of_ride(ride, facts.seat.as_ref().unwrap_or(&vacant), relation);
-                (sight, !ride.taken_down && !is_blocked(ride.owner_uid.as_ref()))
+                let (seat, relation) = facts.place_on(ride);
+                (self.sight_of_ride(ride, &seat, relation), !ride.taken_down && !is_blocked(ride.owner_uid.as_ref()))
             }
         };
         match (sight, notice.if_hidden()) {
@@ -81,16 +94,17 @@ impl Visibility<'_> {
 
     /// The notice as it may be pushed now. A push can wait for days, so it passes the gate again.
     pub fn push(self, notice: Notice, facts: &NoticeFacts) -> Option<Seen<Notice>> {
-        // A block ends an offer and settles a request. A push at that moment would announce the block.
-        let possible_blocker = match notice.kind {
-            NoticeKind::TransferCancelled => notice.uid.as_ref(),
-            NoticeKind::RsvpApproved => facts.ride.as_ref().and_then(|ride| ride.owner_uid.as_ref()),
-            _ => None,
+        let has_blocked_reader = |uid: Option<&Uid>| uid.is_some_and(|uid| self.has_blocked(uid, &facts.reader));
+        let is_withheld = match notice.kind {
+            // A block ends an offer and settles a request. A push at that moment would announce the block.
+            NoticeKind::TransferCancelled => has_blocked_reader(notice.uid.as_ref()),
+            NoticeKind::RsvpApproved => has_blocked_reader(facts.ride.as_ref().and_then(|it| it.owner_uid.as_ref())),
+            NoticeKind::BlockedRiderJoined => {
+                facts.has_lost_seat() || !notice.uid.iter().any(|uid| self.has_blocked(&facts.reader, uid))
+            }
+            _ => false,
         };
-        if possible_blocker.is_some_and(|uid| self.has_blocked(uid, &facts.reader)) {
-            return None;
-        }
-        self.notice(notice, facts).map(Seen)
+        if is_withheld { None } else { self.notice(notice, facts).map(Seen) }
     }
 
     /// A notice that is already in the reader's inbox. Its text stays as it was. `named` is the person whom it names.

@@ -93,6 +93,26 @@ test('his grants, offers and requests are never pushed if she blocks him during 
   assert.deepEqual((await heard()).pushes, []);
 });
 
+for (const [change, happen, pushes] of [
+  ['he leaves', ({ him, ride }) => him.call('rsvp', { ...ride.ref, status: 'no' }), 1],
+  ['the ride is taken down', ({ ride }) => sandbox.takeDown(ride), 1],
+  ['she leaves', ({ her, ride }) => her.call('rsvp', { ...ride.ref, status: 'no' }), 0],
+  ['she unblocks him', ({ her, him }) => her.call('unblock-user', { uid: him.uid }), 0],
+]) {
+  test(`a held warning is ${pushes ? 'still' : 'not'} pushed if ${change} first`, async () => {
+    const [owner, him, her] = await people(sandbox, 3);
+    const ride = await rideBy(owner, LATER);
+    await ride.admit(her);
+    await block(her, him);
+    const heard = await listen(her);
+    await without(sandbox, 'fcm', () => ride.admit(him).then(() => happen({ him, her, ride })));
+    await sandbox.catchUp();
+    const news = await heard();
+    assert.equal(ofKind('blocked_rider_joined', news.notices).length, 1);
+    assert.equal(ofKind('blocked_rider_joined', news.pushes).length, pushes);
+  });
+}
+
 for (const [kind, make] of KINDS) {
   test(`a held push of a grant or an offer does not identify a ${kind} that has since been taken down`, async () => {
     const [owner, rider] = await people(sandbox, 2);

@@ -158,6 +158,19 @@ fn what_a_block_ends_is_not_pushed_to_the_blocked_person() {
 }
 
 #[test]
+fn a_warning_is_pushed_only_while_the_block_stands_and_the_seat_works() {
+    let warning = Notice { uid: Some(uid("bob")), ..of_kind(NoticeKind::BlockedRiderJoined) };
+    let is_pushed = |facts, blocks| with_blocks(blocks, |gate| gate.push(warning.clone(), &facts)).is_some();
+    assert_eq!(["ann>bob", "bob>ann", ""].map(|blocks| is_pushed(facts(), blocks)), [true, false, false]);
+    let waiting = Some(seat("ann", &club_with_ride().1, "waiting"));
+    for seat in [None, waiting] {
+        assert!(!is_pushed(NoticeFacts { seat, ..facts() }, "ann>bob"));
+    }
+    let (bare, unknown) = (Notice { ride_id: None, ..warning }, NoticeFacts { ride: None, seat: None, ..facts() });
+    assert!(with_blocks("ann>bob", |gate| gate.push(bare, &unknown)).is_some());
+}
+
+#[test]
 fn a_stored_notice_keeps_its_text_and_loses_the_name_to_a_block_either_way() {
     let notice = Notice { group_title: Some("Club".to_owned()), ..of_kind(NoticeKind::RideDetached) };
     for (blocks, name) in [("", Some("BOB")), ("ann>bob", None), ("bob>ann", None)] {

@@ -172,7 +172,12 @@ export class Ride extends Asset {
   /** Someone who has only left the group may still be on the map, so they count. */
   warrantsWarning(reader, person) {
     const isThere = this.includes(person) && !this.expelled.has(person);
-    return isThere && reader.blocks.has(person) && this.includes(reader) && this.worksFor(reader);
+    return isThere && this.needsWarning(reader, person);
+  }
+
+  /** A held push of a warning is still needed when the person has left, since they may have read the list of riders. */
+  needsWarning(reader, person) {
+    return reader.blocks.has(person) && this.includes(reader) && this.worksFor(reader);
   }
 
   /** When a seat begins to work, its rider is warned of those whom they have blocked, and so are their blockers. */
@@ -194,7 +199,7 @@ export class Ride extends Asset {
   /** Notes that a warning has come, and gives whether it was due. */
   takeWarning(reader, person) {
     const key = `${reader.uid} ${person.uid}`;
-    const isDue = ['possible', 'owed'].includes(this.#blockWarnings.get(key));
+    const isDue = this.warrantsWarning(reader, person) && ['possible', 'owed'].includes(this.#blockWarnings.get(key));
     this.#blockWarnings.set(key, 'given');
     this.world.reached('warning of a blocked rider');
     return isDue;

@@ -57,7 +57,7 @@ export class Delivery {
     if (asset.waiting?.has(reader) && !isLoss(notice) && !FOR_THOSE_WHO_WAIT.includes(notice.kind))
       return 'they are only waiting';
     if (notice.kind === 'participant_removed' && asset.expelled.has(reader)) return 'their seat did not work';
-    if (notice.kind === WARNING && !asset.warrantsWarning(reader, this.named))
+    if (notice.kind === WARNING && !asset.needsWarning(reader, this.named))
       return 'they have no working seat beside someone whom they have blocked';
     const comesBare = asset.takenDown && asset.worksFor(reader) && isNeeded(notice);
     const mayCome = this.#sees(asset) || comesBare || offer || (isLoss(notice) && this.#hadIt);
