@@ -27,9 +27,8 @@ impl RideScene {
         Refuse::RideOwnerCannotLeave.unless(role != RideRole::Owner)?;
         let mut effects = self.ride.revoke_voided_grant(person, seat);
         let saw_ride = matches!(self.ride.access(seat, relation), Access::Rider | Access::Asker);
-        if seat.hears_news() {
-            let label = self.ride.label().named_if(saw_ride);
-            effects.notify(&person.uid, NoticeText::ParticipantRemoved { asset: &label }.notice());
+        if saw_ride {
+            effects.notify(&person.uid, NoticeText::ParticipantRemoved { asset: &self.ride.label() }.notice());
         }
         if !seat.barred {
             effects.merge(person.eject_from_ride(seat, EndReason::Removed, self.now));

@@ -84,6 +84,18 @@ for (const [how, lose] of Object.entries(DEAD_SEATS)) {
     await ride.admit(late);
     await assertWarned(him, []);
   });
+
+  test(`a bar from the ride tells nothing to someone who ${how}`, async () => {
+    const [owner, him] = await people(sandbox, 2);
+    const group = await groupBy(owner);
+    await group.admit(him);
+    const ride = await rideBy(owner, group.ref);
+    await ride.admit(him);
+    await lose({ group, ride, him });
+    const heard = await listen(him);
+    await ride.bar(him);
+    assertHeard(await heard(), []);
+  });
 }
 
 test('a held warning is not pushed to someone who has since been removed', async () => {

@@ -31,7 +31,7 @@ fn a_bar_from_a_ride_names_it_only_to_someone_who_could_see_it() {
     };
     let (named, unnamed) = ("Removed and barred from the ride “Run”.#".to_owned(), "Barred from a ride.".to_owned());
     assert_eq!([bar("going", NoGroup), bar("waiting", NoGroup)], [0; 2].map(|_| (vec![true], named.clone(), true)));
-    assert_eq!(bar("going", Outsider), (vec![false], unnamed.clone(), true));
+    assert_eq!(bar("going", Outsider), (Vec::new(), unnamed.clone(), true));
     assert_eq!(bar("", NoGroup), (Vec::new(), unnamed.clone(), false));
 
     let reject = |mut seat: Seat| {
