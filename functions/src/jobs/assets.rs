@@ -3,6 +3,7 @@
 use octane_policy::groups::Membership;
 use octane_policy::messages::Notice;
 use octane_policy::rides::{Ride, Seat};
+use octane_policy::visibility::Visibility;
 use octane_policy::{Asset, GroupId, Time, Uid};
 use octane_store::{Batch, Cursor, Row, Work, keys, queries};
 
@@ -15,9 +16,14 @@ pub(super) async fn clear(work: &mut Work, asset: &Asset, notice: &Notice, curso
     match asset {
         Asset::Ride(id) => {
             let Batch { rows, resume } = work.page(&queries::seats(id).after(cursor)).await?;
-            for Row { key, document: seat, .. } in rows {
+            // Every deletion is its owner's act, even one that a lapse or a purge makes.
+            let hear = |work: &Work, gate: Visibility| {
+                rows.iter().map(|row| gate.hears_of_deletion(work.actor(), &row.document)).collect::<Vec<_>>()
+            };
+            let hearing = work.consult(hear).await?;
+            for (Row { key, document: seat, .. }, hears) in rows.into_iter().zip(hearing) {
                 work.delete(&key);
-                if seat.hears_news() {
+                if hears {
                     work.notify(&seat.uid, notice.clone())?;
                 }
             }

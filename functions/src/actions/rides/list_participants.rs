@@ -60,11 +60,13 @@ impl Callable for ListParticipants {
         let show = |work: &Work, gate: Visibility, seat: Seat| {
             let Some(rider) = work.loaded(&keys::account(&seat.uid))? else { return Ok(None) };
             let membership = membership(&seat).map(|key| work.loaded(&key)).transpose()?.flatten();
+            let relation =
+                seat.started.then(|| scenes::ride::group_relation(work, &scene.ride, &seat.uid)).transpose()?;
             Ok(gate.rider(&scene, &rider, &seat, membership.as_ref()).map(|person| Participant {
                 person,
                 rsvp: seat.rsvp,
                 blocked: gate.has_blocked(&scene.caller.uid, &rider.uid),
-                prospects: scene.prospects_of(&rider),
+                prospects: scene.prospects_of_rider(&rider, &seat, relation),
                 role: scene.ride.role_of(&rider, &seat, scene.now),
             }))
         };

@@ -7,7 +7,7 @@ use crate::effects::Task;
 use crate::groups::{GroupScene, Membership};
 use crate::limits::OFFER_LIFE;
 use crate::messages::NoticeText;
-use crate::rides::{RideScene, Seat};
+use crate::rides::{GroupRelation, RideScene, Seat};
 use crate::values::Label;
 use crate::{Account, Decision, Effects, OfferId, Refuse, Time};
 
@@ -19,6 +19,19 @@ impl RideScene {
             can_be_admin: person.uid != self.caller.uid && person.can_be_admin(self.now),
             can_receive: self.is_eligible_recipient(person) && self.may_offer(None).is_ok(),
         })
+    }
+
+    /// Like [`RideScene::prospects_of`], but allows for a rider who started and then left the ride's group, and so is
+    /// listed with a seat that does not work. `relation` is the rider's, and is needed only if they have started.
+    pub fn prospects_of_rider(
+        &self,
+        rider: &Account,
+        seat: &Seat,
+        relation: Option<GroupRelation>,
+    ) -> Option<Prospects> {
+        let seat_works = relation.is_none_or(|relation| self.ride.seat_works(seat, relation));
+        let none = Prospects { can_be_admin: false, can_receive: false };
+        self.prospects_of(rider).map(|prospects| if seat_works { prospects } else { none })
     }
 
     fn is_eligible_recipient(&self, person: &Account) -> bool {

@@ -107,6 +107,12 @@ impl Visibility<'_> {
         if is_withheld { None } else { self.notice(notice, facts).map(Seen) }
     }
 
+    /// Whether a deleted ride's seat is told of the deletion. A block leaves a request on a completed ride in place, but
+    /// hides that ride from the asker.
+    pub fn hears_of_deletion(self, owner: Option<&Uid>, seat: &Seat) -> bool {
+        seat.hears_news() && (seat.is_going() || !owner.is_some_and(|owner| self.has_blocked(owner, &seat.uid)))
+    }
+
     /// A notice that is already in the reader's inbox. Its text stays as it was. `named` is the person whom it names.
     pub fn stored_notice(self, reader: &Uid, notice: &Notice, named: Option<&Account>) -> NoticeWords {
         NoticeWords {

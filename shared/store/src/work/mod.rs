@@ -111,6 +111,10 @@ impl Work {
         self.actor = actor;
     }
 
+    pub fn actor(&self) -> Option<&Uid> {
+        self.actor.as_ref()
+    }
+
     /// Firestore's clock at the latest read, if there has been one.
     pub fn read_time(&self) -> Option<ReadTime> {
         self.read_time

@@ -216,3 +216,15 @@ for (const [evasion, play] of Object.entries(EVASIONS)) {
     await assertWarned(her, [him]);
   });
 }
+
+test('a request left on her completed ride brings no news of its deletion once she has blocked the asker', async () => {
+  const [her, him, other] = await people(sandbox, 3);
+  const ride = await rideBy(her, APPROVAL);
+  for (const asker of [him, other]) await ride.ask(asker);
+  await sandbox.advance(3 * DAY);
+  await block(her, him);
+  const [heard, heardByOther] = [await listen(him), await listen(other)];
+  await ride.delete();
+  assertHeard(await heard(), []);
+  assertHeard(await heardByOther(), ['asset_deleted']);
+});

@@ -145,7 +145,8 @@ test('someone who leaves keeps a started seat in the list, with no news and no r
   for (const ride of [started, unstarted]) await ride.postpone().then(() => assertNotPromoted(ride, him));
   assertHeard(await heard(), []);
   const riders = await owner.list('list-participants', started.ref);
-  assert.equal(riders.find(({ uid }) => uid === him.uid).role, 'participant');
+  const { role, canBeAdmin } = riders.find(({ uid }) => uid === him.uid);
+  assert.deepEqual({ role, canBeAdmin }, { role: 'participant', canBeAdmin: false });
   assert.deepEqual(await listed(unstarted), [owner.uid]);
   assert.equal((await him.call('sync-session', { sessionId: session.id })).session.active, true);
 });

@@ -171,6 +171,17 @@ fn a_warning_is_pushed_only_while_the_block_stands_and_the_seat_works() {
 }
 
 #[test]
+fn a_deletion_is_told_to_riders_and_to_askers_whom_the_owner_has_not_blocked() {
+    let (owner, ride) = (uid("owner"), club_with_ride().1);
+    let hearers = |owner, blocks| {
+        let hears = |state| with_blocks(blocks, |gate| gate.hears_of_deletion(owner, &seat("ann", &ride, state)));
+        ["going", "waiting", "expelled", ""].into_iter().filter(|state| hears(*state)).collect::<Vec<_>>()
+    };
+    assert_eq!([hearers(Some(&owner), "ann>owner"), hearers(None, "owner>ann")], [["going", "waiting"]; 2]);
+    assert_eq!(hearers(Some(&owner), "owner>ann"), ["going"]);
+}
+
+#[test]
 fn a_stored_notice_keeps_its_text_and_loses_the_name_to_a_block_either_way() {
     let notice = Notice { group_title: Some("Club".to_owned()), ..of_kind(NoticeKind::RideDetached) };
     for (blocks, name) in [("", Some("BOB")), ("ann>bob", None), ("bob>ann", None)] {

@@ -102,6 +102,16 @@ fn a_role_or_an_offer_needs_a_seat_that_works_and_no_block() {
 }
 
 #[test]
+fn a_listed_rider_whose_seat_does_not_work_has_no_prospects() {
+    let owner = ride(HOUR, 2 * HOUR);
+    let prospects = |relation| {
+        let shown = owner.prospects_of_rider(&subscriber("bob"), &seat("bob", &owner.ride, "going"), relation).unwrap();
+        [shown.can_be_admin, shown.can_receive]
+    };
+    assert_eq!([None, Some(Member), Some(Outsider)].map(prospects), [[true; 2], [true; 2], [false; 2]]);
+}
+
+#[test]
 fn a_new_owner_who_has_blocks_has_the_groups_requests_reviewed() {
     let review = |made| told(BlockSummary { made, mark: None }.review_join_requests(&group().group.id)).concat();
     assert_eq!([review(0), review(1)], ["", "ReviewJoinRequests"]);
