@@ -2,7 +2,9 @@ use std::collections::BTreeMap;
 
 use octane_policy::accounts::Gate;
 use octane_policy::groups::{Group, GroupScene};
-use octane_policy::permissions::{ACCOUNT_ACTIONS, AccountFacts, Action, AssetFacts, GROUP_ACTIONS, RIDE_ACTIONS};
+use octane_policy::permissions::{
+    ACCOUNT_ACTIONS, AccountFacts, Action, AssetFacts, GROUP_ACTIONS, RIDE_ACTIONS, intercom_while_riding,
+};
 use octane_policy::rides::{Ride, RideScene};
 use octane_policy::{Asset, Decision, GroupId, Reason, Refusal, Refuse, RideId};
 use octane_store::{Path, keys};
@@ -10,6 +12,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use crate::actions::rides::detach_ride::{self, DetachRide};
+use crate::actions::sessions::join_intercom::JoinIntercom;
 use crate::app::error::{Error, Result};
 use crate::call::args::{self, TypedInviteCode};
 use crate::call::{Call, Callable};
@@ -109,7 +112,13 @@ async fn for_ride(call: &mut Call<'_>, id: &RideId) -> Result<Decisions> {
             let offer = scenes::offer::find(call.work, scene.ride.offer_id.as_ref()).await?;
             decide_all(RIDE_ACTIONS, &AssetFacts { scene: RideScene::clone(&scene), offer })
         }
-        Err(hidden) => refuse_all(RIDE_ACTIONS, &hidden),
+        Err(hidden) => {
+            let (caller, ride) = (call.caller()?, call.work.loaded(&keys::ride(id))?);
+            let intercom = ride.and_then(|ride| intercom_while_riding(&caller, &ride, call.now()));
+            let mut decisions = refuse_all(RIDE_ACTIONS, &hidden);
+            decisions.extend(intercom.map(|decision| (JoinIntercom::NAME, decision)));
+            decisions
+        }
     };
     unless_all_hidden([others, vec![(DetachRide::NAME, detach)]].concat(), Ride::missing())
 }

@@ -4,7 +4,7 @@
 //! location and a confirmed RSVP.
 
 use crate::groups::GroupScene;
-use crate::rides::{RideScene, Rsvp, StartRequest};
+use crate::rides::{Ride, RideScene, Rsvp, StartRequest};
 use crate::social::SearchLog;
 use crate::transfers::{Offer, OfferScene};
 use crate::{Account, Decision, Refuse, Time, Uid};
@@ -95,7 +95,12 @@ pub const GROUP_ACTIONS: &[Action<AssetFacts<GroupScene>>] = &[
 ];
 
 fn may_join_intercom(scene: &RideScene) -> Decision {
-    let running = scene.caller.session_on(&scene.ride.id);
-    let session = running.ok_or(Refuse::NotRiding)?;
-    session.clone().as_of(&scene.ride, scene.now).may_join_intercom()
+    intercom_while_riding(&scene.caller, &scene.ride, scene.now).ok_or(Refuse::NotRiding)?
+}
+
+/// The answer of `join-intercom`, if the caller has a running segment on the ride. It takes no scene, because someone
+/// who leaves the ride's group loses sight of the ride but keeps their segment.
+pub fn intercom_while_riding(caller: &Account, ride: &Ride, now: Time) -> Option<Decision> {
+    let session = caller.session_on(&ride.id)?.clone().as_of(ride, now);
+    session.is_active().then(|| session.may_join_intercom())
 }

@@ -1,7 +1,9 @@
 //! Each row is an action, and each column a caller.
 
 use octane_policy::groups::GroupScene;
-use octane_policy::permissions::{ACCOUNT_ACTIONS, AccountFacts, Action, AssetFacts, GROUP_ACTIONS, RIDE_ACTIONS};
+use octane_policy::permissions::{
+    ACCOUNT_ACTIONS, AccountFacts, Action, AssetFacts, GROUP_ACTIONS, RIDE_ACTIONS, intercom_while_riding,
+};
 use octane_policy::rides::RideScene;
 use octane_policy::social::SearchLog;
 
@@ -56,6 +58,20 @@ fn on_a_ride() {
         accept-transfer  NotFound             NotFound     NotFound     NotFound
         become-admin     RecipientNotEligible ok           upsell       NotParticipant";
     assert_table(RIDE_ACTIONS, &ride_callers().map(facts), table);
+}
+
+#[test]
+fn the_intercom_answers_only_while_the_segment_runs() {
+    let planned = ride(0, HOUR).ride;
+    let answer = |scene: &RideScene, now| intercom_while_riding(&scene.caller, &scene.ride, at(now)).map(outcome);
+    for (caller, due) in [(subscriber("a"), "ok"), (exhausted("a"), "PremiumOnly")] {
+        let mut scene = going(caller, &planned);
+        assert_eq!(answer(&scene, 0), None);
+        start(&mut scene);
+        assert_eq!(answer(&scene, 0).as_deref(), Some(due));
+        assert_eq!(answer(&scene, HOUR), None);
+        assert_table(RIDE_ACTIONS, &[facts(scene)], &format!("join-intercom {due}"));
+    }
 }
 
 #[test]

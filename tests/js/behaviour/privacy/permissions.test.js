@@ -117,10 +117,11 @@ const STATES = {
     async () => {
       const { cast, group, ride } = await groupRide('leaver');
       await ride.admit(cast.leaver);
-      await cast.leaver.start(ride.id);
+      cast.leaver.sessionId = (await cast.leaver.start(ride.id)).session.id;
       for (const rider of [cast.leaver, cast.host]) await group.leave(rider);
       return stage(ride, cast, ['leaver', 'host'], { guarded: true });
     },
+    { leaver: ['join-intercom'] },
   ],
   'a private group, with its code': [
     'group',

@@ -81,13 +81,13 @@ export function remainingAccess(loss, sequel) {
   const inGroup = sequel === 'nothing' || sequel === 'transfer';
   const groupStands = active && sequel !== 'group deletion' && !loss.groupDown;
   const keptOut = loss.barred || (loss.blocked && sequel !== 'transfer');
-  const ride = (keepsSeat, over) => {
+  const ride = (keepsSeat, over, riding) => {
     const belongs = !loss.ridesHidden && (inGroup ? !loss.outside : keepsSeat);
     const sees = active && belongs;
-    // After a takedown the rider can still leave or report.
+    // After a takedown the rider can still leave or report, and a running segment keeps its intercom.
     return {
       sees,
-      acts: sees || Boolean(loss.ridesDown),
+      acts: sees || riding || Boolean(loss.ridesDown),
       told: belongs && !over,
       hears: active && belongs && !over,
       over,
@@ -98,7 +98,7 @@ export function remainingAccess(loss, sequel) {
     riding: !loss.stopped,
     group: groupStands && !(loss.outside && keptOut),
     member: groupStands && !loss.outside,
-    started: ride(!loss.removed, loss.over),
-    planned: ride(!loss.outside, false),
+    started: ride(!loss.removed, loss.over, !loss.stopped),
+    planned: ride(!loss.outside, false, false),
   };
 }

@@ -1,6 +1,7 @@
 // Where this build is not held to the release's own tests. Go through both lists at each release.
 
 const WAYS_OUT = 'get-permissions denied that a taken-down asset exists, though leaving and reporting it worked.';
+const INTERCOM = 'get-permissions denied the intercom to a rider who left the group in mid-ride, though it worked.';
 
 /**
  * Released tests that fail because a wrong result was corrected, as {file: {test's name: reason}}. A file is a path
@@ -17,6 +18,8 @@ export const WAIVERS = {
   },
   'rules/access.test.js': {
     'after takedown of rides, whatever follows, a rider sees what is due and no more': WAYS_OUT,
+    'after leaving the group, whatever follows, a rider sees what is due and no more': INTERCOM,
+    'after block, then leaving, whatever follows, a rider sees what is due and no more': INTERCOM,
     'access.txt is up to date': WAYS_OUT,
   },
   'simulation/simulation.test.js': { 'random riders get the answers that the model predicts, with seed 1': WAYS_OUT },

@@ -60,10 +60,11 @@ function promotionOutcomes({ me, asset, ride }) {
   return [hidden || outsider || (me.subscribed ? OK : UPSELL)];
 }
 
-/** Whether the caller sees the asset, or can leave it, take back a request, or try to detach it. */
+/** Whether the caller sees the asset, or can leave it, take back a request, try to detach it, or is riding it. */
 function hasUseForId(scene) {
   const { me, asset, ride, args } = scene;
   if (!asset.safetyBarrier(me, args.inviteCode)) return true;
+  if (ride && me.session?.ride === ride) return true;
   return ride ? !predict('detach-ride', scene).includes('NOT_FOUND') : asset.awaits(me);
 }
 
