@@ -10,11 +10,14 @@ const skip = !process.env.CI && noFaketime;
 
 test('in rough bursts no call overturns a later one, and harmless faults fail none', { skip }, async () => {
   const coverage = new Coverage();
-  // This seed has two bursts whose faults are all harmless, and then three with worse ones, a kill among them.
-  await simulate(4, 400, coverage, { callers: 8, rough: {} });
-  for (const event of ['bursts, all harmless', 'bursts with a wish', 'sequences past a failure', 'fault kill']) {
-    assert.ok(coverage.events[`rough: ${event}`], `there were no ${event}`);
+  const due = ['bursts, all harmless', 'bursts with a wish', 'sequences past a failure', 'fault kill'];
+  const unmet = () => due.filter((event) => !coverage.events[`rough: ${event}`]);
+  // This seed has two bursts whose faults are all harmless, and then three with worse ones, a kill among them. Timing
+  // decides whether a fault strikes, so the seed is played again if one has missed. Every run must pass.
+  for (let runs = 0; runs < 3 && unmet().length > 0; runs++) {
+    await simulate(4, 400, coverage, { callers: 8, rough: {} });
   }
+  assert.deepEqual(unmet(), []);
 });
 
 test('a sequence may end only in its last success, or in a later call whose fate is unknown', () => {
