@@ -113,6 +113,7 @@ async fn for_ride(call: &mut Call<'_>, id: &RideId) -> Result<Decisions> {
             decide_all(RIDE_ACTIONS, &AssetFacts { scene: RideScene::clone(&scene), offer })
         }
         Err(hidden) => {
+            // The intercom depends on the caller's own segment, so its answer tells them nothing new of the ride.
             let (caller, ride) = (call.caller()?, call.work.loaded(&keys::ride(id))?);
             let intercom = ride.and_then(|ride| intercom_while_riding(&caller, &ride, call.now()));
             let mut decisions = refuse_all(RIDE_ACTIONS, &hidden);

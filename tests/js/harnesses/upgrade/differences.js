@@ -20,7 +20,7 @@ export const WAIVERS = {
     'after takedown of rides, whatever follows, a rider sees what is due and no more': WAYS_OUT,
     'after leaving the group, whatever follows, a rider sees what is due and no more': INTERCOM,
     'after block, then leaving, whatever follows, a rider sees what is due and no more': INTERCOM,
-    'access.txt is up to date': WAYS_OUT,
+    'access.txt is up to date': `${WAYS_OUT} ${INTERCOM}`,
   },
   'simulation/simulation.test.js': { 'random riders get the answers that the model predicts, with seed 1': WAYS_OUT },
 };
