@@ -35,10 +35,15 @@ pub struct BlockSummary {
 }
 
 impl BlockSummary {
-    /// Whether cancelling the deletion of this user's `account` must warn the blockers on each of their rides. No list
-    /// showed the user meanwhile, and the last release did not warn a blocker who joined then.
+    /// Whether cancelling the deletion of this user's `account` brings the warnings of a new seat on each of their
+    /// rides. No list showed the user meanwhile, and the last release did not warn a blocker who joined then.
     pub fn warns_on_return(&self, account: &Account) -> bool {
-        self.mark.is_some() && !account.is_listed()
+        self.may_have_blocks() && !account.is_listed()
+    }
+
+    /// Whether the user may have blocked someone, or been blocked.
+    fn may_have_blocks(&self) -> bool {
+        self.mark.is_some() || self.made > 0
     }
 
     /// Counts and returns a new block of `person`. This works even if `person` has blocked the caller, because a
@@ -57,7 +62,7 @@ impl BlockSummary {
     /// Queues the warnings between this user and the other riders, if there may be a block either way. Call it when the
     /// user was not going before and may have just taken `seat`.
     pub fn warn_blockers(&self, seat: &Seat) -> Effects {
-        if self.mark.is_some() || self.made > 0 { seat.warn_blockers() } else { Effects::none() }
+        if self.may_have_blocks() { seat.warn_blockers() } else { Effects::none() }
     }
 
     /// Runs [`Membership::restore`] for this user. The seats that a removal left them are those that they had started.

@@ -122,4 +122,5 @@ fn blockers_are_warned_of_an_approval_and_of_a_return_from_deletion() {
     let leaving = Account { purge_at: Some(at(DAY)), ..free("ann") };
     assert_eq!([&leaving, &free("ann")].map(|account| blocked_by_someone().warns_on_return(account)), [true, false]);
     assert!(!BlockSummary::default().warns_on_return(&leaving));
+    assert!(BlockSummary { made: 1, mark: None }.warns_on_return(&leaving));
 }

@@ -141,6 +141,15 @@ test('every blocker is warned, of each person, on each ride', async () => {
   assertLacks(await received(him), [WARNING]);
 });
 
+test('she is warned on cancelling her deletion, though nobody has blocked her', async () => {
+  const [owner, her, him] = await people(sandbox, 3);
+  await (await rideBy(owner)).admit(her, him);
+  await block(her, him);
+  await her.call('request-account-deletion');
+  await her.call('cancel-account-deletion');
+  await assertWarned(her, [him]);
+});
+
 test('she is warned on joining a ride that he owns', async () => {
   const [her, him] = await people(sandbox, 2);
   await block(her, him);
