@@ -35,8 +35,9 @@ pub struct BlockSummary {
 }
 
 impl BlockSummary {
-    /// Whether cancelling the deletion of this user's `account` brings the warnings of a new seat on each of their
-    /// rides. No list showed the user meanwhile, and the last release did not warn a blocker who joined then.
+    /// Whether cancelling the deletion of this user's `account` brings the same warnings as taking their seats anew.
+    /// No list showed the user meanwhile, and the last release did not warn a blocker who joined then. The user's own
+    /// blocks count too, or a warning to them would reveal that someone has blocked them.
     pub fn warns_on_return(&self, account: &Account) -> bool {
         self.may_have_blocks() && !account.is_listed()
     }

@@ -141,14 +141,18 @@ test('every blocker is warned, of each person, on each ride', async () => {
   assertLacks(await received(him), [WARNING]);
 });
 
-test('she is warned on cancelling her deletion, though nobody has blocked her', async () => {
-  const [owner, her, him] = await people(sandbox, 3);
-  await (await rideBy(owner)).admit(her, him);
-  await block(her, him);
-  await her.call('request-account-deletion');
-  await her.call('cancel-account-deletion');
-  await assertWarned(her, [him]);
-});
+// If the warning came in only one of these cases, it would tell her whether anyone has blocked her.
+for (const blocked of [false, true]) {
+  test(`cancelling her deletion warns her, when ${blocked ? 'a stranger' : 'nobody'} has blocked her`, async () => {
+    const [owner, her, him, stranger] = await people(sandbox, 4);
+    await (await rideBy(owner)).admit(her, him);
+    await block(her, him);
+    if (blocked) await block(stranger, her);
+    await her.call('request-account-deletion');
+    await her.call('cancel-account-deletion');
+    await assertWarned(her, [him]);
+  });
+}
 
 test('she is warned on joining a ride that he owns', async () => {
   const [her, him] = await people(sandbox, 2);

@@ -87,7 +87,7 @@ export const accountRules = {
     apply({ world, me }) {
       if (!me.purgeAt) return account({ me });
       me.purgeAt = null;
-      // A blocker may have taken a seat while no list showed this rider.
+      // No list showed this rider meanwhile, so coming back counts as taking each seat again.
       for (const ride of world.liveRides) ride.warnOfBlocks(me);
       return account({ me });
     },
