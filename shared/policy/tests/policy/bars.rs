@@ -207,6 +207,8 @@ fn a_removed_members_rides_are_detached_and_their_seats_stop_working() {
         GroupRelation::around(ride, group, Some(&membership))
     };
     assert!(ann.membership.seats_marked);
+    let own_of_deleted_group = octane_policy::rides::Ride { detached: false, ..own.clone() };
+    assert_eq!(around(&own_of_deleted_group, None, true), GroupRelation::NoGroup);
     assert_eq!([around(clubs, None, true), around(own, Some(&club.group), false)], [GroupRelation::Outsider; 2]);
     assert_eq!(
         [around(own, Some(&club.group), true), GroupRelation::around(own, Some(&club.group), Some(&club.membership))],

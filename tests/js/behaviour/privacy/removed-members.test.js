@@ -3,6 +3,7 @@ import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { START } from '../../support/calls.js';
 import { uids } from '../../support/club.js';
+import { DAY } from '../../support/sandbox.js';
 import { assertAbsent } from '../safety/absence.js';
 import { groupBy, OPEN_CLUB, people, privacySandbox, rideBy } from './cast.js';
 import { assertHeard, assertLacks, listed, listen, received } from './probes.js';
@@ -149,4 +150,15 @@ test('someone who leaves keeps a started seat in the list, with no news and no r
   assert.deepEqual({ role, canBeAdmin }, { role: 'participant', canBeAdmin: false });
   assert.deepEqual(await listed(unstarted), [owner.uid]);
   assert.equal((await him.call('sync-session', { sessionId: session.id })).session.active, true);
+});
+
+test("a removed member's own past ride is standalone as soon as its group is deleted", async () => {
+  const { him, group } = await club();
+  const ride = await rideBy(him, group.ref);
+  await sandbox.advance(10 * DAY);
+  await group.remove(him);
+  await sandbox.leavingJobs(() => group.delete());
+  const [own] = await him.list('list-rides', { when: 'past' });
+  assert.deepEqual([own.id, own.groupId, (await ride.call('get-ride')).ride.groupId], [ride.id, null, null]);
+  await sandbox.catchUp();
 });
