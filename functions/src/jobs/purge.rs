@@ -28,16 +28,16 @@ pub(super) async fn advance(app: &App, work: &mut Work, uid: &Uid, sign_in_delet
             return Ok(Progress::More(None));
         }
         configured(&app.identity_toolkit, "Identity Toolkit is not configured")?.delete_user(uid.as_str()).await?;
-        let blocks = blocks::summary_of(work, uid).await?;
-        holdings::delete_assets(work, account, |holdings, books| blocks.liquidate(holdings, books, now)).await?;
+        holdings::delete_assets(work, account, |holdings, books| holdings.liquidate(books, now)).await?;
         return Ok(Progress::Becomes(Box::new(Task::PurgeAccount { uid: uid.clone(), sign_in_deleted: true })));
     }
     // Each of these returns whether it found anything. Seats go before ownership, since a ride's count of riders
-    // leaves out its owner's seat.
+    // leaves out its owner's seat. Jobs go before blocks, since a job's notice would otherwise outrun a block.
     let found = close_offers(work, uid).await?
         || give_up_seats(work, uid).await?
         || give_up_rides(work, uid).await?
         || leave_groups(work, uid).await?
+        || disown_jobs(work, uid).await?
         || remove_blocks(work, uid).await?
         || leave_reports(work, &account).await?
         || remove_records(work, uid).await?;
@@ -105,6 +105,18 @@ async fn leave_groups(work: &mut Work, uid: &Uid) -> Result<bool> {
     Ok(!memberships.is_empty())
 }
 
+/// Others may still need a job that the user only caused, so it stays, without their UID.
+async fn disown_jobs(work: &mut Work, uid: &Uid) -> Result<bool> {
+    let mut rows = work.page(&queries::jobs_caused_by(uid)).await?.rows;
+    let blocks = blocks::summary_of(work, uid).await?;
+    for row in &mut rows {
+        row.document.actor = None;
+        blocks.withhold_titles(&mut row.document.task);
+        work.put(&row.key, &row.document)?;
+    }
+    Ok(!rows.is_empty())
+}
+
 async fn remove_blocks(work: &mut Work, uid: &Uid) -> Result<bool> {
     let against = page(work, queries::blocks_of(uid)).await?;
     work.load(against.iter().map(|block| blocks::summary(&block.by)).collect()).await?;
@@ -137,12 +149,6 @@ async fn remove_records(work: &mut Work, uid: &Uid) -> Result<bool> {
         | delete_all(work, queries::wishes_naming(uid)).await?
         | delete_all(work, queries::offers_of(uid)).await?
         | delete_all(work, queries::pairs_of(uid)).await?;
-    for mut row in work.page(&queries::jobs_caused_by(uid)).await?.rows {
-        // Others may still need a job that the user only caused.
-        row.document.actor = None;
-        work.put(&row.key, &row.document)?;
-        found = true;
-    }
     for row in work.page(&queries::jobs_naming(uid)).await?.rows {
         if !matches!(row.document.task, Task::PurgeAccount { .. }) {
             work.delete(&row.key);

@@ -3,14 +3,13 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use crate::billing::Holdings;
 use crate::effects::Task;
 use crate::groups::{Group, GroupBook, Membership, Standing};
 use crate::limits::BLOCKS_PER_USER;
 use crate::messages::NoticeText;
 use crate::rides::{GroupRelation, Ride, RideScene, Rsvp, Seat};
 use crate::social::{Bond, Pair};
-use crate::{Account, Asset, Decision, Effect, Effects, GroupId, Refuse, Time, Uid};
+use crate::{Account, Asset, Decision, Effects, GroupId, Refuse, Time, Uid};
 
 /// A record that the user `by` has blocked the user `uid`.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
@@ -73,16 +72,12 @@ impl BlockSummary {
         if seat.started { self.warn_blockers(seat) } else { Effects::none() }
     }
 
-    /// Runs [`Holdings::liquidate`] for this user. Their purge removes the blocks against them before the assets'
-    /// people are told. So if there may be any, no notice has a title.
-    pub fn liquidate(&self, holdings: &mut Holdings, books: &mut [GroupBook], now: Time) -> Effects {
-        let mut effects = holdings.liquidate(books, now);
-        for effect in &mut effects.0 {
-            if let (Some(_), Effect::Run(Task::ClearAsset { notice, .. })) = (&self.mark, effect) {
-                *notice = notice.clone().without_titles();
-            }
+    /// Call it on each waiting task that this user caused, before their purge removes the blocks against them. The gate
+    /// will no longer know who had blocked them. So if anyone may have, the task's notice loses its titles for everyone.
+    pub fn withhold_titles(&self, task: &mut Task) {
+        if let (Some(_), Task::Announce { notice, .. } | Task::ClearAsset { notice, .. }) = (&self.mark, task) {
+            *notice = notice.clone().without_titles();
         }
-        effects
     }
 
     /// Call it when this user has taken over a group. The requests of people whom they have blocked must then end.

@@ -1,10 +1,11 @@
 // News is decided when it is delivered, so a late job or a held push cannot outrun a block, a takedown or a removal.
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
+import { ban } from '../../support/club.js';
 import { APPROVAL } from '../../support/safety.js';
 import { DAY } from '../../support/sandbox.js';
-import { without } from '../../support/stage.js';
-import { block, groupBy, KINDS, people, privacySandbox, rideBy } from './cast.js';
+import { cron, without } from '../../support/stage.js';
+import { block, groupBy, KINDS, people, person, privacySandbox, rideBy } from './cast.js';
 import { assertHas, assertHeard, assertLacks, listen } from './probes.js';
 
 const sandbox = await privacySandbox({ lateJobs: true });
@@ -168,5 +169,40 @@ for (const blocker of ['owner', 'rider']) {
     await block(her, him);
     assert.deepEqual((await heard()).pushes, []);
     await sandbox.catchUp();
+  });
+}
+
+/** Each gives an asset, a kind of notice, and his act that causes it. */
+const LAST_ACTS = {
+  async 'deletes his group'(him, her) {
+    const group = await groupBy(him);
+    await group.admit(her);
+    return [group, 'asset_deleted', () => group.delete()];
+  },
+  async "detaches someone else's ride"(him, her) {
+    const group = await groupBy(await person(sandbox));
+    const ride = await rideBy(group.owner, { ...group.ref, ...LATER });
+    await group.appoint(him);
+    for (const asset of [group, ride]) await asset.admit(her);
+    return [ride, 'ride_detached', () => ride.call('detach-ride', {}, him)];
+  },
+};
+
+for (const [what, prepare] of Object.entries(LAST_ACTS)) {
+  test(`his purge ends her block, but late news still has no title when he ${what}`, async () => {
+    const [him, her] = await people(sandbox, 2);
+    const [asset, kind, act] = await prepare(him, her);
+    await block(her, him);
+    const heard = await listen(her);
+    await sandbox.leavingJobs(act);
+    await ban(sandbox, him);
+    await him.call('request-account-deletion');
+    await sandbox.advance(7 * DAY);
+    await cron(sandbox, 'deletion-sweep');
+    assert.deepEqual(await her.list('list-blocked-users'), []);
+    assertHeard(await heard(), []);
+    await sandbox.catchUp();
+    assertHeard(await heard(), [kind]);
+    assertLacks(await heard(), asset.words);
   });
 }

@@ -1,6 +1,5 @@
-use octane_policy::Effect;
-use octane_policy::billing::Holdings;
-use octane_policy::effects::Task;
+use octane_policy::Asset;
+use octane_policy::effects::{Audience, Task};
 use octane_policy::groups::GroupType;
 use octane_policy::messages::{Notice, NoticeKind, RideField, Variant, notice_catalogue};
 use octane_policy::safety::BlockSummary;
@@ -192,17 +191,20 @@ fn a_stored_notice_keeps_its_text_and_loses_the_name_to_a_block_either_way() {
 }
 
 #[test]
-fn a_purge_quotes_no_title_of_an_owner_whom_anyone_has_blocked() {
-    let titles = |mark: Option<&str>| {
-        let owner = ride(HOUR, 2 * HOUR);
-        let mut holdings = Holdings { account: owner.caller, rides: vec![owner.ride], groups: Vec::new() };
-        let effects = BlockSummary { made: 1, mark: mark.map(str::to_owned) }.liquidate(&mut holdings, &mut [], at(0));
-        effects.0.into_iter().find_map(|effect| match effect {
-            Effect::Run(Task::ClearAsset { notice, .. }) => Some(notice.title.is_some()),
-            _ => None,
-        })
-    };
-    assert_eq!([titles(None), titles(Some("mark"))], [Some(true), Some(false)]);
+fn news_that_outlasts_a_purge_has_no_title_if_anyone_had_blocked_its_cause() {
+    let notice = of_kind(NoticeKind::AssetDeleted);
+    let asset = Asset::Ride(ride(HOUR, 2 * HOUR).ride.id);
+    let announce =
+        Task::Announce { asset: asset.clone(), audience: Audience::Everyone, except: None, notice: notice.clone() };
+    for task in [announce, Task::ClearAsset { asset, notice }] {
+        let has_title = |mark: Option<&str>| {
+            let mut task = task.clone();
+            BlockSummary { made: 1, mark: mark.map(str::to_owned) }.withhold_titles(&mut task);
+            let (Task::Announce { notice, .. } | Task::ClearAsset { notice, .. }) = task else { panic!() };
+            notice.title.is_some()
+        };
+        assert_eq!([has_title(None), has_title(Some("mark"))], [true, false]);
+    }
 }
 
 #[test]
