@@ -32,12 +32,12 @@ pub(super) async fn advance(app: &App, work: &mut Work, uid: &Uid, sign_in_delet
         return Ok(Progress::Becomes(Box::new(Task::PurgeAccount { uid: uid.clone(), sign_in_deleted: true })));
     }
     // Each of these returns whether it found anything. Seats go before ownership, since a ride's count of riders
-    // leaves out its owner's seat. Jobs go before blocks, since a job's notice would otherwise outrun a block.
+    // leaves out its owner's seat. Jobs go before blocks, since the gate cannot screen their news afterwards.
     let found = close_offers(work, uid).await?
         || give_up_seats(work, uid).await?
         || give_up_rides(work, uid).await?
         || leave_groups(work, uid).await?
-        || disown_jobs(work, uid).await?
+        || leave_jobs(work, uid).await?
         || remove_blocks(work, uid).await?
         || leave_reports(work, &account).await?
         || remove_records(work, uid).await?;
@@ -105,16 +105,24 @@ async fn leave_groups(work: &mut Work, uid: &Uid) -> Result<bool> {
     Ok(!memberships.is_empty())
 }
 
-/// Others may still need a job that the user only caused, so it stays, without their UID.
-async fn disown_jobs(work: &mut Work, uid: &Uid) -> Result<bool> {
-    let mut rows = work.page(&queries::jobs_caused_by(uid)).await?.rows;
+/// Deletes the jobs that name the user. Others may still need a job that the user only caused, so that stays, without
+/// the UID, and without any title that a block would have withheld.
+async fn leave_jobs(work: &mut Work, uid: &Uid) -> Result<bool> {
     let blocks = blocks::summary_of(work, uid).await?;
-    for row in &mut rows {
+    let mut found = false;
+    for mut row in work.page(&queries::jobs_caused_by(uid)).await?.rows {
         row.document.actor = None;
         blocks.withhold_titles(&mut row.document.task);
         work.put(&row.key, &row.document)?;
+        found = true;
     }
-    Ok(!rows.is_empty())
+    for row in work.page(&queries::jobs_naming(uid)).await?.rows {
+        if !matches!(row.document.task, Task::PurgeAccount { .. }) {
+            work.delete(&row.key);
+            found = true;
+        }
+    }
+    Ok(found)
 }
 
 async fn remove_blocks(work: &mut Work, uid: &Uid) -> Result<bool> {
@@ -149,12 +157,6 @@ async fn remove_records(work: &mut Work, uid: &Uid) -> Result<bool> {
         | delete_all(work, queries::wishes_naming(uid)).await?
         | delete_all(work, queries::offers_of(uid)).await?
         | delete_all(work, queries::pairs_of(uid)).await?;
-    for row in work.page(&queries::jobs_naming(uid)).await?.rows {
-        if !matches!(row.document.task, Task::PurgeAccount { .. }) {
-            work.delete(&row.key);
-            found = true;
-        }
-    }
     for mut row in work.page(&queries::audit_events_by(uid)).await?.rows {
         row.document.entry.by = None;
         work.put(&row.key, &row.document)?;
