@@ -32,7 +32,7 @@ pub(super) async fn clear(work: &mut Work, asset: &Asset, notice: &Notice, curso
         Asset::Group(id) => {
             let Batch { rows, resume } = work.page(&queries::memberships(id).after(cursor.clone())).await?;
             for Row { key, document: membership, .. } in rows {
-                if membership.removed && !mark_seats(work, &membership).await? {
+                if membership.was_ever_removed() && !settle_seats(work, &membership).await? {
                     return Ok(Progress::More(cursor));
                 }
                 work.delete(&key);
@@ -45,15 +45,15 @@ pub(super) async fn clear(work: &mut Work, asset: &Asset, notice: &Notice, curso
     }
 }
 
-/// A removed member's seats are disabled by the membership, which is about to be deleted. So this marks the seats
-/// instead, and returns whether the commit had room for them all.
-async fn mark_seats(work: &mut Work, membership: &Membership) -> Result<bool> {
+/// Copies to the seats what the membership says of them, and returns whether the commit had room for them all.
+async fn settle_seats(work: &mut Work, membership: &Membership) -> Result<bool> {
+    let blocks = blocks::summary_of(work, &membership.uid).await?;
     let seats = work.query(&queries::seats_in_group(&membership.uid, &membership.group_id), usize::MAX).await?;
     for (ride, mut seat) in with_rides(work, seats).await? {
         if !work.has_room() {
             return Ok(false);
         }
-        ride.expel(&mut seat, membership);
+        work.apply(blocks.settle_seat(membership, &ride, &mut seat))?;
         work.save(&seat)?;
     }
     Ok(true)

@@ -70,7 +70,6 @@ impl GroupScene {
                 request.removed = false;
                 effects.run(Task::RestoreSeats { group_id: self.group.id.clone(), uid: person.uid.clone() });
             }
-            request.seats_marked = false;
             effects.notify(&person.uid, NoticeText::JoinApproved { asset: &self.group.label() }.notice());
         }
         request.move_to(if approve { Standing::Member } else { Standing::Outside }, &mut self.group, &mut self.book);

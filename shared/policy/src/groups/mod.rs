@@ -120,8 +120,8 @@ pub struct Membership {
     pub standing: Standing,
     /// They were removed, and need approval to come back.
     pub removed: bool,
-    /// Whether the removal set [`crate::rides::Seat::expelled`] on the user's seats. A removal by the first release did
-    /// not.
+    /// Whether a removal set [`crate::rides::Seat::expelled`] on the user's seats. A removal by the first release did
+    /// not. It stays set when they are let back in, since a job clears those marks later.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub seats_marked: bool,
     /// The user cannot see the group until they are readmitted.
@@ -153,6 +153,11 @@ impl Membership {
 
     pub fn is_member(&self) -> bool {
         self.standing == Standing::Member
+    }
+
+    /// Whether the user's seats need [`crate::safety::BlockSummary::settle_seat`] when the group is deleted.
+    pub fn was_ever_removed(&self) -> bool {
+        self.removed || self.seats_marked
     }
 
     /// Whether the user's removal from the group excludes them from `ride`. If the removal marked their seats,

@@ -24,11 +24,10 @@ impl GroupRelation {
     }
 
     /// Like [`GroupRelation::of`], but also allows for a detached ride, a group that is taken down, and a member who
-    /// was removed.
+    /// was removed. Such a member is no outsider to their own ride once its group has been deleted.
     pub fn around(ride: &Ride, group: Option<&Group>, membership: Option<&Membership>) -> Self {
         let group = if ride.detached { None } else { group };
         match Self::of(group.is_some(), membership) {
-            // A deleted group's ride is standalone for its owner at once, even if they had been removed.
             Self::NoGroup if !ride.detached && membership.is_some_and(|it| ride.is_owned_by(&it.uid)) => Self::NoGroup,
             Self::NoGroup if membership.is_some_and(|membership| membership.is_excluded_from(ride)) => Self::Outsider,
             Self::Member if group.is_some_and(|group| group.taken_down) => Self::MemberWhileTakenDown,

@@ -72,8 +72,19 @@ impl BlockSummary {
         if seat.started { self.warn_blockers(seat) } else { Effects::none() }
     }
 
+    /// Call it before this user's membership goes with its group. From then on the seat alone says whether it works,
+    /// and whether an owner is off the ride once they hand it over.
+    pub fn settle_seat(&self, membership: &Membership, ride: &Ride, seat: &mut Seat) -> Effects {
+        if seat.expelled && membership.is_member() {
+            return self.restore_and_warn(membership, seat);
+        }
+        ride.expel(seat, membership);
+        seat.expelled |= membership.removed && ride.is_owned_by(&seat.uid);
+        Effects::none()
+    }
+
     /// Call it on each waiting task that this user caused, before their purge removes the blocks against them. The gate
-    /// will no longer know who had blocked them. So if anyone may have, the task's notice loses its titles for everyone.
+    /// will no longer know who had blocked them. So if anyone may have, a notice in the task loses its titles.
     pub fn withhold_titles(&self, task: &mut Task) {
         if let (Some(_), Task::Announce { notice, .. } | Task::ClearAsset { notice, .. }) = (&self.mark, task) {
             *notice = notice.clone().without_titles();

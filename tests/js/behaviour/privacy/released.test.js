@@ -106,6 +106,24 @@ for (const groupGoes of [false, true]) {
   });
 }
 
+test('an owner whom the first release removed is off his ride once he hands it over, though the group has gone', async () => {
+  const [owner, him, her] = await people(sandbox, 3);
+  const group = await groupBy(owner, OPEN_CLUB);
+  await group.admit(him, her);
+  const ride = await rideBy(him, group.ref);
+  await ride.admit(her);
+  await rewrite(sandbox, (database) => {
+    database[`groups/${group.id}`].memberCount--;
+    Object.assign(database, membership(group, him, { standing: 'outside', removed: true }));
+  });
+  await group.delete();
+  await sandbox.sweep();
+  assert.deepEqual(await listed(ride), uids([him, her]));
+  await ride.passTo(her);
+  await him.refused('get-ride', ride.ref, 'NOT_FOUND');
+  assert.deepEqual(await listed(ride), [her.uid]);
+});
+
 for (const [kind, make] of KINDS) {
   test(`a request to join a ${kind} that outlived its transfer to a blocker cannot be approved`, async () => {
     const [her, admin, him] = await people(sandbox, 3);

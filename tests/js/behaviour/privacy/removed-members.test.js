@@ -162,3 +162,16 @@ test("a removed member's own past ride is standalone as soon as its group is del
   assert.deepEqual([own.id, own.groupId, (await ride.call('get-ride')).ride.groupId], [ride.id, null, null]);
   await sandbox.catchUp();
 });
+
+test('someone who was let back in keeps a started seat, even if the group is deleted before that job runs', async () => {
+  const { him, group } = await club();
+  const ride = await rideBy(group.owner, group.ref);
+  await ride.admit(him);
+  await him.start(ride.id);
+  await group.remove(him);
+  await group.ask(him);
+  await sandbox.leavingJobs(() => group.decide(him, true));
+  await group.delete();
+  await sandbox.catchUp();
+  assert.equal((await ride.call('get-ride', {}, him)).ride.myRole, 'participant');
+});

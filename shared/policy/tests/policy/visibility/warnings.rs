@@ -22,6 +22,27 @@ fn a_seat_is_checked_for_warnings_if_its_rider_has_a_block_either_way() {
 }
 
 #[test]
+fn a_groups_deletion_leaves_on_each_seat_what_the_membership_said() {
+    let (club, ride) = club_with_ride();
+    let blocked = BlockSummary { made: 0, mark: Some("mark".to_owned()) };
+    let settle = |name, standing, state| {
+        let mut seat = Seat { started: true, ..seat(name, &ride, state) };
+        let effects = blocked.settle_seat(&membership(&club, name, standing), &ride, &mut seat);
+        (seat.expelled, told(effects) == ["WarnBlockers"])
+    };
+    assert_eq!(settle("ann", "member", "expelled"), (false, true));
+    assert_eq!([settle("ann", "member", "going"), settle("owner", "member", "going")], [(false, false); 2]);
+    assert_eq!(settle("ann", "removed", "expelled"), (true, false));
+    assert_eq!([settle("ann", "removed", "going"), settle("owner", "removed", "going")], [(true, false); 2]);
+    assert_eq!(settle("ann", "removed", "waiting"), (false, false));
+
+    let ever = |removed, seats_marked| {
+        Membership { removed, seats_marked, ..membership(&club, "ann", "member") }.was_ever_removed()
+    };
+    assert_eq!([ever(false, false), ever(true, false), ever(false, true)], [false, true, true]);
+}
+
+#[test]
 fn a_warning_needs_two_seats_that_work_on_an_unfinished_ride() {
     let ride = club_with_ride().1;
     let warn = |hers, relation: GroupRelation, his, newcomer, now| {
