@@ -68,6 +68,7 @@ impl GroupScene {
         if approve {
             if request.removed {
                 request.removed = false;
+                request.seats_marked = true;
                 effects.run(Task::RestoreSeats { group_id: self.group.id.clone(), uid: person.uid.clone() });
             }
             effects.notify(&person.uid, NoticeText::JoinApproved { asset: &self.group.label() }.notice());

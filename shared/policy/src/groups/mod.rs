@@ -121,7 +121,7 @@ pub struct Membership {
     /// They were removed, and need approval to come back.
     pub removed: bool,
     /// Whether a removal set [`crate::rides::Seat::expelled`] on the user's seats. A removal by the first release did
-    /// not. It stays set when they are let back in, since a job clears those marks later.
+    /// not. Letting them back in sets it too, so that a deletion of the group finds marks that have yet to be cleared.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub seats_marked: bool,
     /// The user cannot see the group until they are readmitted.

@@ -189,7 +189,8 @@ pub struct Seat {
     /// The rider was removed or rejected, and cannot see the ride until they are readmitted.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub barred: bool,
-    /// The rider was removed from the ride's group, so the seat works only while they are a member again.
+    /// The rider was removed from the ride's group, so the seat works only while they are a member again, or while they
+    /// own the ride.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub expelled: bool,
     /// The seat numbers of the blocked riders whom this rider has been warned of. Unlike UIDs, they need no purge.
@@ -227,7 +228,7 @@ impl Seat {
         self.is_going() || self.waiting.is_some()
     }
 
-    /// Whether the rider gets notices about the ride.
+    /// Whether a rider other than the owner gets notices about the ride.
     pub fn hears_news(&self) -> bool {
         self.holds_place() && !self.expelled
     }

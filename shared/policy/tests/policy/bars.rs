@@ -221,11 +221,12 @@ fn a_removed_members_rides_are_detached_and_their_seats_stop_working() {
     clubs.expel(&mut said_no, &ann.membership);
     assert_eq!([of_detached.expelled, said_no.expelled], [false; 2]);
 
-    ann.membership.standing = Standing::Requested;
+    (ann.membership.standing, ann.membership.seats_marked) = (Standing::Requested, false);
     assert_eq!(
         told(club.decide_request(Some((&ann.caller, &mut ann.membership)), true).unwrap()),
         ["RestoreSeats", "tell ann JoinApproved"]
     );
+    assert!(ann.membership.was_ever_removed());
 }
 
 #[test]
